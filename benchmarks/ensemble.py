@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.simulated_examples import simulate_example
 from catalogfill_widgets.errors import muted_warnings
+from catalogfill_widgets.examples.simulated import simulate_example
 from tests.models.etas.settings import MC, SETTINGS
 
 from .common import best_time, real_catalog, report

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.completeness.mc import automatic_mc
+from catalogfill_widgets.completeness.magnitudes.mc import automatic_mc
 from catalogfill_widgets.errors import muted_warnings
 from tests.replenish import gapped
 from tests.replenish.gapped import MC

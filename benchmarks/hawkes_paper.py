@@ -3,8 +3,8 @@
 import numpy as np
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.hawkes_examples import HAWKES_EXAMPLES
 from catalogfill_widgets.errors import muted_warnings
+from catalogfill_widgets.examples.hawkes import HAWKES_EXAMPLES
 
 from .common import report
 from .hawkes import TRAINING_END, japan

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import ks_2samp
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.completeness.mc import automatic_mc
+from catalogfill_widgets.completeness.magnitudes.mc import automatic_mc
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.replenish.locations import locate_added
 from tests.gutenberg_richter import poisson_catalog

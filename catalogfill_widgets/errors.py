@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -10,6 +10,51 @@ from typing import Any
 import numpy as np
 
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
+
+
+class Advice(str):
+    """The text of a warning or an error: what was found, then the way out.
+
+    As a string it speaks to a programmer. The panels show ``on_screen`` instead, which names
+    controls and not arguments, and a ``button`` that makes ``changes`` to the study.
+    """
+
+    finding: str
+    way_out: str
+    on_screen: str
+    button: str
+    changes: Mapping[str, Any]
+
+    def __new__(
+        cls,
+        finding: str,
+        way_out: str = "",
+        *,
+        on_screen: str | None = None,
+        button: str = "",
+        changes: Mapping[str, Any] | None = None,
+    ) -> "Advice":
+        advice = super().__new__(cls, f"{finding} {way_out}".strip())
+        advice.finding, advice.way_out = finding, way_out
+        advice.on_screen = str(advice) if on_screen is None else on_screen
+        advice.button, advice.changes = button, dict(changes or {})
+        return advice
+
+    @classmethod
+    def of(cls, message: "str | Exception") -> "Advice":
+        """The advice in a warning or an error, which may be a plain sentence."""
+        text = message.args[0] if isinstance(message, Exception) and message.args else message
+        return text if isinstance(text, cls) else cls(str(message))
+
+    def about(self, subject: str) -> "Advice":
+        """The same, headed by what it concerns."""
+        return Advice(
+            f"{subject}: {self.finding}",
+            self.way_out,
+            on_screen=f"{subject}: {self.on_screen}",
+            button=self.button,
+            changes=self.changes,
+        )
 
 
 class CatalogError(ValueError):

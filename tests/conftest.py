@@ -17,7 +17,10 @@ DATA = Path(os.environ.get("CATALOGFILL_DATA", Path(__file__).parents[2] / "shar
 def shared_data():
     """The folder of real catalogs and format samples, which the project does not ship."""
     if not DATA.is_dir():
-        pytest.skip("the real catalogs are absent: set CATALOGFILL_DATA to their folder")
+        # A CI host that cannot have them says so, and no other CI may pass without them.
+        is_required = os.environ.get("CI") and not os.environ.get("CATALOGFILL_DATA_OPTIONAL")
+        give_up = pytest.fail if is_required else pytest.skip
+        give_up("the real catalogs are absent: set CATALOGFILL_DATA to their folder")
     return DATA
 
 

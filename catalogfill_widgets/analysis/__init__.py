@@ -1,1 +1,1 @@
-"""Work made of several methods: sweeps, ensembles, forecasts and the examples."""
+"""Work made of several methods: the recommended answer, sweeps, ensembles and sequences."""

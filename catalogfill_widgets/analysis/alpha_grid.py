@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, read_only
 from ..catalog import Catalog, Time, check_catalog
-from ..completeness.helmstetter import Helmstetter, large_shocks
+from ..completeness.helmstetter import Helmstetter
+from ..completeness.shocks import gap_openers
 from ..errors import CatalogError, check_number, warn_all
 from ..models.etas.fit import fit_etas
 from ..parallel import run_tasks
@@ -94,7 +95,7 @@ def alpha_grid(
     """
     check_catalog(catalog)
     g_values, h_values = _axis("g", g), _axis("h", h)
-    shocks = large_shocks(catalog, mc) if shocks is None else shocks
+    shocks = gap_openers(catalog, mc) if shocks is None else shocks
     curves = [Helmstetter(shocks, *pair, floor=mc) for pair in product(g_values, h_values)]
     shared = {"catalog": catalog, "mc": mc, "b_value": b_value, "start": start, "end": end}
     cells = run_tasks(_fit_cell, shared, curves, executor=executor, progress=progress, label="Grid")

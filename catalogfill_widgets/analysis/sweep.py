@@ -12,17 +12,16 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..catalog import Catalog, Time, check_catalog
-from ..completeness.bins import Bins
-from ..completeness.curve import CompletenessCurve
-from ..completeness.mc import automatic_mc
-from ..completeness.region import Region
+from ..completeness.boundary import CompletenessCurve, Region
+from ..completeness.magnitudes.bins import Bins
+from ..completeness.magnitudes.mc import automatic_mc
 from ..errors import CatalogError, check_choice, check_number, warn_all
 from ..models.etas.fit import EtasFit, fit_etas
-from ..models.omori import fit_omori
+from ..models.omori.fit import fit_omori
 from ..parallel import run_tasks
 from ..progress import Progress
-from ..replenish.bepit_result import BepitResult
-from ..replenish.restore import RestoreResult
+from ..replenish.bepit.result import BepitResult
+from ..replenish.restore.method import RestoreResult
 from ..results import Result
 
 MODELS = ("etas", "omori")

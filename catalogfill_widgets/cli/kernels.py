@@ -3,8 +3,10 @@
 import os
 import platform
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
 from hashlib import sha256
 from importlib.metadata import version
 from multiprocessing import get_context
@@ -12,9 +14,54 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+import catalogfill_widgets as cf
+
+from ..errors import muted_warnings
 from ..parallel import usable_cores
 from .console import Steps, say
-from .rehearsals import REHEARSALS, rehearse
+
+_HAWKES_SWEEPS = 100
+
+
+def _replenishing() -> None:
+    example = cf.example()
+    catalog, mc = example.observed, example.mc
+    curve = cf.find_completeness(catalog, mc)
+    cf.bepit(catalog, mc, curve.to_polygon(catalog, mc, max_vertices=8), seed=0)
+    cf.restore(catalog, mc, seed=0)
+    cf.estimate_b(catalog, mc, method="more_positive")
+
+
+def _etas() -> None:
+    example = cf.example()
+    fit = cf.fit_etas(example.observed, example.mc, completeness=example.completeness)
+    cf.residuals(fit)
+    cf.forecast(fit, 1, size=1, seed=0)
+    cf.fit_omori(example.observed, example.mc)
+
+
+def _hawkes(kernel: str) -> None:
+    example = cf.example("hawkes-power-law")
+    fit = cf.sample_hawkes(
+        example.observed, example.mc, kernel=kernel, sweeps=_HAWKES_SWEEPS, chains=1, seed=0
+    )
+    fit.offspring_density(example.mc + 1)
+
+
+#: The slowest to compile come first, so that the processes end together.
+WARM_UPS: dict[str, Callable[[], None]] = {
+    "nonparametric Hawkes": partial(_hawkes, "nonparametric"),
+    "semiparametric Hawkes": partial(_hawkes, "semiparametric"),
+    "BEPIT and RESTORE": _replenishing,
+    "ETAS and Omori": _etas,
+    "parametric Hawkes": partial(_hawkes, "etas"),
+}
+
+
+def warm_up(name: str) -> None:
+    with muted_warnings():
+        WARM_UPS[name]()
+
 
 # Each process needs a few hundred MB.
 _MOST_PROCESSES = 3
@@ -23,7 +70,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 def compile_kernels() -> None:
     """Compile whatever is not in the cache, and make a note of it."""
-    _rehearse_all()
+    _warm_up_all()
     # Without the note, the next start only takes a few seconds to find the kernels compiled.
     with suppress(OSError):
         _note().parent.mkdir(parents=True, exist_ok=True)
@@ -40,13 +87,13 @@ def compile_on_first_use() -> None:
     compile_kernels()
 
 
-def _rehearse_all() -> None:
+def _warm_up_all() -> None:
     """Run every method once. Numba compiles one thing at a time, so each gets a process."""
     processes = min(usable_cores(), _MOST_PROCESSES)
     pool = ProcessPoolExecutor(processes, mp_context=get_context("spawn"))
     try:
-        with Steps(len(REHEARSALS)) as steps:
-            runs = {name: pool.submit(rehearse, name) for name in REHEARSALS}
+        with Steps(len(WARM_UPS)) as steps:
+            runs = {name: pool.submit(warm_up, name) for name in WARM_UPS}
             for name, run in runs.items():
                 steps.begin(f"Compiling {name}")
                 run.result()

@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..catalog import DAYS_PER_YEAR, Catalog
-from ..completeness.region import Region
+from ..completeness.boundary import Region
 from ..errors import CatalogError, check_number
 from ..io.read import read_catalog
 from ..study.file import is_study_file

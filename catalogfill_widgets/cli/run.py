@@ -12,7 +12,7 @@ from . import summary
 from .arguments import CATALOG_SUFFIXES
 from .console import Steps, say, waiting
 from .opening import apply_flags, open_study
-from .report import report_lines
+from .summary import report_lines
 
 
 def run(arguments: Namespace) -> None:

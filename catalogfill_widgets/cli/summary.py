@@ -1,17 +1,19 @@
-"""The content of ``summary.json``, a section at a time."""
+"""What ``catalogfill run`` reports: ``summary.json``, a section at a time, and its short table."""
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ..completeness.helmstetter import Helmstetter
 from ..errors import CatalogError
 from ..study.parameters import FITS
 from ..study.snapshot import Snapshot
+from ..study.summary import describe_added, describe_checks, describe_selection
 
 #: Entries of the summary. Those under "warnings" are sentences.
 Section: TypeAlias = dict[str, Any]
@@ -124,3 +126,34 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+_ESTIMATES = ("mu", "k", "alpha", "c", "p")
+
+
+def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
+    catalog = snapshot.selected
+    yield f"{catalog.name or 'Catalog'}: {describe_selection(snapshot)}"
+    yield from (f"  {note}" for note in catalog.report)
+    yield f"{len(snapshot.kept):,} events from Mc {snapshot.mc:g} up, b {summary['b_value']:.2f}."
+    yield f"Gap: {summary['completeness']['description']}."
+    yield f"{summary['method'].upper()}: {describe_added(snapshot)}{_interval(summary)}"
+    if summary["homogeneity"]:
+        yield describe_checks(snapshot)
+    if fits := {kind: fit for kind, fit in summary.get("etas", {}).items() if fit}:
+        table = pd.DataFrame({kind: _column(fit) for kind, fit in fits.items()})
+        yield from ("", *table.rename_axis(columns="ETAS").to_string(col_space=18).splitlines(), "")
+    yield from (f"Warning: {warning}" for warning in summary["warnings"])
+
+
+def _interval(summary: Section) -> str:
+    if not (summary["added"] and summary["missing_interval"]):
+        return ""
+    words = " {low:,.0f} to {high:,.0f} are missing ({level:.0%} interval)."
+    return words.format(**summary["missing_interval"])
+
+
+def _column(fit: Section) -> dict[str, str]:
+    estimates = {name: f"{fit[name]:.4g} ± {fit['stderr'][name]:.2g}" for name in _ESTIMATES}
+    cells = {name: text.removesuffix(" ± nan") for name, text in estimates.items()}
+    return {"events": f"{fit['events']:,}", **cells}

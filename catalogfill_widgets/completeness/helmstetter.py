@@ -8,19 +8,14 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, read_only
-from ..catalog import Catalog
 from ..errors import check_number
-from .curve import CompletenessCurve, check_b_value, counted
-from .region import check_pairs
+from .boundary import CompletenessCurve, check_b_value, check_pairs, counted
 
 #: The values of Helmstetter, Kagan and Jackson for southern California.
 USUAL_G, USUAL_H = 4.5, 0.75
 
 _FIRST_LAG = 1e-6  # days
 _KNOTS_PER_DECADE = 30
-_MOST_SHOCKS = 20
-# A large shock is within this of the largest, and at least this far above mc.
-_SHOCK_RANGE = 2.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -123,18 +118,3 @@ def _envelope(
             if lag < reaches[shock]:
                 levels[index] = max(levels[index], shocks[shock, 1] - g - h * np.log10(lag))
     return levels
-
-
-def large_shocks(catalog: Catalog, mc: float) -> Floats:
-    """The (time, magnitude) pairs of the events that may open a gap, in time order.
-
-    They are the largest event, and up to 19 more that are within 2 units of it and at least 2
-    units above ``mc``.
-    """
-    if not len(catalog):
-        return np.empty((0, 2))
-    magnitude = catalog.magnitude
-    least = max(magnitude.max() - _SHOCK_RANGE, check_number("mc", mc) + _SHOCK_RANGE)
-    rows = np.union1d(np.flatnonzero(catalog.above(least)), [np.argmax(magnitude)])
-    rows = np.sort(rows[np.argsort(-magnitude[rows], kind="stable")[:_MOST_SHOCKS]])
-    return np.column_stack([catalog.time[rows], magnitude[rows]])

@@ -8,7 +8,7 @@ from ..catalog import Catalog
 from ..magnitudes import TOLERANCE
 
 # An outline that is too low loses events. One that is too high only makes their number noisier.
-_PRICE_OF_EXCESS = 0.2
+_EXCESS_PENALTY = 0.2
 # Vertices go until this share of the events in the gaps is at stake, even within the budget.
 _HARMLESS = 0.025
 # The share of all events that is spread evenly in time, so that empty stretches keep their shape.
@@ -102,5 +102,5 @@ def _chord_cost(days: Floats, levels: Floats, stakes: Floats, first: int, last: 
     for vertex in range(first + 1, last):
         excess = levels[first] + slope * (days[vertex] - days[first]) - levels[vertex]
         change = 10 ** min(excess, 9.0) - 1
-        cost += stakes[vertex] * (_PRICE_OF_EXCESS * change if change > 0 else -change)
+        cost += stakes[vertex] * (_EXCESS_PENALTY * change if change > 0 else -change)
     return cost

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, read_only
 from ..errors import CatalogError, check_number
-from .curve import CompletenessCurve, check_b_value, counted
+from .boundary import CompletenessCurve, check_b_value, counted
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -1,19 +1,24 @@
-"""Residual analysis in transformed time, and relative quiescence."""
+"""Residual analysis in transformed time, and relative quiescence.
+
+A right model is a unit Poisson process in transformed time. Inside the fit the count is tied to its
+total n, and so is binomial, which is the same statement as the paper's beta band for the times.
+Beyond the fit it is n plus a Poisson count, which is the paper's gamma band, widened here by the
+uncertainty of the fitted parameters.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 
 from ..arrays import Floats, read_only
 from ..catalog import Catalog, Time
 from ..errors import CatalogError, check_number, warn_all
 from ..results import Result
 from .etas.fit import EtasFit
-from .omori import OmoriFit
-from .residual_bands import CountLaw
+from .omori.fit import OmoriFit
 
 #: The band is read at this many events, and as many evenly spaced times, in each part.
 _CHECKPOINTS = 200
@@ -161,7 +166,7 @@ def residuals(
         float(uniform.pvalue),
         float(stats.kstest(np.diff(fitted), "expon").pvalue),
         band,
-        warnings=warn_all(_doubts(fit, last)),
+        warnings=warn_all(_warnings(fit, last)),
     )
 
 
@@ -217,17 +222,60 @@ def _departures(band: pd.DataFrame) -> tuple[Departure, ...]:
     return tuple(sorted(found, key=lambda departure: departure.start))
 
 
-def _doubts(fit: EtasFit | OmoriFit, end: float) -> list[str]:
-    doubts = []
+def _warnings(fit: EtasFit | OmoriFit, end: float) -> list[str]:
+    cautions = []
     errors = [error for name, error in fit.stderr.items() if name not in fit.fixed]
     if end > fit.end and np.isnan(errors).any():
-        doubts.append(
+        cautions.append(
             "Some parameters have no error bar, so the band after the fit is too narrow. "
             "Fit a longer interval before trusting a departure."
         )
     if end > max(fit.catalog.end, fit.end):
-        doubts.append(
+        cautions.append(
             f"The catalog ends on day {fit.catalog.end:g}. The empty time after it will read as "
             "quiescence, unless it really was observed."
         )
-    return doubts
+    return cautions
+
+
+@dataclass(frozen=True, eq=False)
+class CountLaw:
+    """The distribution of the count at each of some transformed times."""
+
+    expected: Floats
+    #: The number of events fitted, and the transformed time at which the fit ends.
+    fitted_count: int
+    fitted_expected: float
+    #: The variance of each expected count beyond the fit, from the errors of the parameters.
+    variance: Floats
+
+    def band(self, tail: float) -> Floats:
+        """Rows of the lowest and highest counts, leaving at most ``tail`` on either side."""
+        tails = np.array([[tail], [1 - tail]])
+        beyond = self.expected > self.fitted_expected
+        band = np.empty((2, len(beyond)))
+        share = self.expected[~beyond] / self.fitted_expected
+        band[:, ~beyond] = stats.binom.ppf(tails, self.fitted_count, share)
+
+        # A Poisson count whose mean is gamma-distributed is negative binomial.
+        mean = self.expected[beyond] - self.fitted_expected
+        excess = np.clip(self.variance[beyond] / mean, 1e-6, 1e6)
+        band[:, beyond] = self.fitted_count + stats.nbinom.ppf(
+            tails, mean / excess, 1 / (1 + excess)
+        )
+        return band
+
+    def simultaneous_tail(self, level: float) -> float:
+        """The pointwise tail at which the count stays inside everywhere with chance ``level``.
+
+        On the clock of its log variance, a standardised Brownian motion or bridge is an
+        Ornstein–Uhlenbeck process. Over a length L it passes ±z with a chance of about
+        φ(z)·((z − 1/z)·L + 4/z).
+        """
+        beyond = self.expected.max() - self.fitted_expected
+        length = 2 * np.log(self.fitted_count) + np.log1p(max(beyond, 0.0))
+
+        def spare_chance(z: float) -> float:
+            return 1 - level - min(stats.norm.pdf(z) * ((z - 1 / z) * length + 4 / z), 1)
+
+        return float(stats.norm.sf(optimize.brentq(spare_chance, 1, 10)))

@@ -19,7 +19,7 @@ NEIGHBOURS = 50
 
 # Only this many of the largest shocks, so near the very largest, may have opened a gap.
 _SHOCKS = 20
-_SHOCK_RANGE = 1.5
+_HIDING_RANGE = 1.5
 # A shock hides events up to M − G − H·log10(t). This is Helmstetter's H.
 _DECAY = 0.75
 # Where fewer of the recorded events are within its rupture length, a shock does not explain them.
@@ -126,7 +126,7 @@ def _by_kernel(events: _Located, days: Floats, draws: Floats) -> tuple[Floats, F
 def _hiding_shocks(events: _Located, days: Floats) -> Ints:
     """For each day, the earlier shock that hides the most then, or −1 where there is none."""
     earlier = events.magnitude[: np.searchsorted(events.time, days.max(initial=-np.inf))]
-    large = np.flatnonzero(earlier >= earlier.max(initial=-np.inf) - _SHOCK_RANGE)
+    large = np.flatnonzero(earlier >= earlier.max(initial=-np.inf) - _HIDING_RANGE)
     largest = large[np.argsort(-earlier[large], kind="stable")[:_SHOCKS]]
     shocks, strongest = np.full(len(days), -1), np.zeros(len(days))
     for shock in largest:

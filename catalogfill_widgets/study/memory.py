@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any, Self, TypeVar, cast
 
-from ..errors import CatalogError
+from ..errors import Advice, CatalogError
 from ..progress import Progress
 
 #: Parameter values by name.
@@ -114,7 +114,7 @@ class Reader:
                 try:
                     return _Entry(reads, value=work())
                 except CatalogError as error:
-                    return _Entry(reads, problem=str(error))
+                    return _Entry(reads, problem=Advice.of(error))
 
         entry = self._cache.fetch(key, self._values, compute)
         self._note(entry.reads)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats
-from ..completeness.region import Region
+from ..completeness.boundary import Region
 from ..errors import CatalogError
 
 #: For each part of a region, the indices of the vertices that have a handle.

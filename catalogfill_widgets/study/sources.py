@@ -4,8 +4,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..analysis.simulated_examples import Example
 from ..catalog import Catalog
+from ..examples.simulated import Example
 from ..io.read import read_catalog
 from .file import is_study_file, read_study
 

@@ -6,20 +6,24 @@ from collections.abc import Callable, Hashable
 from os import PathLike
 from typing import Any
 
-from traitlets import Bool, Bunch, HasTraits
+from traitlets import Bool, Bunch
 
-from ..analysis.examples import example as built_in_example
-from ..analysis.simulated_examples import Example
-from ..catalog import Catalog
-from ..completeness.region import Region
+from ..completeness.boundary import Region
 from ..errors import CatalogError, check_choice, muted_warnings
+from ..examples.by_name import example as built_in_example
 from ..io.atomic import atomic_write
 from ..progress import Progress
 from . import parameters as checks
+from .etas import EtasSettings
 from .file import study_bytes
+from .forecast import ForecastSettings
+from .gap import GapSettings
+from .hawkes import HawkesSettings
 from .memory import Cache, Values, still_hold
 from .parameters import Parameter
+from .replenish import ReplenishSettings
 from .script import script
+from .selection import SelectionSettings
 from .snapshot import Snapshot
 from .sources import load
 from .worker import Subscription, Worker
@@ -34,7 +38,14 @@ _BOUNDARY_OF = {
 _SOURCE = ("catalog", "example", "loader")
 
 
-class Study(HasTraits):
+class Study(
+    SelectionSettings,
+    GapSettings,
+    ReplenishSettings,
+    EtasSettings,
+    ForecastSettings,
+    HawkesSettings,
+):
     """A catalog, the parameters of its analysis, and results that are worked out on demand.
 
     Parameters are traits. One left at None is automatic, and reading it gives the estimate.
@@ -60,44 +71,6 @@ class Study(HasTraits):
     >>> study.boundary, study.replenishment.added_count < added
     ('helmstetter', True)
     """
-
-    catalog = Parameter(checks.instance(Catalog), Catalog([], []))
-    example = Parameter(checks.instance(Example))
-    loader = Parameter(checks.instance(str))
-    selection = Parameter(checks.limits, {})
-
-    mc = Parameter(checks.number(), estimated=True)
-    b_value = Parameter(checks.number(above=0), estimated=True)
-    method = Parameter(checks.choice(checks.METHODS), "bepit")
-    locations = Parameter(checks.choice(("kernel", "delaunay")), "kernel")
-    seed = Parameter(checks.count(0), 0)
-
-    boundary = Parameter(checks.choice(checks.BOUNDARIES), "automatic")
-    g = Parameter(checks.number(), estimated=True)
-    h = Parameter(checks.number(above=0), estimated=True)
-    shock_magnitude = Parameter(checks.number(), estimated=True)
-    window = Parameter(checks.count(1), estimated=True)
-    step = Parameter(checks.count(1), estimated=True)
-    significance = Parameter(checks.number(above=0, below=1), 0.05)
-    region = Parameter(checks.instance(Region), estimated=True)
-    corners = Parameter(checks.corners)
-
-    start = Parameter(checks.time)
-    end = Parameter(checks.time)
-    extrapolation = Parameter(checks.interval)
-
-    forecast_start = Parameter(checks.time, estimated=True)
-    forecast_days = Parameter(checks.number(above=0), estimated=True)
-    forecast_magnitude = Parameter(checks.number(), estimated=True)
-    forecast_max_magnitude = Parameter(checks.number(), estimated=True)
-    forecast_from = Parameter(checks.choice(("fit", "posterior")), "fit")
-
-    hawkes_catalog = Parameter(checks.choice(("observed", "replenished")), "observed")
-    hawkes_mc = Parameter(checks.number(), estimated=True)
-    hawkes_period = Parameter(checks.interval, estimated=True)
-    hawkes_background = Parameter(checks.choice(("constant", "erlang")), "constant")
-    hawkes_lag_terms = Parameter(checks.count(1), estimated=True)
-    hawkes_magnitude_terms = Parameter(checks.count(1), 10)
 
     #: Whether background work is running.
     busy = Bool(False, read_only=True)

@@ -2,7 +2,7 @@
 
 from ..catalog import Catalog
 from ..models.residuals import Residuals
-from ..replenish.restore import RestoreResult
+from ..replenish.restore.method import RestoreResult
 from .snapshot import Snapshot
 from .wording import describe_time, p_value
 

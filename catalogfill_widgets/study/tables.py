@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..completeness.b_value import B_METHODS, b_against_cutoff
-from ..completeness.mc import MC_METHODS
+from ..completeness.magnitudes.b_value import B_METHODS, b_against_cutoff
+from ..completeness.magnitudes.mc import MC_METHODS
 from ..errors import CatalogError
 from ..models.hawkes.model import KERNELS
 from .parameters import FITS

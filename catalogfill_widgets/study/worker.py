@@ -9,15 +9,13 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ..blas import one_blas_thread
 from ..errors import CatalogError, muted_warnings
 from ..progress import Reporter
 from .memory import Values, still_hold
-
-if TYPE_CHECKING:
-    from .snapshot import Snapshot
+from .snapshot import Snapshot
 
 _log = logging.getLogger("catalogfill_widgets")
 
@@ -57,7 +55,7 @@ class Subscription:
     def __init__(
         self,
         worker: "Worker",
-        update: Callable[["Snapshot"], object],
+        update: Callable[[Snapshot], object],
         *,
         lane: Hashable = "quick",
         on_status: Callable[[Status], None] = lambda status: None,
@@ -149,7 +147,7 @@ class Worker:
     def __init__(
         self,
         values: Callable[[], Values],
-        snapshot: Callable[[Values, Reporter], "Snapshot"],
+        snapshot: Callable[[Values, Reporter], Snapshot],
         on_busy: Callable[[bool], None],
     ) -> None:
         self.values = values

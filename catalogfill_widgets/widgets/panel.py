@@ -14,9 +14,8 @@ from ..errors import CatalogError, CatalogWarning
 from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
-from .card import Card, styled
-from .controls import Choice, Slider
-from .dimming import postpone_dimming
+from .card import Card, postpone_dimming, styled
+from .inputs import Choice, Slider
 from .lifetime import close_with_parts, replace_earlier_run
 
 #: A slider's lowest value, highest value and step.

@@ -10,17 +10,17 @@ from .. import palette
 from ..study.file import SUFFIX
 from ..study.summary import describe_catalog
 from .card import Text, row, styled
-from .controls import button, set_visible, toggle_visible
-from .export import ExportDrawer, file_name
-from .opener import Opener
+from .controls.export import ExportDrawer, file_name
+from .controls.opener import Opener
+from .controls.transfer import Download
+from .inputs import button, set_visible, toggle_visible
 from .panels.catalog import CatalogPanel
 from .panels.completeness import CompletenessPanel
 from .panels.etas.panel import EtasPanel
 from .panels.forecast import ForecastPanel
-from .panels.hawkes import HawkesPanel
+from .panels.hawkes.panel import HawkesPanel
 from .panels.replenish import ReplenishPanel
 from .tabs import TabbedPanel, Tabs
-from .transfer import Download
 
 _PANELS = {
     "Catalog": CatalogPanel,

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.pooling import Pooled
+from catalogfill_widgets.analysis.ensemble import Pooled
 from catalogfill_widgets.errors import muted_warnings
 from tests.gutenberg_richter import poisson_catalog, with_box_gap
 

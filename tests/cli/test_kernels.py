@@ -7,7 +7,7 @@ from numba.core.dispatcher import Dispatcher
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.cli import kernels
-from catalogfill_widgets.cli.rehearsals import REHEARSALS, rehearse
+from catalogfill_widgets.cli.kernels import WARM_UPS, warm_up
 
 NUMERICAL = "completeness", "replenish", "models", "analysis"
 
@@ -25,8 +25,8 @@ def all_kernels():
 
 
 def kernels_left_out():
-    for name in REHEARSALS:
-        rehearse(name)
+    for name in WARM_UPS:
+        warm_up(name)
     everything = all_kernels()
     # A kernel that another calls is cached as part of it.
     inner = {name for kernel in everything for name in kernel.py_func.__code__.co_names}
@@ -34,7 +34,7 @@ def kernels_left_out():
     return len(everything), [f"{each.__module__}.{each.__name__}" for each in missed]
 
 
-def test_the_rehearsals_reach_every_kernel():
+def test_the_warm_ups_reach_every_kernel():
     # In this process, other tests have already run the kernels.
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         count, missed = pool.submit(kernels_left_out).result()
@@ -44,7 +44,7 @@ def test_the_rehearsals_reach_every_kernel():
 
 def test_compile_shows_its_progress(command, monkeypatch, tmp_path):
     monkeypatch.setattr(kernels, "_note", lambda: tmp_path / "note")
-    monkeypatch.setattr(kernels, "REHEARSALS", ["ETAS and Omori"])
+    monkeypatch.setattr(kernels, "WARM_UPS", ["ETAS and Omori"])
     expected = 0, "The kernels are compiled.\n", ["[1/1] Compiling ETAS and Omori"]
     assert command("compile") == expected
 
@@ -52,7 +52,7 @@ def test_compile_shows_its_progress(command, monkeypatch, tmp_path):
 def test_first_use_compiles_once_and_again_after_a_change(monkeypatch, tmp_path):
     compilations = []
     monkeypatch.setattr(kernels, "_note", lambda: tmp_path / "cache" / "note")
-    monkeypatch.setattr(kernels, "_rehearse_all", lambda: compilations.append(1))
+    monkeypatch.setattr(kernels, "_warm_up_all", lambda: compilations.append(1))
     monkeypatch.setattr(kernels, "_PACKAGE", tmp_path)
     kernels.compile_on_first_use()
     kernels.compile_on_first_use()

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.completeness.curve import Envelope
-from catalogfill_widgets.completeness.helmstetter import large_shocks
+from catalogfill_widgets.completeness.boundary import Envelope
+from catalogfill_widgets.completeness.shocks import gap_openers
 from tests.replenish.gapped import MC, poisson, sequence
 
 SHOCKS = [(20, 7.0), (20.5, 6.0), (60, 7.5)]
@@ -84,8 +84,8 @@ def test_a_box_stays_a_box_and_a_flat_curve_gives_no_polygon():
 
 def test_large_shocks_are_near_the_largest_and_well_above_mc():
     catalog = cf.Catalog(range(5), [5.2, 4.9, 7.0, 3.0, 6.0])
-    assert large_shocks(catalog, 2).tolist() == [[0, 5.2], [2, 7], [4, 6]]
-    assert large_shocks(catalog, 6).tolist() == [[2, 7]]
+    assert gap_openers(catalog, 2).tolist() == [[0, 5.2], [2, 7], [4, 6]]
+    assert gap_openers(catalog, 6).tolist() == [[2, 7]]
 
 
 @pytest.mark.parametrize(

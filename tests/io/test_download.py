@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis import real_examples
+from catalogfill_widgets.examples import real as real_examples
 from catalogfill_widgets.io import download
 from catalogfill_widgets.io.fdsn import fetch
 from catalogfill_widgets.io.fdsn.query import boxes, time_span

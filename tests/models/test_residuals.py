@@ -6,7 +6,7 @@ from scipy import stats
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
-from catalogfill_widgets.models.residual_bands import CountLaw
+from catalogfill_widgets.models.residuals import CountLaw
 from tests.models.etas.direct import direct_integral
 from tests.models.etas.settings import MC, RUN_IN, SETTINGS
 

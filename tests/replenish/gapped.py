@@ -3,7 +3,7 @@
 import numpy as np
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.simulated_examples import simulate_example
+from catalogfill_widgets.examples.simulated import simulate_example
 from catalogfill_widgets.magnitudes import snap
 
 MC = 2.5

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.widgets.estimates import with_error
 from catalogfill_widgets.widgets.lifetime import close_all
+from catalogfill_widgets.widgets.panels.estimates import with_error
 from catalogfill_widgets.widgets.plotting.plot import Plot
 from catalogfill_widgets.widgets.plotting.raster import Dots, render
 from catalogfill_widgets.widgets.plotting.time_axes import date_axis, time_axis

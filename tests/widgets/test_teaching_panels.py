@@ -96,7 +96,7 @@ def test_the_steps_say_when_there_are_none(opened):
     assert "RESTORE" in settle(panel.study).pop()
 
 
-def test_every_desk_draws_at_both_ends_of_its_tools_and_frees_its_widgets(opened):
+def test_every_worksheet_draws_at_both_ends_of_its_tools_and_frees_its_widgets(opened):
     panel = opened(lambda _: cf.ExercisePanel(seed=3))
     before = live_widgets()
     for title in [*panel.name.options[1:], panel.name.options[0]]:
@@ -104,7 +104,7 @@ def test_every_desk_draws_at_both_ends_of_its_tools_and_frees_its_widgets(opened
         assert settle(panel.study) == set()
         assert all(plot.dots or len(plot.figure.marks) > 1 for plot in within(panel, Plot))
         for value in (1e9, -1e9):
-            for box in within(panel.desk, w.FloatText):
+            for box in within(panel.worksheet, w.FloatText):
                 box.value = value
             assert settle(panel.study) == set()
         assert panel.study.example is None

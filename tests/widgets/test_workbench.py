@@ -9,9 +9,9 @@ import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.io import download
-from catalogfill_widgets.widgets import estimates
 from catalogfill_widgets.widgets.card import Card
-from catalogfill_widgets.widgets.job import JobBar
+from catalogfill_widgets.widgets.controls.job import JobBar
+from catalogfill_widgets.widgets.panels import estimates
 from tests.browser.lab import wait_for
 from tests.io.fdsn_server import EVENTS, serving
 from tests.widgets.helpers import PATIENCE, live_widgets, screen, settle, within

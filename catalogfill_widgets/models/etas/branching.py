@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..gutenberg_richter import GutenbergRichter
-from ..omori_law import draw_lags, omori_integral
+from ..omori.law import draw_lags, omori_integral
 from .parameters import EtasParameters
 
 

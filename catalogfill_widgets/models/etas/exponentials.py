@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import digamma, zeta
 
 from ...arrays import Floats
-from ..compiled import kernel
+from ..fitting.compiled import kernel
 
 #: A constant, so that the compiled loops over the rates unroll into whole vectors.
 RATE_COUNT = 64

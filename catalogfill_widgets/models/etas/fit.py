@@ -11,14 +11,13 @@ from scipy.special import ndtri
 from ...arrays import Floats
 from ...blas import one_blas_thread
 from ...catalog import Catalog, Time
-from ...completeness.curve import CompletenessCurve
-from ...completeness.region import Region
+from ...completeness.boundary import CompletenessCurve, Region
 from ...errors import CatalogError, check_number, warn_all
-from ..likelihood_fit import LikelihoodFit, central_tails
-from ..newton import Peak
-from ..observation import Observation, checked_times
-from ..search_space import Estimate, Space
-from .evaluate import expected_count, intensity
+from ..censoring.observation import Observation, checked_times
+from ..fitting.newton import Peak
+from ..fitting.result import LikelihoodFit, central_tails
+from ..fitting.search_space import Estimate, Space
+from .likelihood import expected_count, intensity
 from .parameters import NAMES, EtasParameters
 from .search import LEAST_GAIN, etas_space, search
 
@@ -184,17 +183,17 @@ def fit_etas(
     best, *others = found.peaks
 
     estimate = Estimate.at(best, space, found.exposure, observation.count)
-    rival, doubts = _rival(best, others, space)
-    if found.doubts:
-        doubts = list(found.doubts)
+    rival, cautions = _rival(best, others, space)
+    if found.cautions:
+        cautions = list(found.cautions)
     if "k" not in space.fixed and -1e-3 < found.gain < LEAST_GAIN:
-        rival, doubts = None, [_NO_CLUSTERING]
+        rival, cautions = None, [_NO_CLUSTERING]
     elif "alpha" not in space.fixed and found.alpha < _SWARM_ALPHA and observation.is_mostly_added:
-        doubts.append(_ADDED_SWARM)
+        cautions.append(_ADDED_SWARM)
     elif estimate.covariance[_ALPHA, _ALPHA] > _USELESS_ERROR**2:
-        doubts.append(_LOOSE_ALPHA)
+        cautions.append(_LOOSE_ALPHA)
     if observation.count < _FEW_EVENTS and space.is_free[1:].any():
-        doubts.append(f"Only {observation.count} events were fitted, so the estimates are rough.")
+        cautions.append(f"Only {observation.count} events were fitted, so the estimates are rough.")
     return EtasFit(
         observation,
         best.value,
@@ -202,7 +201,7 @@ def fit_etas(
         found.missed_triggers,
         rival,
         fixed=tuple(space.fixed),
-        warnings=warn_all(observation.doubts() + estimate.doubts + doubts),
+        warnings=warn_all(observation.warnings() + estimate.cautions + cautions),
     )
 
 

@@ -8,7 +8,7 @@ rate at its own time is read, so simultaneous events do not trigger each other.
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..compiled import kernel
+from ..fitting.compiled import kernel
 from .exponentials import RATE_COUNT
 
 #: The rows of `triggered_derivatives` are the rate g and its derivatives by a = α, x = ln c and

@@ -7,22 +7,37 @@ between the points of a grid, which holds the events and the knots of the comple
 """
 
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints
-from ..mixture import profiled_point
-from ..newton import Point
-from ..observation import Observation
+from ..censoring.observation import Observation
+from ..fitting.mixture import profiled_point
+from ..fitting.newton import Point
 from . import kernels
 from .exponentials import Exponentials
-from .parameters import EtasParameters
 from .triggers import Triggers
 
 #: Where an interval is split, as shares of its length.
 _SPLITS = (0.25, 0.6)
 _NOTABLE_RISE = 1e-4  # magnitude units
+
+
+class Model(Protocol):
+    """The five parameters, in Ogata's form."""
+
+    @property
+    def mu(self) -> float: ...
+    @property
+    def k(self) -> float: ...
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def c(self) -> float: ...
+    @property
+    def p(self) -> float: ...
 
 
 class EtasLikelihood:
@@ -78,12 +93,12 @@ class EtasLikelihood:
         )
         return rate, self._seen * integral
 
-    def rate_and_counts(self, model: EtasParameters) -> tuple[Floats, Floats]:
+    def rate_and_counts(self, model: Model) -> tuple[Floats, Floats]:
         """λ at each grid point, and the events expected to be seen since the point before."""
         rate, expected = self.triggered(model.alpha, model.c, model.p)
         return model.mu + model.k * rate, model.mu * self._seen * self._gaps + model.k * expected
 
-    def value(self, model: EtasParameters) -> float:
+    def value(self, model: Model) -> float:
         """log L."""
         rate, expected = self.triggered(model.alpha, model.c, model.p)
         with np.errstate(divide="ignore"):
@@ -99,7 +114,7 @@ class EtasLikelihood:
         count = len(self._scored_slots)
         return count * (float(np.log(count / self.exposure)) - 1) + self.log_seen
 
-    def event_terms(self, model: EtasParameters) -> Floats:
+    def event_terms(self, model: Model) -> Floats:
         """Each scored event's ln λ, less the count expected since the one before.
 
         The last event takes the time after it too, so that with ``log_seen`` they add up to log L.
@@ -139,3 +154,27 @@ def _merged(parts: list[Floats]) -> Floats:
     """The distinct values, in order. A stable sort is quick on runs that are already sorted."""
     values = np.sort(np.concatenate(parts), kind="stable")
     return values[np.r_[True, values[1:] > values[:-1]]]
+
+
+def intensity(
+    model: Model, observation: Observation, missed_triggers: bool, times: Floats
+) -> Floats:
+    """λ at each time."""
+    grid, rate, _ = _on_grid(model, observation, missed_triggers, times)
+    return rate[np.searchsorted(grid, times)]
+
+
+def expected_count(
+    model: Model, observation: Observation, missed_triggers: bool, times: Floats
+) -> Floats:
+    """∫πλ from the observation's start to each time, and 0 before it."""
+    grid, _, expected = _on_grid(model, observation, missed_triggers, times)
+    return np.cumsum(expected)[np.searchsorted(grid, times)]
+
+
+def _on_grid(
+    model: Model, observation: Observation, missed_triggers: bool, times: Floats
+) -> tuple[Floats, Floats, Floats]:
+    longer = observation.until(max(times.max(initial=-np.inf), observation.end))
+    likelihood = EtasLikelihood(longer, missed_triggers, (model.c, model.c), times)
+    return likelihood.grid, *likelihood.rate_and_counts(model)

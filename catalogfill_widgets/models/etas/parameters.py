@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...catalog import Catalog, Time
-from ...completeness.curve import CompletenessCurve
-from ...completeness.region import Region
+from ...completeness.boundary import CompletenessCurve, Region
 from ...errors import CatalogError, check_number
+from ..censoring.observation import Observation, checked_times
 from ..gutenberg_richter import GutenbergRichter
-from ..observation import Observation, checked_times
+from .likelihood import EtasLikelihood, intensity
 
 NAMES = ("mu", "k", "alpha", "c", "p")
 
@@ -100,8 +100,6 @@ class EtasParameters:
 
         With a ``completeness`` curve the events missed under it trigger too, as in `fit_etas`.
         """
-        from .evaluate import intensity
-
         observation = Observation.checked(catalog, mc, None, catalog.end + 1, completeness, b_value)
         return intensity(self, observation, missed_triggers, checked_times(catalog, times))
 
@@ -117,8 +115,6 @@ class EtasParameters:
         missed_triggers: bool = True,
     ) -> float:
         """The log L that `fit_etas` maximises, with the same arguments."""
-        from .likelihood import EtasLikelihood
-
         observation = Observation.checked(catalog, mc, start, end, completeness, b_value)
         return EtasLikelihood(observation, missed_triggers, (self.c, self.c)).value(self)
 

@@ -11,20 +11,17 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Seed
 from ...catalog import Catalog, Time
-from ...completeness.curve import CompletenessCurve
-from ...completeness.region import Region
+from ...completeness.boundary import CompletenessCurve, Region
 from ...errors import CatalogError, check_choice, check_count, check_number, check_seed, warn_all
 from ...progress import Progress, reporting
-from ..diagnostics import mixing_warnings
-from ..likelihood_fit import central_tails
-from ..observation import Observation
-from ..observed import Observed
-from ..search_space import SYMBOLS, Space
-from .density import PosteriorDensity
+from ..censoring.observation import Observation
+from ..fitting.diagnostics import mixing_warnings
+from ..fitting.result import FittedModel, central_tails
+from ..fitting.search_space import SYMBOLS, Space
+from .density import PosteriorDensity, Priors, resolve_priors
 from .fit import LEAST_EVENTS, checked_lags
 from .likelihood import EtasLikelihood
 from .parameters import NAMES, EtasParameters
-from .priors import Priors, resolve_priors
 from .sampler import Sampler
 from .search import etas_space, search
 
@@ -34,7 +31,7 @@ _NEAR_BOUND = 0.9
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EtasPosterior(Observed):
+class EtasPosterior(FittedModel):
     """What `sample_etas` returns.
 
     Attributes
@@ -170,7 +167,7 @@ def sample_etas(
         starts = [density.coordinates(space.values(peak.position)) for peak in found.peaks]
         table, diagnostics = sampler.run(sampler.adapted(starts))
         predictive, penalty = sampler.waic_terms(table)
-    doubts = [*mixing_warnings(diagnostics), *_bound_doubts(table, space)]
+    cautions = [*mixing_warnings(diagnostics), *_bound_warnings(table, space)]
     return EtasPosterior(
         observation,
         table,
@@ -178,11 +175,11 @@ def sample_etas(
         waic=-2 * (predictive + magnitude_term - penalty),
         effective_parameters=penalty,
         missed_triggers=found.missed_triggers,
-        warnings=warn_all([*observation.doubts(), *found.doubts, *doubts]),
+        warnings=warn_all([*observation.warnings(), *found.cautions, *cautions]),
     )
 
 
-def _bound_doubts(draws: pd.DataFrame, space: Space) -> list[str]:
+def _bound_warnings(draws: pd.DataFrame, space: Space) -> list[str]:
     return [
         f"The data put no upper limit on {SYMBOLS[name]}: its draws reach the bound, {most:.3g}."
         for name, (_, most) in space.ranges.items()

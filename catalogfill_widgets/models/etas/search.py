@@ -8,9 +8,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import check_choice
-from ..newton import Peak, Problem
-from ..observation import Observation
-from ..search_space import Space, decay_ranges
+from ..censoring.observation import Observation
+from ..fitting.newton import Peak, Problem
+from ..fitting.search_space import Space, decay_ranges
 from .likelihood import EtasLikelihood
 from .parameters import NAMES, EtasParameters
 
@@ -41,7 +41,7 @@ class Search:
     exposure: float
     #: How far the best lies above the log L of a constant rate.
     gain: float
-    doubts: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @property
     def alpha(self) -> float:
@@ -78,7 +78,7 @@ def search(
         f"Triggering by missed events {effect} α from {papers.alpha:.2f} to {found.alpha:.2f}. "
         "This catalog does not tie α down well: check it at a higher mc."
     )
-    return replace(found if is_kept else papers, doubts=(doubt,))
+    return replace(found if is_kept else papers, cautions=(doubt,))
 
 
 def _search_form(

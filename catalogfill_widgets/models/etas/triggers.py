@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..compiled import kernel
-from ..observation import Observation
+from ..censoring.observation import Observation
+from ..fitting.compiled import kernel
 
 #: Below this the recurrence for the moments loses digits, and their series is used.
 _SMALL_EXPONENT = 1e-3

@@ -15,8 +15,8 @@ from ...catalog import Catalog, Time
 from ...errors import CatalogError, check_number, check_seed
 from ...progress import Progress
 from ...results import Result
-from ..diagnostics import chain_diagnostics
 from ..etas.parameters import EtasParameters
+from ..fitting.diagnostics import chain_diagnostics
 from .model import HawkesModel
 from .prediction import predict_counts, simulate_catalog
 from .process import Process

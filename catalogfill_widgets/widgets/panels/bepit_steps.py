@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from ... import palette
-from ...analysis.bepit_stages import Replay, Stage
 from ...errors import CatalogError
-from ...replenish.bepit_result import BepitResult
+from ...replenish.bepit.result import BepitResult
 from ...study.outline import rings
 from ...study.snapshot import Snapshot
-from .. import charts, gap_controls
+from ...teaching.bepit_stages import Replay, Stage
 from ..card import Text, column, grid, row, styled, warnings_html
-from ..controls import Slider, button
+from ..controls import gap as gap_controls
+from ..controls.timeline import Timeline
+from ..inputs import Slider, button
 from ..panel import Panel
+from ..plotting import charts
 from ..plotting.axes import Axis
 from ..plotting.plot import INK, Plot, broken_line
-from ..region_plots import SQUARE
-from ..timeline import Timeline
+from .region_plots import SQUARE
 
 _COUNT, _SCATTER, _MAKE_ROOM, _MAP_BACK = 3, 4, 5, 6
 #: Where the grid cuts the square, and so the record.

@@ -6,18 +6,18 @@ from typing import Any
 import pandas as pd
 
 from ... import palette
-from ...analysis.examples import example, example_names
-from ...analysis.real_examples import REAL_SEQUENCES
+from ...examples.by_name import example, example_names
+from ...examples.real import REAL_SEQUENCES
 from ...magnitudes import snap
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_selection
-from .. import charts
-from ..brush import BoxBrush, Interval
 from ..card import Text, grid, row
-from ..controls import Choice, button, set_visible, text_box, toggle_visible
-from ..download_form import DownloadForm
-from ..opener import Opener
+from ..controls.brush import BoxBrush, Interval
+from ..controls.download_form import DownloadForm
+from ..controls.opener import Opener
+from ..inputs import Choice, button, set_visible, text_box, toggle_visible
 from ..panel import Panel
+from ..plotting import charts
 from ..plotting.plot import Plot
 from ..plotting.time_axes import time_axis
 

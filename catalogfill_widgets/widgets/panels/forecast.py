@@ -6,22 +6,22 @@ import numpy as np
 import pandas as pd
 
 from ... import palette
-from ...analysis.forecast import Forecast
-from ...analysis.forecast_check import ForecastCheck
 from ...errors import CatalogError
+from ...forecasting.check import ForecastCheck
+from ...forecasting.etas import Forecast
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
 from ...study.wording import describe_time
-from .. import gap_controls
-from ..brush import Interval, TimeBrush
 from ..card import Text, grid, row
-from ..charts import draw_count_histograms
-from ..controls import Slider, button
-from ..job import JobBar
+from ..controls import gap as gap_controls
+from ..controls.brush import Interval, TimeBrush
+from ..controls.job import JobBar
+from ..controls.timeline import Timeline
+from ..inputs import Slider, button
 from ..panel import Panel
 from ..plotting.axes import Axis
+from ..plotting.charts import draw_count_histograms
 from ..plotting.plot import INK, Plot
-from ..timeline import Timeline
 
 
 class ForecastPanel(Panel):

@@ -5,19 +5,20 @@ from typing import Any
 
 from ... import palette
 from ...errors import CatalogError
-from ...replenish.bepit_result import BepitResult
-from ...replenish.image import bepit_image
+from ...replenish.bepit.image import bepit_image
+from ...replenish.bepit.result import BepitResult
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
-from .. import charts, gap_controls
 from ..card import Text, column, grid, row, styled
-from ..charts import Layer
-from ..controls import Choice, button, set_visible, switch
-from ..estimates import Estimates
+from ..controls import gap as gap_controls
+from ..inputs import Choice, button, set_visible, switch
 from ..panel import Panel
+from ..plotting import charts
+from ..plotting.charts import Layer
 from ..plotting.plot import INK, Plot
 from ..plotting.time_axes import EventNumberAxis, date_axis
-from ..region_plots import SQUARE, RegionPlots
+from .estimates import Estimates
+from .region_plots import SQUARE, RegionPlots
 
 _BOUNDARIES = {
     "Automatic": "automatic",
@@ -74,10 +75,10 @@ class ReplenishPanel(Panel):
             tooltip="The BEPIT image of the replenished catalog, which should be even",
             pixels=(290, 190),
         )
-        self.summary, self.interval, self.tests, self.doubts = Text(), Text(), Text(), Text()
+        self.summary, self.interval, self.tests, self.cautions = Text(), Text(), Text(), Text()
 
         self.watch(self._draw_restored, styled(self.restored, "cf-quiet"))
-        self._added = self.watch(self._say_added, self.summary, styled(self.doubts, "cf-quiet"))
+        self._added = self.watch(self._say_added, self.summary, styled(self.cautions, "cf-quiet"))
         self._counts = self.watch(self._draw_cumulative, styled(self.cumulative, "cf-quiet"))
         self._beside = self.watch(self._draw_beside, self.beside)
         self.watch(self._say_mode, self.mode, lane="sliders")
@@ -105,7 +106,7 @@ class ReplenishPanel(Panel):
                 self.restored,
             ),
             row(self.summary, self.interval, self.tests),
-            self.doubts,
+            self.cautions,
             self.estimates.notes,
         )
 
@@ -189,7 +190,7 @@ class ReplenishPanel(Panel):
             f" Truly missing: {len(x.catalog):,}." for x in self._truly_missing(snapshot)
         )
         self.summary.say(describe_added(snapshot) + truth)
-        self.doubts.say("", snapshot.replenishment.warnings)
+        self.cautions.say("", snapshot.replenishment.warnings)
 
     def _say_interval(self, snapshot: Snapshot) -> None:
         if not snapshot.replenishment.added_count:

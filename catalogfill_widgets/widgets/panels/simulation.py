@@ -8,21 +8,21 @@ from typing import Any
 import pandas as pd
 
 from ... import palette
-from ...analysis.scenario import Scenario
-from ...analysis.scoring import Scores, score_methods
-from ...analysis.simulated_examples import Example
 from ...errors import CatalogError, check_choice
-from ...models.search_space import SYMBOLS
+from ...examples.simulated import Example
+from ...models.fitting.search_space import SYMBOLS
 from ...study.snapshot import Snapshot
 from ...study.study import Study
-from .. import charts
+from ...teaching.scenario import Scenario
+from ...teaching.scoring import Scores, score_methods
 from ..card import Card, Text, column, grid, row, styled, warnings_html
-from ..charts import Layer
-from ..controls import Slider, button, set_visible, switch
+from ..controls.timeline import Timeline
+from ..inputs import Slider, button, set_visible, switch
 from ..panel import Limits, Panel
+from ..plotting import charts
 from ..plotting.axes import Axis
+from ..plotting.charts import Layer
 from ..plotting.plot import INK, Plot
-from ..timeline import Timeline
 
 #: The label, tooltip and limits of each slider.
 _MODEL: dict[str, tuple[str, str, Limits]] = {

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.models.censoring.observation import Observation
 from catalogfill_widgets.models.etas.exponentials import Exponentials
 from catalogfill_widgets.models.etas.kernels import fill_loss
 from catalogfill_widgets.models.etas.likelihood import EtasLikelihood
 from catalogfill_widgets.models.etas.triggers import Triggers
 from catalogfill_widgets.models.gutenberg_richter import GutenbergRichter
-from catalogfill_widgets.models.observation import Observation
 from tests.models.etas.direct import (
     direct_censored_log_likelihood,
     direct_log_likelihood,

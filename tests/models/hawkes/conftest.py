@@ -3,8 +3,8 @@ from functools import cache
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.hawkes_examples import HAWKES_EXAMPLES
 from catalogfill_widgets.errors import muted_warnings
+from catalogfill_widgets.examples.hawkes import HAWKES_EXAMPLES
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.analysis.hawkes_examples import HAWKES_EXAMPLES
+from catalogfill_widgets.examples.hawkes import HAWKES_EXAMPLES
 from catalogfill_widgets.models.hawkes.priors import JAPAN
 from catalogfill_widgets.models.hawkes.sampler import HawkesSampler
 

@@ -5,20 +5,20 @@ import numpy as np
 from .... import palette
 from ....errors import CatalogError
 from ....models.etas.fit import EtasFit
-from ....models.search_space import SYMBOLS
+from ....models.fitting.search_space import SYMBOLS
 from ....study.parameters import FITS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ... import gap_controls
-from ...brush import FitBrush
 from ...card import Text, column, grid
-from ...controls import Slider
-from ...estimates import Estimates
-from ...job import JobBar
+from ...controls import gap as gap_controls
+from ...controls.brush import FitBrush
+from ...controls.job import JobBar
+from ...controls.timeline import Timeline
+from ...inputs import Slider
 from ...panel import Panel
 from ...plotting.axes import LogAxis
 from ...plotting.plot import INK, Plot
-from ...timeline import Timeline
+from ..estimates import Estimates
 
 _RATE_BINS = 70
 

@@ -5,7 +5,7 @@ from ....arrays import Floats
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Text, grid, row
-from ...job import JobBar
+from ...controls.job import JobBar
 from ...panel import Panel
 from ...plotting.axes import Axis
 from ...plotting.plot import Plot

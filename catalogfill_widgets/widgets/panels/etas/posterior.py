@@ -8,12 +8,12 @@ from scipy.ndimage import gaussian_filter1d
 
 from .... import palette
 from ....models.etas.posterior import EtasPosterior
-from ....models.search_space import SYMBOLS
+from ....models.fitting.search_space import SYMBOLS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Text, grid, row
-from ...controls import Choice, switch
-from ...job import JobBar
+from ...controls.job import JobBar
+from ...inputs import Choice, switch
 from ...panel import Panel
 from ...plotting.axes import Axis
 from ...plotting.plot import Plot

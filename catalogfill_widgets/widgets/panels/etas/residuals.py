@@ -5,13 +5,13 @@ from ....models.residuals import Residuals
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....study.summary import describe_residuals
-from ...brush import TimeBrush
 from ...card import Text, column, grid, row
-from ...controls import Choice
+from ...controls.brush import TimeBrush
+from ...controls.timeline import Timeline
+from ...inputs import Choice
 from ...panel import Panel
 from ...plotting.axes import Axis
 from ...plotting.plot import INK, Plot
-from ...timeline import Timeline
 
 
 class ResidualsView(Panel):

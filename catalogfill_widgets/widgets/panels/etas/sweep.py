@@ -5,12 +5,12 @@ import pandas as pd
 
 from .... import palette
 from ....analysis.sweep import PARAMETERS
-from ....models.search_space import SYMBOLS
+from ....models.fitting.search_space import SYMBOLS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Text, grid, row, styled
-from ...controls import Choice, set_visible, switch
-from ...job import JobBar
+from ...controls.job import JobBar
+from ...inputs import Choice, set_visible, switch
 from ...panel import Panel
 from ...plotting.axes import Axis, LogAxis
 from ...plotting.plot import Plot

@@ -1,1 +1,1 @@
-"""The Exercise panel, and the desks on which its questions are worked out."""
+"""The Exercise panel, and the worksheets on which its questions are worked out."""

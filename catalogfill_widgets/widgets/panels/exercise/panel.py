@@ -1,4 +1,4 @@
-"""The Exercise panel: a question, a desk to work at, an answer box and a Check button."""
+"""The Exercise panel: a question, a worksheet to work at, an answer box and a Check button."""
 
 from collections import Counter
 from html import escape
@@ -6,27 +6,27 @@ from html import escape
 import ipywidgets as w
 
 from .... import palette
-from ....analysis.exercises.course import EXERCISES, exercise
 from ....errors import CatalogError
 from ....study.study import Study
+from ....teaching.exercises.course import EXERCISES, exercise
 from ...card import column, row, styled
-from ...controls import Choice, button, set_visible, text_box
+from ...inputs import Choice, button, set_visible, text_box
 from ...lifetime import close_all
 from ...panel import Panel
-from .desk import Desk
-from .gap_desks import CurveDesk, PolygonDesk
-from .magnitude_desks import CountDesk, McDesk, SlopeDesk
-from .rate_desks import AlphaDesk, DecayDesk, ForecastDesk
+from .gaps import CurveWorksheet, PolygonWorksheet
+from .magnitudes import CountWorksheet, McWorksheet, SlopeWorksheet
+from .rates import AlphaWorksheet, DecayWorksheet, ForecastWorksheet
+from .tools import Worksheet
 
-_DESKS: dict[str, type[Desk]] = {
-    "b-value": SlopeDesk,
-    "mc": McDesk,
-    "missing": CountDesk,
-    "curve": CurveDesk,
-    "polygon": PolygonDesk,
-    "decay": DecayDesk,
-    "alpha": AlphaDesk,
-    "forecast": ForecastDesk,
+_WORKSHEETS: dict[str, type[Worksheet]] = {
+    "b-value": SlopeWorksheet,
+    "mc": McWorksheet,
+    "missing": CountWorksheet,
+    "curve": CurveWorksheet,
+    "polygon": PolygonWorksheet,
+    "decay": DecayWorksheet,
+    "alpha": AlphaWorksheet,
+    "forecast": ForecastWorksheet,
 }
 _MOST_UNKNOWNS = max(len(kind.unknowns) for kind in EXERCISES.values())
 
@@ -76,7 +76,7 @@ class ExercisePanel(Panel):
         self.verdict.layout.min_height = "40px"
         self._slot = column()
 
-        self._set_desk()
+        self._set_worksheet()
         self.lay_out(
             row(self.name, styled(self.seed, "cf-box"), self.progress),
             self.question,
@@ -90,14 +90,14 @@ class ExercisePanel(Panel):
         return self.seed.value, self.name.chosen
 
     def _turn(self) -> None:
-        close_all(self.desk)
+        close_all(self.worksheet)
         self.exercise = exercise(self.name.chosen, self.seed.value)
         self.study.open(self.exercise.catalog, mc=self.exercise.mc)
-        self._set_desk()
+        self._set_worksheet()
 
-    def _set_desk(self) -> None:
-        self.desk = _DESKS[self.name.chosen](self.study, self.exercise)
-        self._slot.children = [self.desk]
+    def _set_worksheet(self) -> None:
+        self.worksheet = _WORKSHEETS[self.name.chosen](self.study, self.exercise)
+        self._slot.children = [self.worksheet]
         self.question.value = _paragraph(escape(self.exercise.question))
         unknowns = self.exercise.unknowns
         for index, box in enumerate(self.boxes):
@@ -144,7 +144,7 @@ class ExercisePanel(Panel):
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)
-        self.desk.set_active(active)
+        self.worksheet.set_active(active)
 
 
 def _number(box: w.Text) -> float:

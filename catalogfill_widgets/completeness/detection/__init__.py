@@ -1,0 +1,1 @@
+"""Mc(t) fitted to the magnitudes, with the detection model of Ogata and Katsura (1993)."""

@@ -1,0 +1,1 @@
+"""The b-value and the magnitude of completeness of a whole catalog."""

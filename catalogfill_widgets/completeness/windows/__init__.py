@@ -1,0 +1,1 @@
+"""Mc(t) by the sliding windows of Stallone and Falcone (2021)."""

@@ -1,0 +1,248 @@
+"""Forecasts by simulating ETAS onwards from a catalog."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints, Mask, Seed, read_only
+from ..catalog import Catalog, Time
+from ..errors import CatalogError, check_count, check_number, check_seed, warn_all
+from ..magnitudes import TOLERANCE
+from ..models.etas.fit import EtasFit
+from ..models.etas.parameters import NAMES, EtasParameters
+from ..models.etas.posterior import EtasPosterior
+from ..models.etas.triggers import Triggers
+from ..models.fitting.result import central_tails
+from ..models.gutenberg_richter import GutenbergRichter
+from ..parallel import run_tasks
+from ..progress import Progress
+from ..results import Result
+from .cautions import forecast_b_value, forecast_warnings
+from .check import ForecastCheck, check_forecast
+from .futures import Futures
+
+#: By default nothing exceeds the largest event so far by more than this.
+_HEADROOM = 0.5
+_FAN_POINTS = 61
+_RUNS_PER_TASK = 25
+#: Each posterior draw has to weigh the whole history anew, so runs beyond this many share draws.
+_MOST_DRAWS = 500
+_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT = 20_000, 5
+#: By default there are as many runs as hold about this many events, within limits.
+_EVENTS_IN_ALL, _DEFAULT_SIZES, _TRIAL_RUNS = 10_000_000, (100, 1000), 8
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Result):
+    """What `forecast` returns.
+
+    Attributes
+    ----------
+    times, cumulative
+        Days from ``start`` to ``end``, and a row for each run of its counts up to them.
+    largest
+        The largest magnitude of each run, or −inf where nothing happened.
+    stopped
+        Which runs reached ``max_events``. Their counts are lower bounds.
+    model
+        The fit or posterior that was simulated.
+    """
+
+    model: EtasFit | EtasPosterior
+    min_magnitude: float
+    max_magnitude: float
+    b_value: float
+    max_events: int
+    times: Floats
+    cumulative: Ints
+    largest: Floats
+    stopped: Mask
+
+    @property
+    def start(self) -> float:
+        """The first day of the window."""
+        return float(self.times[0])
+
+    @property
+    def end(self) -> float:
+        """The last day of the window."""
+        return float(self.times[-1])
+
+    @property
+    def counts(self) -> Ints:
+        """For each run, the events of ``min_magnitude`` or more in the window."""
+        return self.cumulative[:, -1]
+
+    @property
+    def median(self) -> float:
+        """The median count. The mean is ruled by a few runs with a large event."""
+        return float(np.median(self.counts))
+
+    def interval(self, level: float = 0.9) -> tuple[int, int]:
+        """The central range that holds at least this share of the counts."""
+        low, high = np.quantile(self.counts, central_tails(level), method="inverted_cdf")
+        return int(low), int(high)
+
+    def chance(self, magnitude: float) -> float:
+        """The chance of at least one event of this magnitude or more in the window."""
+        least = check_number("magnitude", magnitude, above=self.model.mc - TOLERANCE)
+        return float(np.mean(self.largest >= least - TOLERANCE))
+
+    def fan(self, levels: Sequence[float] = (0.5, 0.9)) -> pd.DataFrame:
+        """Cumulative counts: columns time, median, and a pair like low_90, high_90 a level."""
+        columns = {"time": self.times, "median": np.median(self.cumulative, axis=0)}
+        for level in np.ravel(levels):
+            limits = np.quantile(self.cumulative, central_tails(level), 0, method="inverted_cdf")
+            columns[f"low_{level * 100:g}"], columns[f"high_{level * 100:g}"] = limits
+        return pd.DataFrame(columns)
+
+    def compare(self, catalog: Catalog | None = None) -> ForecastCheck:
+        """Set the forecast beside what then happened, by default in the model's own catalog."""
+        return check_forecast(self, self.model.catalog if catalog is None else catalog)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row a run: its count, its largest magnitude, and whether it was stopped."""
+        return pd.DataFrame(
+            {"count": self.counts, "largest": self.largest, "stopped": self.stopped}
+        )
+
+    def _summary(self) -> pd.DataFrame:
+        magnitudes = np.arange(np.floor(self.model.mc) + 1, self.max_magnitude + TOLERANCE)[-4:]
+        chances = {f"M ≥ {magnitude:g}": self.chance(magnitude) for magnitude in magnitudes}
+        return pd.Series(chances, dtype=float).to_frame("chance of one or more")
+
+    def _title(self) -> str:
+        low, high = self.interval()
+        least = "at least " if self.stopped.mean() > 0.5 else ""
+        more = " or more" if self.stopped.mean() > 0.05 else ""
+        return (
+            f"Forecast for days {self.start:g} to {self.end:g}: {least}{self.median:,.0f} events "
+            f"of M ≥ {self.min_magnitude:g} (90%: {low:,} to {high:,}{more}), "
+            f"assuming none above M {self.max_magnitude:.3g}"
+        )
+
+
+def forecast(
+    model: EtasFit | EtasPosterior,
+    days: float,
+    *,
+    start: Time | None = None,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+    b_value: float | None = None,
+    size: int | None = None,
+    max_events: int | None = None,
+    seed: Seed = None,
+    executor: Executor | None = None,
+    progress: Progress = False,
+) -> Forecast:
+    """Forecast the coming days by simulating many futures of an ETAS model.
+
+    Every event up to ``start`` triggers, and for a censored model so do the missed ones. The
+    forecast is of all events that will happen, whether or not they will be recorded.
+
+    Parameters
+    ----------
+    model
+        From `fit_etas`, or from `sample_etas` to include the uncertainty of the parameters.
+    days, start
+        The length of the window, and its beginning: by default the end of the fit.
+    min_magnitude
+        The smallest events to count, by default ``mc``. Smaller ones still trigger.
+    max_magnitude
+        The largest possible event, by default 0.5 above the largest so far.
+    b_value
+        By default the model's. Where that is estimated, and a gap has clearly lowered it,
+        b-positive takes its place.
+    size
+        The number of futures: by default 1,000, or as few as 100 where they are very large.
+    max_events
+        A future stops at this size, since a supercritical model can explode. By default five
+        times the events so far, and at least 20,000.
+    seed, executor, progress
+        As in `sample_etas`.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> sequence = cf.example("sequence")  # the mainshock is on day 120
+    >>> fit = cf.fit_etas(sequence.observed, 2.0, end=122, completeness=sequence.completeness)
+    >>> week = cf.forecast(fit, 7, min_magnitude=3, max_magnitude=6.5, seed=1)
+    >>> low, high = week.interval(0.9)
+    >>> low < week.median < high, week.chance(5) > week.chance(6)
+    (True, True)
+    >>> week.compare().count == len(sequence.observed.select(start=122, end=129, min_magnitude=3))
+    True
+    """
+    if not isinstance(model, EtasFit | EtasPosterior):
+        raise CatalogError("forecast() takes the result of fit_etas() or sample_etas().")
+    first = model.end if start is None else model.catalog.to_days(start)
+    times = first + np.linspace(0, check_number("days", days, above=0), _FAN_POINTS)
+    known_until = min(first, max(model.catalog.end, model.end))
+    past = model._observation.until(known_until)
+
+    least = model.mc if min_magnitude is None else check_number("min_magnitude", min_magnitude)
+    if max_magnitude is None:
+        max_magnitude = past.magnitude.max(initial=least) + _HEADROOM
+    most = check_number("max_magnitude", max_magnitude)
+    if not model.mc - TOLERANCE <= least <= most:
+        raise CatalogError(
+            f"min_magnitude ({least:g}) must lie between the model's mc ({model.mc:g}) and "
+            f"max_magnitude ({most:g})."
+        )
+    slope, b_warnings = forecast_b_value(model._observation) if b_value is None else (b_value, [])
+    magnitudes = GutenbergRichter(model.mc, slope, most, model.catalog.magnitude_step)
+    if max_events is None:
+        max_events = max(_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT * len(past.time))
+    limit = check_count("max_events", max_events)
+
+    history = Triggers(past, model.missed_triggers)
+    futures = Futures(history, magnitudes, known_until, times, least - TOLERANCE, limit)
+    rng = check_seed(seed)
+    size = _affordable_size(model, futures, rng) if size is None else check_count("size", size)
+    tasks = _tasks(model, size, rng)
+    batches = run_tasks(
+        Futures.simulate, futures, tasks, executor=executor, progress=progress, label="Forecast"
+    )
+    runs = [run for batch in batches for run in batch]
+    cumulative, largest, sizes = (read_only(np.array(each)) for each in zip(*runs, strict=True))
+    stopped = read_only(sizes == limit)
+    cautions = warn_all([*forecast_warnings(model, past, futures, stopped), *b_warnings])
+    return Forecast(
+        model,
+        least,
+        most,
+        slope,
+        limit,
+        read_only(times),
+        cumulative,
+        largest,
+        stopped,
+        warnings=(*cautions, *model.warnings),
+    )
+
+
+def _affordable_size(
+    model: EtasFit | EtasPosterior, futures: Futures, rng: np.random.Generator
+) -> int:
+    """Judged from trial runs that are then dropped, so that the choice biases nothing."""
+    trials = futures.simulate(([model.parameters] * _TRIAL_RUNS, rng))
+    affordable = _EVENTS_IN_ALL / (1 + np.mean([run.size for run in trials]))
+    return int(np.clip(round(affordable, -2), *_DEFAULT_SIZES))
+
+
+def _tasks(
+    model: EtasFit | EtasPosterior, size: int, rng: np.random.Generator
+) -> list[tuple[list[EtasParameters], np.random.Generator]]:
+    """Batches of models, each with a generator of its own, so that the executor cannot matter."""
+    if isinstance(model, EtasFit):
+        models = [model.parameters] * size
+    else:
+        draws = model.draws[list(NAMES)].to_numpy()
+        rows = draws[rng.integers(len(draws), size=min(size, _MOST_DRAWS))]
+        models = [EtasParameters(*rows[run * len(rows) // size]) for run in range(size)]
+    batches = [models[at : at + _RUNS_PER_TASK] for at in range(0, size, _RUNS_PER_TASK)]
+    return list(zip(batches, rng.spawn(len(batches)), strict=True))

@@ -1,0 +1,1 @@
+"""What a network records of the events that happen."""

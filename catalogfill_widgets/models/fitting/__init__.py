@@ -1,0 +1,1 @@
+"""What the fits share: the search for a maximum, its errors, and the checks on chains."""

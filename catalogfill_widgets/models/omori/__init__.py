@@ -1,0 +1,1 @@
+"""The Omori–Utsu law."""

@@ -1,0 +1,1 @@
+"""BEPIT: Zhuang et al. (2017, 2019)."""

@@ -1,0 +1,144 @@
+"""Whether the data can support BEPIT: Condition 1 of Zhuang et al. (2019), and its near misses."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...completeness.boundary import Region
+from ...completeness.detection.likelihood import LN10, beta_positive
+from ...errors import CatalogError
+from ...magnitudes import snap
+from .draws import Tiles
+from .weights import MOST_ITERATIONS, Overlap, Weights
+
+# With fewer events in the times at which a magnitude is seen, its frequency is unknown or a guess.
+_LEAST_UNCOVERED, _FEW_UNCOVERED = 5, 30
+# Weights are lopsided where a few events carry this many times more than they would if all equal.
+_LOPSIDED = 4
+_FEW_EFFECTIVE_ROWS, _FEW_EFFECTIVE_COLUMNS = 50, 10
+# Every G/H curve is infinite just after its shock. Full height for this many days is no outage.
+_SLIVER, _SLIVER_OF_CURVE, _SLIVER_SHARE = 0.01, 1.0, 1e-3
+# A stretch is bare with this few events above the region, and many, or this share, inside it.
+_LEAST_ABOVE_REGION, _MANY_INSIDE, _SHARE_INSIDE = 3, 30, 0.1
+_MANY_MISSING_BELOW = 20
+_LEAST_RISES = 50
+_CLEAR_B_DIFFERENCE, _CLEAR_STANDARD_ERRORS = 0.2, 3
+
+_WAYS_OUT = "Raise mc, shorten the region, or give a b_value to use Gutenberg–Richter magnitudes."
+
+
+def check_columns(overlap: Overlap, region: Region, follows_shocks: bool) -> None:
+    """Refuse a region that covers every magnitude for more than a moment."""
+    record = overlap.record
+    if not overlap.complete.any():
+        raise CatalogError(
+            "The region holds every event, which breaks Condition 1: nothing is left to show "
+            "what a complete record looks like. Make it smaller."
+        )
+    seen = record.magnitude[overlap.complete]
+    corners = np.unique(np.clip(region.knots(), record.start, record.end))
+    strip, low, high = record.cut(region, (corners[:-1] + corners[1:]) / 2)
+    full = np.zeros(max(len(corners) - 1, 0), bool)
+    full[strip[(low <= seen.min()) & (high > seen.max())]] = True
+    bounds = np.flatnonzero(np.diff(full, prepend=False, append=False)).reshape(-1, 2)
+    sliver = min(_SLIVER, _SLIVER_SHARE * (record.end - record.start))
+    for start, end in corners[bounds]:
+        if end - start > (_SLIVER_OF_CURVE if follows_shocks else sliver):
+            raise CatalogError(
+                f"The region covers every magnitude from day {start:.6g} to {end:.6g}, which "
+                "breaks Condition 1: no event shows how active that time was. Lower its top "
+                f"below M {seen.max():.1f}. BEPIT cannot fill a total outage."
+            )
+
+
+def check_rows(overlap: Overlap) -> list[str]:
+    """Refuse a region that covers some magnitude at all times, and warn where it nearly does."""
+    record, (_, low, high) = overlap.record, overlap.sections
+    total = int(overlap.complete.sum())
+    levels = np.unique(low[low <= record.magnitude.max()])
+    if not len(levels):
+        return []
+    hidden = np.searchsorted(np.sort(low), levels, side="right")
+    hidden -= np.searchsorted(np.sort(high), levels, side="right")
+    uncovered, level = total - hidden.max(), levels[np.argmax(hidden)] + record.step / 2
+    if uncovered < min(_LEAST_UNCOVERED, total / 2):
+        raise CatalogError(
+            f"The region covers magnitude {level:.3g} at all times, or nearly, which breaks "
+            f"Condition 1: nothing shows how common such events are. {_WAYS_OUT}"
+        )
+    if uncovered < min(_FEW_UNCOVERED, total / _LOPSIDED):
+        return [
+            f"Condition 1 barely holds: only {uncovered} events fall in the times when magnitude "
+            f"{level:.3g} is outside the region. {_WAYS_OUT}"
+        ]
+    return []
+
+
+def rows_warnings(weights: Weights) -> list[str]:
+    """Warn where a few small events carry the restored distribution of magnitudes."""
+    if weights.iterations == MOST_ITERATIONS or _rests_on(weights.magnitude, _FEW_EFFECTIVE_ROWS):
+        return [
+            "Condition 1 barely holds: a few small events outside the region carry huge weights, "
+            f"so the number added is very uncertain. {_WAYS_OUT}"
+        ]
+    return []
+
+
+def columns_warnings(overlap: Overlap, weights: Weights, breaks: Floats) -> list[str]:
+    """Warn where too few events lie above the region to show the rate."""
+    piece = np.searchsorted(breaks, overlap.record.time)
+    inside = np.bincount(piece[~overlap.complete], minlength=len(breaks))
+    above = np.bincount(piece[overlap.complete], minlength=len(breaks))
+    many = max(_MANY_INSIDE, _SHARE_INSIDE * inside.sum())
+    bare = np.flatnonzero((above < _LEAST_ABOVE_REGION) & (inside >= many))
+    if len(bare):
+        start, end = breaks[bare[0] - 1], breaks[bare[0]]
+        return [
+            f"Almost no event lies above the region from day {start:.6g} to {end:.6g}, so the "
+            "number added there is a guess. Lower the region's top."
+        ]
+    if _rests_on(weights.time, _FEW_EFFECTIVE_COLUMNS):
+        return [
+            "A few events above the region carry huge weights, so the number added is very "
+            "uncertain. Raise mc, or lower the region's top."
+        ]
+    return []
+
+
+def lower_edge_warnings(overlap: Overlap, tiles: Tiles) -> list[str]:
+    """Warn where the region floats above the threshold, over a strip that is empty too."""
+    column, low, _ = overlap.sections
+    lowest = np.diff(column, prepend=-1) > 0
+    below = np.count_nonzero(overlap.record.magnitude[column[lowest]] < low[lowest])
+    expected = np.count_nonzero(overlap.complete) * tiles.area_below / (1 - tiles.area)
+    if expected < 2 * below + _MANY_MISSING_BELOW:
+        return []
+    return ["Events seem to be missing below the region too. Move its lower edge down to mc."]
+
+
+def separability_warnings(overlap: Overlap) -> list[str]:
+    """Warn where b-positive during the gap differs clearly from that at other times."""
+    record = overlap.record
+    magnitude = snap(record.magnitude, record.step)
+    column, _, high = overlap.sections
+    above = overlap.covered & overlap.complete
+    above[column[record.magnitude[column] < high]] = False
+    estimates = []
+    for group in (above, ~overlap.covered):
+        beta, rises = beta_positive(magnitude[group], record.step)
+        if rises < _LEAST_RISES:
+            return []
+        estimates.append((beta / LN10, beta / LN10 / np.sqrt(rises)))
+    (during, error), (beside, other_error) = estimates
+    clear = max(_CLEAR_B_DIFFERENCE, _CLEAR_STANDARD_ERRORS * np.hypot(error, other_error))
+    if abs(during - beside) < clear:
+        return []
+    return [
+        f"b-positive is {during:.2f} during the gap but {beside:.2f} at other times. "
+        "Replenishing assumes one magnitude distribution, so the number added may be off."
+    ]
+
+
+def _rests_on(weights: Floats, few: int) -> bool:
+    """Whether the effective number of events (Kish's) is small, and far below the real one."""
+    effective = weights.sum() ** 2 / (weights @ weights)
+    return bool(effective < min(few, np.count_nonzero(weights) / _LOPSIDED))

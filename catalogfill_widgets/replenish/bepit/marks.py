@@ -1,0 +1,132 @@
+"""Distributions of magnitude above the threshold: G(m), or G(m | t)."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import CatalogError, check_number
+from .record import Record
+
+_BISECTIONS = 36
+# A given distribution is followed this far above the largest recorded magnitude.
+_HEADROOM = 10.0
+_ROUNDING = 1e-9
+
+
+class Marks(Protocol):
+    """The vertical axis of the unit square."""
+
+    def share(self, magnitude: Floats, time: Floats) -> Floats:
+        """The share of events below each magnitude."""
+
+    def magnitude(self, share: Floats, time: Floats) -> Floats:
+        """The inverse of ``share``."""
+
+
+@dataclass(frozen=True, eq=False)
+class EmpiricalMarks:
+    """The data's own distribution, interpolated: Zhuang et al. (2019), eqs. 20 and 22."""
+
+    magnitudes: Floats
+    shares: Floats
+
+    @classmethod
+    def weighted(cls, record: Record, weights: Floats) -> "EmpiricalMarks":
+        rows = record.by_magnitude[weights[record.by_magnitude] > 0]
+        total = np.cumsum(weights[rows])
+        return cls(np.r_[record.threshold, record.magnitude[rows]], np.r_[0, total / total[-1]])
+
+    def share(self, magnitude: Floats, time: Floats) -> Floats:
+        shares = np.interp(magnitude, self.magnitudes, self.shares)
+        # Events exactly on the threshold lie above it.
+        return np.where(magnitude <= self.magnitudes[0], 0.0, shares)
+
+    def magnitude(self, share: Floats, time: Floats) -> Floats:
+        return np.interp(share, self.shares, self.magnitudes)
+
+
+@dataclass(frozen=True)
+class GutenbergRichterMarks:
+    """G(m) = 1 − 10^(−b·(m − threshold))."""
+
+    b_value: float
+    threshold: float
+
+    def share(self, magnitude: Floats, time: Floats) -> Floats:
+        return -np.expm1(-self.b_value * np.log(10) * np.maximum(magnitude - self.threshold, 0))
+
+    def magnitude(self, share: Floats, time: Floats) -> Floats:
+        return self.threshold - np.log10(1 - np.minimum(share, 1 - _ROUNDING)) / self.b_value
+
+
+@dataclass(frozen=True)
+class GivenMarks:
+    """The user's own cumulative distribution, cut off at the threshold."""
+
+    cdf: Callable[..., Any]
+    takes_time: bool
+    threshold: float
+    ceiling: float
+
+    def share(self, magnitude: Floats, time: Floats) -> Floats:
+        below = self._given(np.full(np.shape(magnitude), self.threshold), time)
+        if (below >= 1).any():
+            raise CatalogError(f"marks allows no magnitude above {self.threshold:g}. Lower mc.")
+        inside = np.clip(magnitude, self.threshold, self.ceiling)
+        return (self._given(inside, time) - below) / (1 - below)
+
+    def magnitude(self, share: Floats, time: Floats) -> Floats:
+        below = self._given(np.full(np.shape(share), self.threshold), time)
+        target = below + share * (1 - below)
+        low, width = np.full(np.shape(share), self.threshold), self.ceiling - self.threshold
+        for _ in range(_BISECTIONS):
+            width /= 2
+            low = low + width * (self._given(low + width, time) < target)
+        return low
+
+    def _given(self, magnitude: Floats, time: Floats) -> Floats:
+        arguments = (magnitude, time) if self.takes_time else (magnitude,)
+        values = np.asarray(self.cdf(*arguments), dtype=float)
+        in_range = (values >= -_ROUNDING) & (values <= 1 + _ROUNDING)
+        if values.shape != np.shape(magnitude) or not in_range.all():
+            raise CatalogError(
+                "marks must be a cumulative distribution: for an array of magnitudes, it must "
+                "return one probability from 0 to 1 for each."
+            )
+        return values
+
+
+def known_marks(record: Record, b_value: float | None, marks: Any) -> Marks | None:
+    """The distribution that ``bepit`` was given, or None to estimate it from the data."""
+    if b_value is not None and marks is not None:
+        raise CatalogError("b_value and marks both set the magnitude distribution. Give only one.")
+    if b_value is not None:
+        return GutenbergRichterMarks(check_number("b_value", b_value, above=0), record.threshold)
+    if marks is None:
+        return None
+    cdf = getattr(marks, "cdf", marks)
+    if not callable(cdf):
+        raise CatalogError(
+            f"marks={marks!r} is not a distribution. Give a function G(magnitude) or "
+            "G(magnitude, time), or a SciPy distribution."
+        )
+    largest = float(record.magnitude.max())
+    given = GivenMarks(cdf, _needs_two_arguments(cdf), record.threshold, largest + _HEADROOM)
+    probes = np.linspace(record.threshold, largest, 50)
+    if (np.diff(given.share(probes, np.full(len(probes), record.end))) < -_ROUNDING).any():
+        raise CatalogError("marks falls as magnitude rises. Give the cumulative distribution.")
+    return given
+
+
+def _needs_two_arguments(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return True
+    except ValueError:  # Compiled functions may have no signature.
+        return False
+    return False

@@ -1,0 +1,1 @@
+"""RESTORE: Stallone and Falcone (2021)."""

@@ -1,0 +1,214 @@
+"""The cutoff, the b-value and the boundary of the gap."""
+
+from typing import Any
+
+from traitlets import HasTraits
+
+from ..catalog import Catalog
+from ..completeness.boundary import CompletenessCurve, Region
+from ..completeness.detection.find import find_completeness
+from ..completeness.detection.helmstetter_fit import fit_helmstetter
+from ..completeness.helmstetter import Helmstetter
+from ..completeness.magnitudes.b_value import estimate_b
+from ..completeness.magnitudes.mc import McEstimate, automatic_mc, estimate_mc
+from ..completeness.windows.curve import WindowCurve, fitting_window, window_completeness
+from ..errors import CatalogError
+from ..replenish.restore.method import RestoreResult, restore
+from . import parameters as checks
+from .memory import remembered
+from .outline import Outline
+from .parameters import Parameter
+from .selection import SelectionResults
+from .wording import code_arguments, code_pairs
+
+_USUAL_WINDOW = 1000
+
+
+class GapSettings(HasTraits):
+    """Each kind of boundary has its own."""
+
+    mc = Parameter(checks.number(), estimated=True)
+    b_value = Parameter(checks.number(above=0), estimated=True)
+    seed = Parameter(checks.count(0), 0)
+
+    boundary = Parameter(checks.choice(checks.BOUNDARIES), "automatic")
+    g = Parameter(checks.number(), estimated=True)
+    h = Parameter(checks.number(above=0), estimated=True)
+    shock_magnitude = Parameter(checks.number(), estimated=True)
+    window = Parameter(checks.count(1), estimated=True)
+    step = Parameter(checks.count(1), estimated=True)
+    significance = Parameter(checks.number(above=0, below=1), 0.05)
+    region = Parameter(checks.instance(Region), estimated=True)
+    corners = Parameter(checks.corners)
+
+
+class GapResults(SelectionResults):
+    """A property named as a parameter gives its value in use."""
+
+    @property
+    def mc(self) -> float:
+        return self._given_or("mc", self._usual_mc)
+
+    @remembered
+    def _usual_mc(self) -> float:
+        return automatic_mc(self.selected)
+
+    @remembered
+    def mc_by(self, method: str) -> McEstimate:
+        """Mc of the selection as a whole, by one of the methods of ``estimate_mc``."""
+        return estimate_mc(self.selected, method)
+
+    @property
+    @remembered
+    def kept(self) -> Catalog:
+        """The selected events of magnitude ``mc`` or more."""
+        kept = self.selected.select(min_magnitude=self.mc)
+        if len(kept) == 0:
+            raise CatalogError(f"No event has magnitude {self.mc:g} or more. Lower Mc.")
+        return kept
+
+    @property
+    def b_value(self) -> float:
+        return self._given_or("b_value", self._fitted_b)
+
+    @remembered
+    def _fitted_b(self) -> float:
+        """The b-value fitted with the gap, since the gap biases the classic estimate."""
+        return self.automatic_curve.b_value or estimate_b(self.selected, self.mc).value
+
+    @property
+    @remembered
+    def automatic_curve(self) -> CompletenessCurve:
+        return find_completeness(self.selected, self.mc)
+
+    @property
+    @remembered
+    def fitted_helmstetter(self) -> Helmstetter:
+        least = self.given("shock_magnitude")
+        if least is None:
+            found = self.automatic_curve.helmstetter
+            return (
+                found if isinstance(found, Helmstetter) else fit_helmstetter(self.selected, self.mc)
+            )
+        large = self.selected.select(min_magnitude=least)
+        if len(large) == 0:
+            raise CatalogError(f"No event reaches magnitude {least:g}. Lower shock_magnitude.")
+        shocks = list(zip(large.time, large.magnitude, strict=True))
+        return fit_helmstetter(self.selected, self.mc, shocks=shocks)
+
+    @property
+    def g(self) -> float:
+        return self._given_or("g", lambda: self.fitted_helmstetter.g)
+
+    @property
+    def h(self) -> float:
+        return self._given_or("h", lambda: self.fitted_helmstetter.h)
+
+    @property
+    def shock_magnitude(self) -> float:
+        return self._given_or("shock_magnitude", lambda: self.fitted_helmstetter.shocks[:, 1].min())
+
+    @property
+    @remembered
+    def helmstetter(self) -> Helmstetter:
+        """The curve of the G and H in use."""
+        fitted = self.fitted_helmstetter
+        return Helmstetter(fitted.shocks, self.g, self.h, floor=self.mc, b_value=fitted.b_value)
+
+    @property
+    def window(self) -> int:
+        return self._given_or("window", lambda: fitting_window(_USUAL_WINDOW, len(self.kept)))
+
+    @property
+    def step(self) -> int:
+        return self._given_or("step", lambda: max(self.window // 4, 1))
+
+    @property
+    @remembered
+    def windows(self) -> WindowCurve:
+        """Mc(t) from sliding windows."""
+        return window_completeness(self.selected, self.mc, **self._window_arguments())
+
+    def _window_arguments(self) -> dict[str, Any]:
+        return {
+            "window": self.window,
+            "step": self.step,
+            "significance": self.given("significance"),
+            "seed": self.given("seed"),
+        }
+
+    @property
+    def restore_finds_gaps(self) -> bool:
+        """Whether the boundary is the one that RESTORE detects for itself."""
+        is_restore = self.given("method") == "restore"
+        return is_restore and self.given("boundary") in ("automatic", "windows")
+
+    @property
+    @remembered
+    def completeness(self) -> CompletenessCurve:
+        """Mc(t) of the boundary in use."""
+        if self.restore_finds_gaps:
+            return self._restored_by_windows().curve
+        match self.given("boundary"):
+            case "polygon":
+                return self.region.to_curve()
+            case "helmstetter":
+                return self.helmstetter
+            case "windows":
+                return self.windows
+        return self.automatic_curve
+
+    @property
+    def region(self) -> Region:
+        return self._given_or("region", self._area_under_curve)
+
+    @remembered
+    def _area_under_curve(self) -> Region:
+        return self.completeness.to_region(self.selected, self.mc)
+
+    @property
+    @remembered
+    def outline(self) -> Outline:
+        """The polygon to edit: the user's own, or one that follows the curve."""
+        if self.given("region") is not None:
+            return Outline.of(self.region, self.given("corners"))
+        return Outline.of(self.completeness.to_polygon(self.selected, self.mc))
+
+    @remembered
+    def _restored_by_windows(self) -> RestoreResult:
+        return restore(self.selected, self.mc, **self._window_arguments() | self._draw_arguments())
+
+    def _draw_arguments(self) -> dict[str, Any]:
+        return {name: self.given(name) for name in ("b_value", "locations", "seed")}
+
+
+def boundary_code(snapshot: GapResults) -> list[str]:
+    """Lines of the script that define ``gap``."""
+    match snapshot.given("boundary"):
+        case "polygon":
+            return _region(snapshot.region)
+        case "windows":
+            seed = code_arguments(seed=snapshot.given("seed"))
+            return [f"gap = cf.window_completeness(catalog, mc{windows_code(snapshot)}{seed})"]
+        case "helmstetter":
+            curve = snapshot.helmstetter
+            shape = code_arguments(
+                g=curve.g, h=curve.h, b_value=curve.b_value and float(curve.b_value)
+            )
+            return [
+                f"shocks = {code_pairs(curve.shocks.tolist())}",
+                f"gap = cf.Helmstetter(shocks{shape}, floor=mc)",
+            ]
+    return ["gap = cf.find_completeness(catalog, mc)"]
+
+
+def _region(region: Region) -> list[str]:
+    parts = [f"cf.Region({code_pairs(part.tolist())})" for part in region.parts] or [
+        "cf.Region.empty()"
+    ]
+    return [f"gap = {parts[0]}", *(f"gap |= {part}" for part in parts[1:])]
+
+
+def windows_code(snapshot: GapResults) -> str:
+    level = snapshot.given("significance")
+    return code_arguments(window=snapshot.window, step=snapshot.step, significance=level)

@@ -1,0 +1,1 @@
+"""Exercises, and methods scored against a known truth."""

@@ -1,0 +1,1 @@
+"""What the user clicks, drags and types."""

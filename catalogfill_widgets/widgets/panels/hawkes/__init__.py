@@ -1,0 +1,1 @@
+"""The Hawkes panel and its plots."""

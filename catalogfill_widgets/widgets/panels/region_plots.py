@@ -1,0 +1,132 @@
+"""The two plots on which the region is edited: magnitude against time, and the BEPIT image."""
+
+from collections.abc import Callable
+
+from ... import palette
+from ...errors import CatalogError
+from ...study.snapshot import Snapshot
+from ..card import column
+from ..controls.brush import BoxBrush, FitBrush, Interval
+from ..controls.polygon import TOOLS, PolygonEditor, Space
+from ..controls.timeline import Timeline
+from ..inputs import Choice, button, set_visible
+from ..panel import Panel
+from ..plotting.axes import Axis, unit_axis
+from ..plotting.charts import Layer, draw_magnitudes, magnitude_axis, observed_and_added
+from ..plotting.plot import Plot
+
+SQUARE = unit_axis("Transformed time"), unit_axis("Transformed magnitude")
+
+
+class RegionPlots:
+    """Both plots with their editors, the tool list, and the time brush.
+
+    Parameters
+    ----------
+    more_layers
+        Gives further events to draw, such as the truly missing ones.
+    on_view_change
+        Called when the time axis changes.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        more_layers: Callable[[Snapshot], list[Layer]] = lambda snapshot: [],
+        on_view_change: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._panel = panel
+        self._more_layers = more_layers
+        self._on_view_change = on_view_change
+        self._zoom: tuple[Axis, Interval, Interval] | None = None
+
+        self.timeline = Timeline(self.refresh)
+        tools = {**TOOLS, "Zoom": "zoom"}
+        self.tool = Choice(
+            "",
+            "What the mouse does: drag a vertex or click an edge to insert one; click a vertex to "
+            "delete it; click the corners of a new part; or drag a box to zoom",
+            tools,
+            self._use,
+        )
+        self._whole = button("⤢", "Zoom out", self._zoom_out)
+
+        self.events = Plot(
+            "Events",
+            tooltip="Magnitude against time. Drag the square handles to change the region",
+            tools=[self._whole, self.timeline.choice],
+            pixels=(680, 290),
+            margin={"bottom": 4},
+        )
+        self.strip = FitBrush(panel, lambda snapshot: self._axes(snapshot)[0])
+        self.image = Plot(
+            "BEPIT image",
+            tooltip="Events by rank in time and magnitude. A complete catalog fills it evenly",
+            tools=[self.tool],
+            pixels=(340, 290),
+        )
+        self.with_strip = column(self.events, self.strip)
+        self._zoom_brush = BoxBrush(self.events, self._zoom_in)
+        self.events.also_owns(self._zoom_brush)
+
+        self._events = panel.watch(self._draw_events, self.events, priority="urgent")
+        panel.watch(self._draw_image, self.image)
+        self.editors = (
+            PolygonEditor(panel, self.events, self._events_space),
+            PolygonEditor(panel, self.image, self._image_space),
+        )
+
+    def refresh(self) -> None:
+        for view in (self._events, self.strip, self.editors[0].subscription):
+            view.refresh()
+        self._on_view_change()
+
+    def _use(self, tool: str) -> None:
+        self.events.figure.interaction = self._zoom_brush if tool == "zoom" else None
+        for editor in self.editors:
+            editor.use(tool)
+
+    def _zoom_in(self, times: Interval, magnitudes: Interval) -> None:
+        whole = self._zoom[0] if self._zoom else self.events.x_axis
+        self._zoom = whole, times, magnitudes
+        self.tool.show("move")
+        self._use("move")
+        self.refresh()
+
+    def _zoom_out(self) -> None:
+        self._zoom = None
+        self.refresh()
+
+    def _axes(self, snapshot: Snapshot) -> tuple[Axis, Axis]:
+        x, y = self.timeline.axis(snapshot), magnitude_axis(snapshot.kept, snapshot.mc)
+        # A zoom belongs to the axis on which it was made.
+        zoom = self._zoom = self._zoom if self._zoom and self._zoom[0] == x else None
+        set_visible(self._whole, zoom is not None)
+        return (x.between(*zoom[1]), y.between(*zoom[2])) if zoom else (x, y)
+
+    def _events_space(self, snapshot: Snapshot) -> Space:
+        x, y = self._axes(snapshot)
+        return Space(
+            lambda time, magnitude: (x.to_unit(time), y.to_unit(magnitude)),
+            lambda across, up: (x.from_unit(across), y.from_unit(up)),
+            floor=snapshot.selected.threshold(snapshot.mc),
+        )
+
+    @staticmethod
+    def _image_space(snapshot: Snapshot) -> Space:
+        image = snapshot.image
+        return Space(image.forward, image.inverse, floor=snapshot.selected.threshold(snapshot.mc))
+
+    def _draw_events(self, snapshot: Snapshot) -> None:
+        try:
+            catalog = snapshot.replenished.select(min_magnitude=snapshot.mc)
+        except CatalogError:
+            # The panel says why. The events stay, so that the region can be mended.
+            catalog = snapshot.kept
+        with self.events.drawing(*self._axes(snapshot)) as plot:
+            draw_magnitudes(plot, [*observed_and_added(catalog), *self._more_layers(snapshot)])
+
+    def _draw_image(self, snapshot: Snapshot) -> None:
+        image = snapshot.image
+        with self.image.drawing(*SQUARE) as plot:
+            plot.events((image.x, image.y, palette.OBSERVED))

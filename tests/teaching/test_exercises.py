@@ -1,0 +1,143 @@
+import math
+
+import numpy as np
+import pytest
+
+import catalogfill_widgets as cf
+from catalogfill_widgets.teaching.exercises.course import EXERCISES
+
+pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
+
+SEEDS = range(5)
+
+
+def count_missing(catalog):
+    top = catalog.select(end=0.2).magnitude.min()
+    return len(above(catalog, top)) * 10 ** (top - 2) - len(catalog)
+
+
+def trace_gap(catalog):
+    curve = cf.fit_helmstetter(catalog, 2.0, shocks=[(0, catalog.magnitude[0])])
+    return curve.g, curve.h
+
+
+def draw_polygon(catalog):
+    return cf.find_completeness(catalog, 2.0).to_polygon(catalog, 2.0)
+
+
+def omori_count(fit, start, end):
+    return fit.k * ((start + fit.c) ** (1 - fit.p) - (end + fit.c) ** (1 - fit.p)) / (fit.p - 1)
+
+
+def forecast(catalog):
+    fit = cf.fit_omori(catalog, 2.0, completeness=cf.find_completeness(catalog, 2.0), b_value=1)
+    return omori_count(fit, 5, 30) / 10
+
+
+def recover_alpha(catalog):
+    return cf.fit_etas(catalog, 3.3).alpha
+
+
+#: Each sees only what a student sees.
+SOLUTIONS = {
+    "b-value": lambda catalog: math.log10(math.e) / (np.mean(above(catalog, 2.0)) - 1.95),
+    "mc": lambda catalog: fullest_bin(catalog) + 0.4,
+    "missing": count_missing,
+    "curve": trace_gap,
+    "polygon": draw_polygon,
+    "decay": lambda catalog: cf.fit_omori(catalog, 2.0, start=5, fixed={"c": 0.005}).p,
+    "alpha": recover_alpha,
+    "forecast": forecast,
+}
+#: The slips that a student makes, and a phrase of the hint that each should draw.
+MISTAKES = {
+    "b-value": [
+        (lambda catalog: cf.estimate_b(catalog, 1.0).value, "Too low"),
+        (lambda catalog: 1.0, "Too"),
+        (lambda catalog: -cf.estimate_b(catalog, 2.0).value, "minus sign"),
+        (lambda catalog: cf.estimate_b(catalog, 2.0).value * math.log(10), "natural"),
+    ],
+    "mc": [
+        (lambda catalog: fullest_bin(catalog) - 0.1, "Too low"),
+        (lambda catalog: fullest_bin(catalog) + 1.2, "Come down"),
+    ],
+    "missing": [
+        (lambda catalog: 0, "Too few"),
+        (lambda catalog: count_missing(catalog) + len(catalog), "Take away"),
+        (lambda catalog: 10 * count_missing(catalog), "Too many"),
+    ],
+    "curve": [
+        (lambda catalog: np.add(trace_gap(catalog), (0.5, 0)), "too low a day after"),
+        (lambda catalog: np.add(trace_gap(catalog), (0, 0.3)), "too high half an hour after"),
+    ],
+    "polygon": [
+        (lambda catalog: cf.Region.box(0, 0.1, 1.95, 2.5), "leaves out"),
+        (lambda catalog: [(0, 1.9), (300, 1.9), (300, 6), (0, 6)], "covers"),
+    ],
+    "decay": [
+        (lambda catalog: np.polyfit(*early_log_rate(catalog), 1)[0] * -1, "Too low"),
+        (lambda catalog: 1.05, "Too"),
+    ],
+    "alpha": [(lambda catalog: cf.fit_etas(catalog, 2.0).alpha, "Too low"), (lambda _: 3, "high")],
+    "forecast": [
+        (lambda catalog: 10 * forecast(catalog), "Too many"),
+        (lambda catalog: 25 * len(catalog.select(start=4, min_magnitude=3)), "Too many"),
+        (lambda catalog: len(catalog.select(start=4, min_magnitude=3)), "Too few"),
+    ],
+}
+
+
+def above(catalog, least):
+    return catalog.magnitude[catalog.magnitude > least - 0.01]
+
+
+def fullest_bin(catalog):
+    bins, counts = np.unique(catalog.magnitude, return_counts=True)
+    return bins[counts.argmax()]
+
+
+def early_log_rate(catalog):
+    counts, edges = np.histogram(catalog.time, np.geomspace(0.1, 30, 8))
+    return np.log(edges[1:]), np.log(counts / np.diff(edges))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("name", EXERCISES)
+def test_the_check_accepts_the_solution_and_explains_each_mistake(name, seed):
+    task = cf.exercise(name, seed)
+    verdict = task.check(SOLUTIONS[name](task.catalog))
+    assert verdict
+    assert verdict.message == task.reveal()
+    for mistake, hint in MISTAKES[name]:
+        verdict = task.check(mistake(task.catalog))
+        assert not verdict
+        assert hint in verdict.message
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_each_student_has_a_truth_of_their_own_and_can_return_to_it(name):
+    first, again, *others = (cf.exercise(name, seed) for seed in (1, 1, 2, 3, 4))
+    np.testing.assert_array_equal(first.catalog.time, again.catalog.time)
+    assert first.reveal() == again.reveal()
+    assert len({task.reveal() for task in (first, *others)}) > 2
+    assert "simulated" in first.question
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "cause"),
+    [
+        ("b-value", "steep", "b must be"),
+        ("b-value", math.nan, "b must be"),
+        ("b-value", None, "b must be"),
+        ("curve", 4.5, "G and H"),
+        ("polygon", 3, "vertices|pairs"),
+    ],
+)
+def test_an_answer_of_the_wrong_kind_is_refused(name, answer, cause):
+    with pytest.raises(cf.CatalogError, match=cause):
+        cf.exercise(name).check(answer)
+
+
+def test_an_unknown_exercise_lists_the_others():
+    with pytest.raises(cf.CatalogError, match="polygon"):
+        cf.exercise("volcano")
