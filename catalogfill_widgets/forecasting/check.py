@@ -1,7 +1,6 @@
 """A forecast beside what then happened."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,6 @@ from ..arrays import Floats, Ints, read_only
 from ..catalog import Catalog, check_catalog
 from ..errors import CatalogError, warn_all
 from ..results import Result
-
-if TYPE_CHECKING:
-    from .etas import Forecast
 
 #: A warning is due when the completeness curve hides this share of the forecast events.
 _NOTABLE_LOSS = 0.05
@@ -49,47 +45,39 @@ class ForecastCheck(Result):
         return f"What happened from day {self.times[0]:g} to {self.times[-1]:g}"
 
 
-def check_forecast(forecast: "Forecast", catalog: Catalog) -> ForecastCheck:
+def check_forecast(
+    catalog: Catalog, own: Catalog, times: Floats, min_magnitude: float, counts: Ints, hidden: float
+) -> ForecastCheck:
     """Count the catalog's events in the window. Those added by a replenishment did not happen."""
     check_catalog(catalog)
-    origin = forecast.model.catalog.origin
+    origin = own.origin
     shift = 0.0 if origin is None or catalog.origin is None else catalog.to_days(origin)
     time, last = catalog.time - shift, catalog.end - shift
-    if last <= forecast.start:
+    if last <= times[0]:
         raise CatalogError(
             f"The catalog ends on day {last:g}, before the forecast begins. Give compare() a "
             "longer catalog, or fit with an earlier end."
         )
-    in_window = (time > forecast.start) & (time <= forecast.end)
-    counted = in_window & catalog.above(forecast.min_magnitude) & ~catalog.added
+    in_window = (time > times[0]) & (time <= times[-1])
+    counted = in_window & catalog.above(min_magnitude) & ~catalog.added
     count = int(counted.sum())
 
     cautions = []
-    if last < forecast.end:
+    if last < times[-1]:
         cautions.append(
             f"The catalog ends on day {last:g}, inside the window, so its count is low."
         )
-    if catalog is forecast.model.catalog and _hidden_share(forecast) > _NOTABLE_LOSS:
+    if hidden > _NOTABLE_LOSS:
         cautions.append(
-            f"The catalog is incomplete at M {forecast.min_magnitude:g} in this window, so its "
+            f"The catalog is incomplete at M {min_magnitude:g} in this window, so its "
             "count is low. Raise min_magnitude for a fair test."
         )
     return ForecastCheck(
         count,
         float(catalog.magnitude[counted].max(initial=-np.inf)),
-        forecast.times,
-        read_only(np.searchsorted(time[counted], forecast.times, side="right")),
-        float(np.mean(forecast.counts <= count)),
-        float(np.mean(forecast.counts >= count)),
+        times,
+        read_only(np.searchsorted(time[counted], times, side="right")),
+        float(np.mean(counts <= count)),
+        float(np.mean(counts >= count)),
         warnings=warn_all(cautions),
     )
-
-
-def _hidden_share(forecast: "Forecast") -> float:
-    """About how many of the forecast events fall below the model's completeness curve."""
-    curve, steps = forecast.model.completeness, np.diff(forecast.cumulative.mean(axis=0))
-    if curve is None or not steps.any():
-        return 0.0
-    middle = (forecast.times[:-1] + forecast.times[1:]) / 2
-    rise = np.maximum(curve(middle) - forecast.min_magnitude, 0)
-    return 1 - float(np.average(10 ** (-forecast.b_value * rise), weights=steps))

@@ -9,9 +9,12 @@ import pandas as pd
 
 from ..arrays import Floats, Ints, Mask, Seed, read_only
 from ..catalog import Catalog, Time
-from ..errors import CatalogError, check_count, check_number, check_seed, warn_all
+from ..completeness.magnitudes.b_value import estimate_b
+from ..errors import CatalogError, check_count, check_number, check_seed, muted_warnings, warn_all
 from ..magnitudes import TOLERANCE
+from ..models.censoring.observation import Observation
 from ..models.etas.fit import EtasFit
+from ..models.etas.likelihood import expected_count
 from ..models.etas.parameters import NAMES, EtasParameters
 from ..models.etas.posterior import EtasPosterior
 from ..models.etas.triggers import Triggers
@@ -20,7 +23,6 @@ from ..models.gutenberg_richter import GutenbergRichter
 from ..parallel import run_tasks
 from ..progress import Progress
 from ..results import Result
-from .cautions import forecast_b_value, forecast_warnings
 from .check import ForecastCheck, check_forecast
 from .futures import Futures
 
@@ -33,6 +35,11 @@ _MOST_DRAWS = 500
 _LEAST_LIMIT, _LIMIT_PER_PAST_EVENT = 20_000, 5
 #: By default there are as many runs as hold about this many events, within limits.
 _EVENTS_IN_ALL, _DEFAULT_SIZES, _TRIAL_RUNS = 10_000_000, (100, 1000), 8
+#: b-positive replaces the classic b when it is higher by this much, and by this many errors.
+_NOTABLE_B, _B_ERRORS = 0.05, 3.0
+#: The model is checked against this many of the latest events, which chance moves by a tenth.
+_RECENT_EVENTS = 100
+_NOTABLE_MISFIT = 1.5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,7 +108,10 @@ class Forecast(Result):
 
     def compare(self, catalog: Catalog | None = None) -> ForecastCheck:
         """Set the forecast beside what then happened, by default in the model's own catalog."""
-        return check_forecast(self, self.model.catalog if catalog is None else catalog)
+        own = self.model.catalog
+        catalog = own if catalog is None else catalog
+        hidden = _hidden_share(self) if catalog is own else 0.0
+        return check_forecast(catalog, own, self.times, self.min_magnitude, self.counts, hidden)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a run: its count, its largest magnitude, and whether it was stopped."""
@@ -193,7 +203,7 @@ def forecast(
             f"min_magnitude ({least:g}) must lie between the model's mc ({model.mc:g}) and "
             f"max_magnitude ({most:g})."
         )
-    slope, b_warnings = forecast_b_value(model._observation) if b_value is None else (b_value, [])
+    slope, b_warnings = _b_value(model._observation) if b_value is None else (b_value, [])
     magnitudes = GutenbergRichter(model.mc, slope, most, model.catalog.magnitude_step)
     if max_events is None:
         max_events = max(_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT * len(past.time))
@@ -210,7 +220,7 @@ def forecast(
     runs = [run for batch in batches for run in batch]
     cumulative, largest, sizes = (read_only(np.array(each)) for each in zip(*runs, strict=True))
     stopped = read_only(sizes == limit)
-    cautions = warn_all([*forecast_warnings(model, past, futures, stopped), *b_warnings])
+    cautions = warn_all([*_warnings(model, past, futures, stopped), *b_warnings])
     return Forecast(
         model,
         least,
@@ -246,3 +256,75 @@ def _tasks(
         models = [EtasParameters(*rows[run * len(rows) // size]) for run in range(size)]
     batches = [models[at : at + _RUNS_PER_TASK] for at in range(0, size, _RUNS_PER_TASK)]
     return list(zip(batches, rng.spawn(len(batches)), strict=True))
+
+
+def _b_value(fitted: Observation) -> tuple[float, list[str]]:
+    """The model's own b, unless it is the classic estimate and a gap has lowered it.
+
+    Large events trigger the most, so a low b makes a sound model explode.
+    """
+    if fitted.completeness is not None or fitted.given_b_value is not None:
+        return fitted.b_value, []
+    catalog = fitted.catalog
+    recorded = (catalog.time >= fitted.start) & (catalog.time <= fitted.end) & ~catalog.added
+    try:
+        with muted_warnings():
+            positive = estimate_b(catalog.subset(recorded), fitted.mc, method="positive")
+    except CatalogError:
+        return fitted.b_value, []
+    if positive.value - fitted.b_value < max(_NOTABLE_B, _B_ERRORS * positive.stderr):
+        return fitted.b_value, []
+    return positive.value, [
+        f"Small events seem to be missing: b reads {fitted.b_value:.2f}, so b-positive, "
+        f"{positive.value:.2f}, is used. The rates may be biased too. Prefer a censored fit."
+    ]
+
+
+def _warnings(
+    model: EtasFit | EtasPosterior, past: Observation, futures: Futures, stopped: Mask
+) -> list[str]:
+    """Sentences for the user. ``past`` is all that is known when the forecast is made."""
+    cautions = []
+    start = futures.times[0]
+    if stopped.any():
+        is_supercritical = futures.branching_ratio(model.parameters) >= 1
+        cause = "The model is supercritical: " if is_supercritical else ""
+        cautions.append(
+            f"{cause}{stopped.sum():,} of {len(stopped):,} runs were stopped at the limit of "
+            f"{futures.max_events:,} events, so their counts are too low. Shorten the window, "
+            "lower max_magnitude or raise max_events."
+        )
+    if start < model.end:
+        cautions.append(
+            f"The model was fitted up to day {model.end:g}, so it has seen the forecast's window. "
+            f"For a fair test, fit with end={start:g}."
+        )
+    return cautions + _recent_misfit(model, past)
+
+
+def _recent_misfit(model: EtasFit | EtasPosterior, past: Observation) -> list[str]:
+    """A model that is wrong about the present rate will be wrong about the coming one."""
+    scored = past.time[past.scored]
+    if len(scored) <= _RECENT_EVENTS:
+        return []
+    since = scored[-_RECENT_EVENTS - 1]
+    ends = np.array([since, past.end])
+    (expected,) = np.diff(expected_count(model.parameters, past, model.missed_triggers, ends))
+    count = np.count_nonzero(scored > since)
+    if expected / _NOTABLE_MISFIT <= count <= expected * _NOTABLE_MISFIT:
+        return []
+    return [
+        f"The model expects {expected:,.0f} events where the last {count} came, so the forecast "
+        f"is likely too {'low' if expected < count else 'high'}. Fit from a later start, or at a "
+        "higher mc."
+    ]
+
+
+def _hidden_share(forecast: Forecast) -> float:
+    """About how many of the forecast events fall below the model's completeness curve."""
+    curve, steps = forecast.model.completeness, np.diff(forecast.cumulative.mean(axis=0))
+    if curve is None or not steps.any():
+        return 0.0
+    middle = (forecast.times[:-1] + forecast.times[1:]) / 2
+    rise = np.maximum(curve(middle) - forecast.min_magnitude, 0)
+    return 1 - float(np.average(10 ** (-forecast.b_value * rise), weights=steps))
