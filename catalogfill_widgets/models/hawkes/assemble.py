@@ -1,6 +1,6 @@
 """From the chains' records to a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ def assemble(
     priors: Mapping[str, float],
     chains: Sequence[Chain],
     records: Sequence[Sequence[Record]],
+    refit: Callable[..., HawkesPosterior],
 ) -> HawkesPosterior:
     """Pool the records, of which each chain has equally many."""
     pooled = [record for own in records for record in own]
@@ -54,6 +55,7 @@ def assemble(
         background_probability=read_only(_background_probability(chains, is_background)),
         is_background=read_only(is_background),
         process=Process(background, excitation, marks),
+        _refit=refit,
     )
 
 

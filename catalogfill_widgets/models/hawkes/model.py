@@ -75,6 +75,11 @@ class HawkesModel:
         return self.lag_terms or (80 if self.is_nonparametric else 200)
 
     @property
+    def size(self) -> tuple[int, int]:
+        """(L, M)."""
+        return self.lag_count, self.magnitude_terms
+
+    @property
     def cells(self) -> int:
         """The number of basis functions, L·M. The other kernels have one."""
         return self.lag_count * self.magnitude_terms if self.is_nonparametric else 1

@@ -1,10 +1,9 @@
 """The result of sampling a Hawkes model, whichever its kernel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,22 +11,22 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Mask, Seed, read_only
 from ...catalog import Catalog, Time
-from ...errors import CatalogError, check_number, check_seed
-from ...progress import Progress
+from ...errors import CatalogError, check_number, check_seed, muted_warnings, warn_all
+from ...progress import Progress, Reporter, reporting
 from ...results import Result
 from ..etas.parameters import EtasParameters
 from ..fitting.diagnostics import chain_diagnostics
-from .model import HawkesModel
+from .erlang import MOST_TERMS
+from .model import MOST_MAGNITUDE_TERMS, HawkesModel
 from .prediction import predict_counts, simulate_catalog
 from .process import Process
 from .summaries import Band, Distribution
 from .training import Training, finite_numbers
 
-if TYPE_CHECKING:
-    from .sensitivity import Sensitivity
-
 _CURVE_POINTS = 100
 _LEAST_FOR_DIAGNOSTICS = 10
+# A curve has changed if it leaves the first fit's band over this share of its range.
+_NOTICEABLE = 0.25
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -58,6 +57,8 @@ class HawkesPosterior(Result):
     background_probability: Floats
     is_background: Mask
     process: Process
+    #: Samples another model on the same events, with as many chains and sweeps.
+    _refit: Callable[..., "HawkesPosterior"]
 
     @property
     def kernel(self) -> str:
@@ -175,9 +176,13 @@ class HawkesPosterior(Result):
         progress: Progress = False,
     ) -> "Sensitivity":
         """Fit again with other L and M, one at a time: by default half and twice each."""
-        from .sensitivity import vary_basis  # which samples, and so imports this module
-
-        return vary_basis(self, lag_terms, magnitude_terms, seed, executor, progress)
+        others = _sizes_to_try(self.model, lag_terms, magnitude_terms)
+        fits, rng = {self.model.size: self}, check_seed(seed)
+        with reporting(progress, "Varying L and M") as report, muted_warnings():
+            for index, (size, model) in enumerate(others.items()):
+                fits[size] = self._refit(model, rng, executor, _part(report, index, len(others)))
+        changes = Sensitivity(fits).to_dataframe()
+        return Sensitivity(fits, warnings=warn_all(_still_changing(changes)))
 
     def to_etas(self) -> EtasParameters:
         """The posterior medians of the ETAS kernel in Ogata's form, as `fit_etas` reports it."""
@@ -211,3 +216,73 @@ def diagnose(draws: pd.DataFrame) -> pd.DataFrame:
     if (draws["chain"] == 0).sum() < _LEAST_FOR_DIAGNOSTICS:
         return pd.DataFrame(columns=["r_hat", "ess", "ess_tail"], dtype=float)
     return chain_diagnostics(draws.dropna(axis="columns"))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sensitivity(Result):
+    """Fits by their (L, M), each compared with the first: Kim and Kottas (2024), figs. 11, 12."""
+
+    fits: Mapping[tuple[int, int], HawkesPosterior]
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row for each fit, with the share of each mean curve outside the first fit's band.
+
+        The tail probability is that of a parent halfway up the observed magnitudes.
+        """
+        first = next(iter(self.fits.values()))
+        productivity = first.productivity()
+        middle = float(productivity.x.mean())
+        tail = first.tail_probability(middle)
+        rows = [
+            {
+                "lag_terms": lag_terms,
+                "magnitude_terms": magnitude_terms,
+                "rho": fit.rho.mean,
+                "background_share": fit.background_probability.mean(),
+                "productivity_outside": _share_outside(productivity, fit.productivity()),
+                "tail_outside": _share_outside(tail, fit.tail_probability(middle, tail.x), 0.01),
+            }
+            for (lag_terms, magnitude_terms), fit in self.fits.items()
+        ]
+        return pd.DataFrame(rows)
+
+    def _title(self) -> str:
+        return "Sensitivity to the size of the basis"
+
+
+def _share_outside(band: Band, other: Band, slack: float = 0.0) -> float:
+    return float(np.mean((other.mean < band.low - slack) | (other.mean > band.high + slack)))
+
+
+def _sizes_to_try(
+    model: HawkesModel, lag_terms: ArrayLike | None, magnitude_terms: ArrayLike | None
+) -> dict[tuple[int, int], HawkesModel]:
+    """The model with each other L at its own M, and with each other M at its own L."""
+    if not model.is_nonparametric:
+        raise CatalogError(f"Only the nonparametric kernel has a basis, not {model.kernel!r}.")
+    if lag_terms is None and magnitude_terms is None:
+        lag_terms, magnitude_terms = (
+            [max(terms // 2, 1), min(2 * terms, most)]
+            for terms, most in zip(model.size, (MOST_TERMS, MOST_MAGNITUDE_TERMS), strict=True)
+        )
+    variants = [
+        replace(model, **{name: terms})
+        for name, given in (("lag_terms", lag_terms), ("magnitude_terms", magnitude_terms))
+        if given is not None
+        for terms in np.atleast_1d(given).tolist()
+    ]
+    return {variant.size: variant for variant in variants if variant.size != model.size}
+
+
+def _part(report: Reporter, index: int, parts: int) -> Reporter:
+    return lambda done, total: report(index * total + done, parts * total)
+
+
+def _still_changing(table: pd.DataFrame) -> list[str]:
+    sizes = table[["lag_terms", "magnitude_terms"]]
+    larger = (sizes > sizes.iloc[0]).any(axis="columns")
+    changed = table[["productivity_outside", "tail_outside"]].max(axis="columns") > _NOTICEABLE
+    return [
+        f"The curves still change at L = {lags}, M = {magnitudes}. Use at least that basis."
+        for lags, magnitudes in sizes[larger & changed].to_numpy()
+    ]

@@ -2,7 +2,8 @@
 
 from concurrent.futures import Executor
 from copy import deepcopy
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from ...arrays import Seed
@@ -17,7 +18,7 @@ from .doubts import doubts, mixing_doubts
 from .model import HawkesModel
 from .posterior import HawkesPosterior
 from .priors import choose_priors
-from .training import select_training
+from .training import Training, select_training
 
 SWEEPS = 2000
 CHAINS = 4
@@ -131,7 +132,8 @@ class HawkesSampler:
 
     def _posterior(self) -> HawkesPosterior:
         chains, records = zip(*self._runs, strict=True)
-        return assemble(self.model, self.training, self.priors, chains, records)
+        refit = partial(_refit, self.training, self.done, len(chains))
+        return assemble(self.model, self.training, self.priors, chains, records, refit)
 
     def _run_to(self, goal: int, executor: Executor | None, report: Reporter) -> None:
         batch = self._sweeps_in(_LOCAL_SECONDS if executor is None else _REMOTE_SECONDS)
@@ -166,3 +168,17 @@ class HawkesSampler:
 def _advanced(sweeps: int, chain: Chain) -> tuple[Chain, list[Record]]:
     copy = deepcopy(chain)
     return copy, copy.advance(sweeps)
+
+
+def _refit(
+    training: Training,
+    sweeps: int,
+    chains: int,
+    model: HawkesModel,
+    seed: Seed,
+    executor: Executor | None,
+    progress: Progress,
+) -> HawkesPosterior:
+    run = {"start": training.start, "end": training.end, "sweeps": sweeps, "chains": chains}
+    sampler = HawkesSampler(training.catalog, training.mc, seed=seed, **run, **asdict(model))
+    return sampler.run(executor=executor, progress=progress)
