@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Ints, Mask
-from ..errors import CatalogError
+from ..errors import Advice, CatalogError
 
 #: Numbers, or an object array of stripped text with "" for a blank.
 Column: TypeAlias = NDArray[Any]
@@ -45,6 +45,25 @@ class Preview:
     table: pd.DataFrame
     guess: dict[str, str]
     roles: tuple[str, ...] = ROLES
+
+
+class Question(Advice):
+    """An error's text, or a line of the report, about something that one argument settles.
+
+    ``on_screen`` asks for it. ``choices`` holds values for the ``argument`` of `read_catalog`,
+    by their labels. For ``timezone`` and ``encoding`` they are only the likeliest answers.
+    """
+
+    argument: str
+    choices: Mapping[str, Any]
+
+    @classmethod
+    def asking(
+        cls, text: str, on_screen: str, argument: str, choices: Mapping[str, Any]
+    ) -> "Question":
+        question = cast(Question, cls(text, on_screen=on_screen))
+        question.argument, question.choices = argument, dict(choices)
+        return question
 
 
 class ColumnError(CatalogError):
