@@ -7,8 +7,7 @@ import numpy as np
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
-from catalogfill_widgets.models.hawkes.cost import affordable_mc, sweep_seconds
-from catalogfill_widgets.models.hawkes.model import KERNELS
+from catalogfill_widgets.models.hawkes.model import KERNELS, affordable_mc, sweep_seconds
 
 from .common import best_time, real_catalog, report
 

@@ -39,8 +39,8 @@ from .models.etas.posterior import EtasPosterior as EtasPosterior
 from .models.etas.posterior import sample_etas as sample_etas
 from .models.etas.simulate import simulate_etas as simulate_etas
 from .models.hawkes.posterior import HawkesPosterior as HawkesPosterior
-from .models.hawkes.sample import sample_hawkes as sample_hawkes
 from .models.hawkes.sampler import HawkesSampler as HawkesSampler
+from .models.hawkes.sampler import sample_hawkes as sample_hawkes
 from .models.omori.fit import OmoriFit as OmoriFit
 from .models.omori.fit import fit_omori as fit_omori
 from .models.residuals import Residuals as Residuals

@@ -13,15 +13,14 @@ from ..catalog import Catalog
 from ..errors import check_seed
 from ..models.hawkes.background import ConstantBackground
 from ..models.hawkes.excitation import (
+    ExponentialMarks,
     ExponentialProductivity,
     pick,
     power_law_density,
     power_law_lags,
     power_law_tail,
 )
-from ..models.hawkes.marks import ExponentialMarks
-from ..models.hawkes.prediction import simulate_events
-from ..models.hawkes.process import Process
+from ..models.hawkes.simulation import Process, simulate_events
 
 _BOTTOM, _TOP = 4.0, 10.0
 _DAYS = 5000.0

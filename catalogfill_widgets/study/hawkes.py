@@ -4,7 +4,7 @@ import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
-from ..models.hawkes.cost import affordable_mc
+from ..models.hawkes.model import affordable_mc
 from ..models.hawkes.sampler import HawkesSampler
 from . import parameters as checks
 from .memory import remembered

@@ -13,9 +13,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...arrays import Floats, Ints
-from .compiled import step, summing_step
-from .rates import Singles
-from .walk import accepts
+from .basis import Singles
+from .mcmc import accepts, compiled, compiled_sums
 
 #: An atom's size is about the number of its offspring. Smaller ones than this do not move.
 _LEAST_SIZE = 0.3
@@ -35,7 +34,7 @@ class Atoms(NamedTuple):
     rest: Floats
 
 
-@step
+@compiled
 def split_atoms(weights: Floats, shapes: Floats, basis: Floats, c0: float, rng: Generator) -> Atoms:
     """Break each weight into its atoms, which given their sum is stick-breaking."""
     terms, lag_terms = weights.shape
@@ -63,7 +62,7 @@ def split_atoms(weights: Floats, shapes: Floats, basis: Floats, c0: float, rng: 
     return Atoms(cell[: count + 1], size[: count + 1], unit, rest)
 
 
-@step
+@compiled
 def join_atoms(atoms: Atoms, weights: Floats) -> None:
     """Set the weights to the sum of the atoms and the rest."""
     lag_terms = weights.shape[1]
@@ -74,7 +73,7 @@ def join_atoms(atoms: Atoms, weights: Floats) -> None:
         weights[c // lag_terms, c % lag_terms] += atoms.size[a] * atoms.unit[c]
 
 
-@step
+@compiled
 def keep_lags(atoms: Atoms, factor: float, shapes: Floats, rng: Generator) -> float:
     """Move the atoms so that they stay at their lags as θ grows by ``factor``.
 
@@ -91,7 +90,7 @@ def keep_lags(atoms: Atoms, factor: float, shapes: Floats, rng: Generator) -> fl
     return ratio
 
 
-@summing_step
+@compiled_sums
 def move_atoms(
     atoms: Atoms,
     shapes: Floats,
@@ -147,13 +146,13 @@ def move_atoms(
                 size[a], size[b] = size[a] - moved, size[b] + moved
 
 
-@step
+@compiled
 def _spread(least: float, most: float, rng: Generator) -> float:
     """A random scale of proposal: large atoms need short steps, and small ones long steps."""
     return least * (most / least) ** rng.random()
 
 
-@step
+@compiled
 def _nearby_cell(cell: int, terms: int, lag_terms: int, rng: Generator) -> int:
     """A symmetric proposal along one axis of the basis, or −1 past its edge."""
     m, k = cell // lag_terms, cell % lag_terms
@@ -164,7 +163,7 @@ def _nearby_cell(cell: int, terms: int, lag_terms: int, rng: Generator) -> int:
     return m * lag_terms + k if 0 <= m < terms and 0 <= k < lag_terms else -1
 
 
-@step
+@compiled
 def _fill_column(
     design: Singles, cell: int, lag_terms: int, unit: float, theta: float, column: Floats
 ) -> None:
@@ -174,7 +173,7 @@ def _fill_column(
         column[i] = design[i, k * terms + m] * (unit / theta) if m < terms else unit
 
 
-@summing_step
+@compiled_sums
 def _log_rate_ratio(rates: Floats, moved: float, gains: Floats, losses: Floats) -> float:
     """Σ ln(λ′/λ) as some size passes from one cell to another."""
     total = 0.0

@@ -1,14 +1,19 @@
-"""Draws of the excitation h(x, κ) = α(κ)·g_κ(x). ``excess`` is κ above the mark space's bottom."""
+"""Draws of the excitation h(x, κ) = α(κ)·g_κ(x), and of the magnitude density f(κ).
 
+``excess`` is the magnitude κ above the bottom of the mark space.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import betaln, exprel
 
 from ...arrays import Floats, Ints
-from .erlang import mixture
+from .basis import mixture
 
 
 class Excitation(ABC):
@@ -145,3 +150,43 @@ def power_law_density(lags: Floats, p: Floats, c: Floats) -> Floats:
 def power_law_lags(p: Floats, c: Floats, rng: Generator) -> Floats:
     """One lag for each p and c. Where p is near 0, some lie beyond any period of interest."""
     return c * np.expm1(np.minimum(rng.standard_exponential(len(p)) / p, 600))
+
+
+@dataclass(frozen=True, eq=False)
+class BetaMarks:
+    """Beta densities on the mark space, with a row for each draw and a column a component."""
+
+    shares: Floats
+    a: Floats
+    b: Floats
+    width: float
+
+    def draw(self, draws: Ints, rng: Generator) -> Floats:
+        """One magnitude for each of these draws."""
+        component = pick(self.shares[draws], rng)
+        return self.width * rng.beta(self.a[draws, component], self.b[draws, component])
+
+    def moments(self, power: Floats) -> Floats:
+        """The mean of u^power, for each draw's row of powers: Kim and Kottas (2024), eq. 6."""
+        a, b = self.a[:, :, None], self.b[:, :, None]
+        each = np.exp(betaln(a + power[:, None, :], b) - betaln(a, b))
+        return (self.shares[:, :, None] * each).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentialMarks:
+    """The Gutenberg–Richter law with ψ = b·ln 10, cut off where ``width`` is finite."""
+
+    psi: Floats
+    width: float
+
+    def draw(self, draws: Ints, rng: Generator) -> Floats:
+        """One magnitude for each of these draws."""
+        psi = self.psi[draws]
+        return -np.log1p(rng.random(len(draws)) * np.expm1(-psi * self.width)) / psi
+
+    def mean_exponential(self, eta: Floats) -> Floats:
+        """The mean of exp(η(κ − κ₀)) in each draw."""
+        if math.isinf(self.width):
+            return self.psi / (self.psi - eta)
+        return exprel((eta - self.psi) * self.width) / exprel(-self.psi * self.width)

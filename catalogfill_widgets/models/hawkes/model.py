@@ -1,11 +1,17 @@
-"""The choices that define a Hawkes model."""
+"""The choices that define a Hawkes model, the events that it is fitted to, and what that costs."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arrays import Floats, Ints, Mask
+from ...catalog import Catalog, Time
 from ...errors import CatalogError, check_choice, check_count, check_number
-from .erlang import MOST_TERMS
+from ...magnitudes import snap_up
 
 KERNELS = ("nonparametric", "semiparametric", "etas")
 BACKGROUNDS = ("constant", "erlang")
@@ -13,7 +19,29 @@ MARKS = ("beta", "beta-mixture")
 
 #: J, the terms of an Erlang-mixture background.
 BACKGROUND_TERMS = 60
+#: With more Erlang terms, exp(−z) would underflow where the last of them still matters.
+MOST_TERMS = 400
 MOST_MAGNITUDE_TERMS = 60
+
+_LEAST_EVENTS = 10
+# The beta density is 0 or infinite at the ends of the mark space, so no event may lie on one.
+_LEAST_CLEARANCE = 1e-3
+_HEADROOM = 0.1
+_BEYOND_EVERY_LAG = 1e250
+
+#: The most events, history included, that are sampled.
+MOST_EVENTS = 10_000
+#: The most events times basis functions: the sampler holds a table of this many numbers.
+MOST_ENTRIES = 50_000_000
+# A refusal suggests an mc that leaves this many events.
+_QUICK_EVENTS = 1000
+
+# A sweep's seconds on one core: (fixed, for each event). See benchmarks/hawkes.py.
+_NONPARAMETRIC_COST = 300e-6, 2.8e-6
+_COMPARATOR_COST = 80e-6, 0.9e-6
+# The basis at which the nonparametric cost was measured, and the share of it due to the basis.
+_USUAL_CELLS = 800
+_BASIS_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -95,3 +123,171 @@ class HawkesModel:
             names += ["a_alpha", "eta", "psi"]
             names += ["p", "c"] if self.kernel == "etas" else ["alpha0", "a_z", "b_z"]
         return tuple(names)
+
+
+class Events(NamedTuple):
+    """The data. Events before index ``first`` are history: they trigger but are not scored."""
+
+    #: Days since the start of the training period, which lasts ``span`` days.
+    time: Floats
+    #: Magnitude above the bottom of the mark space, which is ``width`` wide.
+    excess: Floats
+    #: How many events are strictly earlier. An event cannot trigger a simultaneous one.
+    earlier: Ints
+    first: int
+    span: float
+    width: float
+    #: Offspring later than this are unseen: ``span``, unless the edge correction is off.
+    horizon: float
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A catalog, the training period, and the mark space from ``bottom`` to ``top``."""
+
+    catalog: Catalog
+    mc: float
+    start: float
+    end: float
+    bottom: float
+    top: float
+
+    @property
+    def scored(self) -> Mask:
+        """Which of the catalog's events are fitted. Earlier ones only trigger."""
+        time = self.catalog.time
+        return self.catalog.above(self.mc) & (time >= self.start) & (time <= self.end)
+
+    def events(self, edge_correction: bool = True) -> Events:
+        """The events up to the end, in the form that the samplers read."""
+        used = self.catalog.above(self.mc) & (self.catalog.time <= self.end)
+        time = self.catalog.time[used] - self.start
+        return Events(
+            time=time,
+            excess=np.maximum(self.catalog.magnitude[used] - self.bottom, 0.0),
+            earlier=np.searchsorted(time, time).astype(np.int64),
+            first=int(np.searchsorted(time, 0.0)),
+            span=self.end - self.start,
+            width=self.top - self.bottom,
+            horizon=self.end - self.start if edge_correction else _BEYOND_EVERY_LAG,
+        )
+
+    def excess(self, magnitudes: ArrayLike) -> Floats:
+        """Magnitudes above the bottom of the mark space, in which they must lie."""
+        values = finite_numbers("magnitudes", magnitudes)
+        outside = (values < self.bottom - 1e-9) | (values > self.top + 1e-9)
+        if outside.any():
+            raise CatalogError(
+                f"Magnitude {values[outside][0]:g} is outside the mark space, {self.bottom:g} to "
+                f"{self.top:g}, where the model says nothing. Fit again with a wider mark_space."
+            )
+        return np.clip(values - self.bottom, 0, self.top - self.bottom)
+
+
+def finite_numbers(name: str, values: ArrayLike) -> Floats:
+    """One number or several, as a new flat array."""
+    try:
+        numbers = np.array(values, dtype=float).ravel()
+    except (TypeError, ValueError):
+        numbers = np.array([math.nan])
+    if not np.isfinite(numbers).all():
+        raise CatalogError(f"{name} must be finite numbers, not {values!r}.")
+    return numbers
+
+
+def select_training(
+    catalog: Catalog, mc: float, start: Time | None, end: Time | None, model: HawkesModel
+) -> Training:
+    """Check that there is enough to fit, and choose the mark space unless it is given."""
+    mc = check_number("mc", mc)
+    first = catalog.start if start is None else catalog.to_days(start)
+    last = catalog.end if end is None else catalog.to_days(end)
+    if first > last:
+        raise CatalogError(
+            f"The training period must run forwards, not from day {first:g} to {last:g}. "
+            f"The catalog covers days {catalog.start:g} to {catalog.end:g}."
+        )
+    used = catalog.above(mc) & (catalog.time <= last)
+    times = catalog.time[used & (catalog.time >= first)]
+    if len(times) < _LEAST_EVENTS:
+        raise CatalogError(
+            f"Too few events: the training period has {len(times)} of magnitude {mc:g} or more, "
+            f"and a Hawkes model needs at least {_LEAST_EVENTS}. Lower mc or lengthen the period."
+        )
+    if times[0] == times[-1]:
+        raise CatalogError(
+            "All the events have the same time, so none can have triggered another. "
+            "Check the catalog's time column."
+        )
+    bottom, top = model.mark_space or _automatic_mark_space(catalog, mc, model)
+    _check_inside(catalog.magnitude[used], bottom, top, model)
+    return Training(catalog, mc, first, last, bottom, top)
+
+
+def _automatic_mark_space(catalog: Catalog, mc: float, model: HawkesModel) -> tuple[float, float]:
+    magnitudes = catalog.magnitude[catalog.above(mc)]
+    lowest, step = float(magnitudes.min()), catalog.magnitude_step
+    # An mc far below the data would leave most of the mark space empty.
+    bottom = min(max(catalog.threshold(mc), lowest - max(step / 2, _HEADROOM)), lowest)
+    if not model.is_nonparametric:
+        return bottom, math.inf
+    if bottom == lowest:
+        bottom -= _LEAST_CLEARANCE
+    return bottom, round(float(magnitudes.max()) + max(step / 2, _HEADROOM), 9)
+
+
+def _check_inside(magnitudes: Floats, bottom: float, top: float, model: HawkesModel) -> None:
+    low, high = magnitudes.min(), magnitudes.max()
+    margin = 1e-9 if model.is_nonparametric else -1e-6
+    if low < bottom + margin or high > top - margin:
+        raise CatalogError(
+            f"The magnitudes run from {low:g} to {high:g}, but must lie inside the mark space, "
+            f"{bottom:g} to {top:g}. Widen mark_space, or leave it out."
+        )
+
+
+def sweep_seconds(count: int, model: HawkesModel) -> float:
+    """Roughly how long one core takes for a sweep over ``count`` events."""
+    fixed, each = _NONPARAMETRIC_COST if model.is_nonparametric else _COMPARATOR_COST
+    if model.is_nonparametric:
+        each *= 1 + _BASIS_SHARE * (model.cells / _USUAL_CELLS - 1)
+    return fixed + count * each
+
+
+def affordable_mc(
+    catalog: Catalog, mc: float, *, end: Time | None = None, most_events: int = MOST_EVENTS
+) -> float:
+    """``mc`` itself if it leaves at most ``most_events`` up to ``end``, or the lowest that does.
+
+    >>> affordable_mc(Catalog([1, 2, 3, 4], [2.0, 2.3, 2.3, 3.1]), 2.0, most_events=2)
+    2.4
+    """
+    most_events = check_count("most_events", most_events)
+    last = catalog.end if end is None else catalog.to_days(end)
+    magnitudes = np.sort(catalog.magnitude[catalog.above(mc) & (catalog.time <= last)])
+    if len(magnitudes) <= most_events:
+        return float(mc)
+    step = max(catalog.magnitude_step, 0.1)
+    return float(snap_up(magnitudes[-most_events - 1] + step / 100, step))
+
+
+def refuse_if_too_large(
+    catalog: Catalog, mc: float, end: float, sweeps: int, model: HawkesModel
+) -> None:
+    """Raise past the limit, naming an ``mc`` that is quick and the lowest that works."""
+
+    def count(lowest: float) -> int:
+        return int(np.count_nonzero(catalog.above(lowest) & (catalog.time <= end)))
+
+    def option(most_events: int) -> str:
+        raised = affordable_mc(catalog, mc, end=end, most_events=most_events)
+        seconds = sweeps * sweep_seconds(count(raised), model)
+        return f"{raised:g} ({count(raised):,} events, about {seconds:,.0f} s of one core)"
+
+    most = min(MOST_EVENTS, MOST_ENTRIES // model.cells)
+    if count(mc) > most:
+        options = ", or at least to ".join(dict.fromkeys(map(option, (_QUICK_EVENTS, most))))
+        raise CatalogError(
+            f"There are {count(mc):,} events of magnitude {mc:g} or more, and this Hawkes model "
+            f"takes at most {most:,}. Raise mc to {options}. Or select a shorter period."
+        )

@@ -16,12 +16,9 @@ from ...progress import Progress, Reporter, reporting
 from ...results import Result
 from ..etas.parameters import EtasParameters
 from ..fitting.diagnostics import chain_diagnostics
-from .erlang import MOST_TERMS
-from .model import MOST_MAGNITUDE_TERMS, HawkesModel
-from .prediction import predict_counts, simulate_catalog
-from .process import Process
+from .model import MOST_MAGNITUDE_TERMS, MOST_TERMS, HawkesModel, Training, finite_numbers
+from .simulation import Process, predict_counts, simulate_catalog
 from .summaries import Band, Distribution
-from .training import Training, finite_numbers
 
 _CURVE_POINTS = 100
 _LEAST_FOR_DIAGNOSTICS = 10

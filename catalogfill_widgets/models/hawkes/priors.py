@@ -8,9 +8,8 @@ from scipy.special import betaln, expit
 
 from ...arrays import Floats
 from ...errors import CatalogError, check_choice, check_number
-from .model import HawkesModel
-from .state import Events
-from .walk import NAMES
+from .mcmc import NAMES
+from .model import Events, HawkesModel
 
 _FIXED = {
     **{"c0": 200.0, "b1": 1.0, "d": 1.0, "e": 1.0, "a_beta": 1.0, "a_beta2": 1.0, "e0": 10.0},

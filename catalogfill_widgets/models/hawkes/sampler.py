@@ -1,24 +1,28 @@
-"""Chains that can be advanced a little at a time, looked at, and continued."""
+"""`sample_hawkes`, and the chains behind it, which can be stopped, looked at and continued."""
 
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from ...arrays import Seed
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Mask, Seed, read_only
 from ...catalog import Catalog, Time, check_catalog
 from ...errors import check_count, check_seed, warn_all
 from ...parallel import run_tasks
 from ...progress import Progress, Reporter, reporting
-from .assemble import assemble
+from .background import ConstantBackground, ErlangBackground
 from .chain import Chain, Record
-from .cost import refuse_if_too_large, sweep_seconds
-from .doubts import doubts, mixing_doubts
-from .model import HawkesModel
+from .checks import fit_warnings, mixing_warnings
+from .mcmc import NAMES
+from .model import HawkesModel, Training, refuse_if_too_large, select_training, sweep_seconds
 from .posterior import HawkesPosterior
 from .priors import choose_priors
-from .training import Training, select_training
+from .simulation import Process
 
 SWEEPS = 2000
 CHAINS = 4
@@ -32,6 +36,108 @@ _REMOTE_SECONDS = 2.0
 # Chains that have not settled may go on to this many times their plan, and this much of one core.
 _MOST_OVERRUN = 8
 _MOST_SETTLING_SECONDS = 45.0
+
+
+def sample_hawkes(
+    catalog: Catalog,
+    mc: float,
+    *,
+    kernel: str = "nonparametric",
+    start: Time | None = None,
+    end: Time | None = None,
+    seed: Seed = None,
+    lag_terms: int | None = None,
+    magnitude_terms: int = 10,
+    exponent: float | None = 1.0,
+    background: str = "constant",
+    marks: str = "beta",
+    mark_space: tuple[float, float] | None = None,
+    priors: str | Mapping[str, float] | None = None,
+    edge_correction: bool = True,
+    sweeps: int | None = None,
+    chains: int = CHAINS,
+    executor: Executor | None = None,
+    progress: Progress = False,
+) -> HawkesPosterior:
+    """Sample the posterior of a Hawkes process, after Kim and Kottas (2024).
+
+    The rate is λ(t) = μ(t) + Σ h(t − tᵢ, κᵢ) over strictly earlier events. Unlike ETAS, the
+    nonparametric kernel lets the timing of offspring depend on their parent's magnitude κ::
+
+        h(x, κ) = Σₗ Σₘ νₗₘ · Ga(x | l, 1/θ) · M · u^([e(m − 1)]^d)
+
+    where u is κ scaled to the mark space, and the weights ν have a gamma-process prior.
+
+    Parameters
+    ----------
+    catalog, mc
+        The events, and the lowest magnitude kept. At least 10 and at most 10,000 may remain.
+    kernel
+        ``"nonparametric"``; ``"etas"``, with exponential productivity and power-law lags; or
+        ``"semiparametric"``, whose lags have any density that does not rise.
+    start, end
+        The training period. Earlier events are history, and later ones are held out.
+    seed
+        One seed gives one result, whatever the executor.
+    lag_terms, magnitude_terms
+        L and M. L is 80 by default, or 200 uniform densities in the semiparametric kernel.
+    exponent
+        e, or None to estimate it. Under 1, productivity can rise ever more slowly.
+    background
+        ``"constant"``, or ``"erlang"`` for a rate that varies smoothly.
+    marks
+        The nonparametric kernel's magnitude density: ``"beta"`` or ``"beta-mixture"``.
+    mark_space
+        (bottom, top). By default it runs from the bottom of ``mc``'s bin to 0.1 above the largest
+        magnitude, and has no top for the other two kernels.
+    priors
+        Prior means by name, as in the result's ``priors``; the rest are chosen from the data.
+        ``"japan"`` gives those of the paper's section 5.
+    edge_correction
+        False leaves out of the likelihood that offspring after ``end`` go unseen. That is biased,
+        but gives the paper's figures for the semiparametric kernel.
+    sweeps, chains
+        The sweeps of each chain, of which the first quarter is warm-up. By default 2,000, doubled
+        while the chains disagree, up to 16,000 or about 45 s of one core.
+    executor
+        Where the chains run. By default, on local threads.
+    progress
+        True for a bar, or a function of (done, total).
+
+    Returns
+    -------
+    HawkesPosterior
+        With ``productivity()``, ``offspring_density(magnitude)``, ``background_probability``,
+        ``predict()`` and more.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.example("hawkes-mark-dependent").observed
+    >>> fit = cf.sample_hawkes(catalog, 4.0, end=2500, lag_terms=20, chains=2, seed=0)
+    >>> small, large = fit.productivity([4.5, 9.0]).mean
+    >>> bool(small < 1 < large)
+    True
+    """
+    sampler = HawkesSampler(
+        catalog,
+        mc,
+        start=start,
+        end=end,
+        seed=seed,
+        sweeps=SWEEPS if sweeps is None else sweeps,
+        chains=chains,
+        kernel=kernel,
+        lag_terms=lag_terms,
+        magnitude_terms=magnitude_terms,
+        exponent=exponent,
+        background=background,
+        marks=marks,
+        mark_space=mark_space,
+        priors=priors,
+        edge_correction=edge_correction,
+    )
+    return sampler.run(until_settled=sweeps is None, executor=executor, progress=progress)
 
 
 class HawkesSampler:
@@ -119,7 +225,7 @@ class HawkesSampler:
         """
         with reporting(progress, "Sampling") as report:
             self._run_to(self.sweeps, executor, report)
-            while until_settled and self._may_double() and mixing_doubts(self._posterior()):
+            while until_settled and self._may_double() and mixing_warnings(self._posterior()):
                 self._run_to(2 * self.done, executor, report)
         posterior = self.snapshot()
         warn_all(posterior.warnings)
@@ -128,12 +234,44 @@ class HawkesSampler:
     def snapshot(self) -> HawkesPosterior:
         """The result so far. Its warnings are kept on it and not issued."""
         posterior = self._posterior()
-        return replace(posterior, warnings=doubts(posterior, self.warmup))
+        return replace(posterior, warnings=fit_warnings(posterior, self.warmup))
 
     def _posterior(self) -> HawkesPosterior:
-        chains, records = zip(*self._runs, strict=True)
-        refit = partial(_refit, self.training, self.done, len(chains))
-        return assemble(self.model, self.training, self.priors, chains, records, refit)
+        """Pool the records, of which each chain has equally many."""
+        model, (chains, records) = self.model, zip(*self._runs, strict=True)
+        pooled = [record for own in records for record in own]
+        events = chains[0].events
+        values = dict(zip(NAMES, np.array([r.values for r in pooled]).T.copy(), strict=True))
+        weights = np.array([record.weights for record in pooled])
+        excitation, marks, rho = chains[0].kernel.functions(values, weights, events.width)
+        omega = np.array([record.background_weights for record in pooled])
+        background = (
+            ErlangBackground(omega, values["phi"], events.span)
+            if model.background == "erlang"
+            else ConstantBackground(values["mu"])
+        )
+        is_background = np.array([record.is_background for record in pooled])
+        draws = {
+            "chain": np.repeat(np.arange(len(chains)), len(records[0])),
+            "mu": values["mu"],
+            "rho": rho,
+            "background_share": is_background.mean(axis=1),
+            "top_productivity": excitation.productivity(np.arange(len(rho)), events.excess.max()),
+            "typical_lag": [record.typical_lag for record in pooled],
+            **{name: values[name] for name in model.parameter_names},
+            **({"share": values["share"]} if model.marks == "beta-mixture" else {}),
+        }
+        return HawkesPosterior(
+            model=model,
+            training=self.training,
+            priors=dict(self.priors),
+            sweeps=self.done,
+            draws=pd.DataFrame(draws),
+            background_probability=read_only(_background_probability(chains, is_background)),
+            is_background=read_only(is_background),
+            process=Process(background, excitation, marks),
+            _refit=partial(_refit, self.training, self.done, len(chains)),
+        )
 
     def _run_to(self, goal: int, executor: Executor | None, report: Reporter) -> None:
         batch = self._sweeps_in(_LOCAL_SECONDS if executor is None else _REMOTE_SECONDS)
@@ -182,3 +320,12 @@ def _refit(
     run = {"start": training.start, "end": training.end, "sweeps": sweeps, "chains": chains}
     sampler = HawkesSampler(training.catalog, training.mc, seed=seed, **run, **asdict(model))
     return sampler.run(executor=executor, progress=progress)
+
+
+def _background_probability(chains: Sequence[Chain], is_background: Mask) -> Floats:
+    """Counted over every sweep since the warm-up, once those outnumber it."""
+    chain = chains[0]
+    if chain.done < 2 * chain.warmup:
+        return is_background.mean(axis=0)
+    counts = np.mean([each.state.background_sweeps for each in chains], axis=0)
+    return counts[chain.events.first :] / (chain.done - chain.warmup)

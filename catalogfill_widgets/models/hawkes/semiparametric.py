@@ -8,16 +8,29 @@ from numba import njit
 from numpy.random import Generator
 
 from ...arrays import Floats, Ints
-from .background_update import update_background
-from .compiled import step
-from .dirichlet import update_base_measure, update_sticks
-from .parents import propose_parents
-from .productivity import relative_productivity, update_productivity
-from .state import BACKGROUND, Events, State
-from .walk import A_ALPHA, A_Z, B_Z, ETA, accepts
+from .background import update_background
+from .etas import propose_parents, relative_productivity, update_productivity
+from .mcmc import (
+    A_ALPHA,
+    A_Z,
+    ALPHA0,
+    B_Z,
+    BACKGROUND,
+    ETA,
+    State,
+    Walk,
+    accept_move,
+    accepts,
+    compiled,
+    propose,
+)
+from .model import Events
 
 # A new lag bin begins where the density has fallen to this share.
 _BIN_FALL = 0.7
+
+# An inverse gamma of small shape can overflow.
+_LONGEST = 1e200
 
 
 class UniformState(NamedTuple):
@@ -39,12 +52,12 @@ def advance(events: Events, state: State, own: UniformState, sweeps: int, rng: G
         seen = _seen_share(events, lengths, heights)
         basis = update_productivity(events, state, basis, seen, rng)
         counts = _update_lengths(events, state, own, basis, rng)
-        update_base_measure(state.walk, own.lengths, counts, rng)
-        update_sticks(state.walk, own.weights, own.lengths, own.component, counts, rng)
+        _update_base_measure(state.walk, own.lengths, counts, rng)
+        _update_sticks(state.walk, own.weights, own.lengths, own.component, counts, rng)
         update_background(events, state, rng)
 
 
-@step
+@compiled
 def _count_below(ascending: Floats, limit: float) -> int:
     low, high = 0, len(ascending)
     while low < high:
@@ -53,7 +66,7 @@ def _count_below(ascending: Floats, limit: float) -> int:
     return low
 
 
-@step
+@compiled
 def _steps(own: UniformState) -> tuple[Ints, Floats, Floats]:
     """The components by length, those lengths, and the density just short of each (then 0)."""
     order = np.argsort(own.lengths)
@@ -64,7 +77,7 @@ def _steps(own: UniformState) -> tuple[Ints, Floats, Floats]:
     return order, lengths, heights
 
 
-@step
+@compiled
 def _draw_parents(
     events: Events,
     state: State,
@@ -100,7 +113,7 @@ def _draw_parents(
         state.parent[i] = parent
 
 
-@step
+@compiled
 def _seen_share(events: Events, lengths: Floats, heights: Floats) -> Floats:
     """The share of each event's offspring that falls within the training period."""
     knots, below = np.zeros(len(heights)), np.zeros(len(heights))
@@ -116,7 +129,7 @@ def _seen_share(events: Events, lengths: Floats, heights: Floats) -> Floats:
     return seen
 
 
-@step
+@compiled
 def _exposure(events: Events, running: Floats, length: float) -> float:
     """Σ productivity × the share of a uniform lag that is seen. ``running`` sums w and w·t."""
     total = 0.0
@@ -127,7 +140,7 @@ def _exposure(events: Events, running: Floats, length: float) -> float:
     return total
 
 
-@step
+@compiled
 def _update_lengths(
     events: Events, state: State, own: UniformState, basis: Floats, rng: Generator
 ) -> Floats:
@@ -159,3 +172,75 @@ def _update_lengths(
                 lengths[k], exposure = trial, moved
         counts[k] += rng.poisson(rate * max(running[-1, 0] - exposure, 0.0))
     return counts
+
+
+@compiled
+def _update_base_measure(walk: Walk, lengths: Floats, counts: Floats, rng: Generator) -> None:
+    """Move a and b of Z ~ IG(a, b) given the lengths in use, and draw the others afresh."""
+    value, used, log_sum, inverse_sum = walk.value, 0, 0.0, 0.0
+    for k in range(len(lengths)):
+        if counts[k]:
+            used += 1
+            log_sum += math.log(lengths[k])
+            inverse_sum += 1 / lengths[k]
+
+    old = propose(walk, A_Z, rng)
+    ratio = (value[A_Z] - old) * (used * math.log(value[B_Z]) - log_sum)
+    accept_move(walk, A_Z, old, ratio - used * (math.lgamma(value[A_Z]) - math.lgamma(old)), rng)
+    rate = inverse_sum + 1 / walk.prior_mean[B_Z]
+    value[B_Z] = rng.standard_gamma(1 + used * value[A_Z]) / rate
+
+    for k in range(len(lengths)):
+        if not counts[k]:
+            lengths[k] = value[B_Z] / max(rng.standard_gamma(value[A_Z]), value[B_Z] / _LONGEST)
+
+
+@compiled
+def _update_sticks(
+    walk: Walk, weights: Floats, lengths: Floats, component: Ints, counts: Floats, rng: Generator
+) -> None:
+    """Move the components' order and α₀ with the sticks integrated out, then break the sticks."""
+    _swap_neighbours(walk.value[ALPHA0], lengths, component, counts, rng)
+    old = propose(walk, ALPHA0, rng)
+    ratio = _log_stick_evidence(walk.value[ALPHA0], counts) - _log_stick_evidence(old, counts)
+    accept_move(walk, ALPHA0, old, ratio, rng)
+
+    later, left = counts.sum(), 1.0
+    for k in range(len(weights) - 1):
+        later -= counts[k]
+        taken = rng.standard_gamma(1 + counts[k])
+        kept = rng.standard_gamma(walk.value[ALPHA0] + later)
+        weights[k] = left * taken / (taken + kept)
+        left *= kept / (taken + kept)
+    weights[-1] = left
+
+
+@compiled
+def _log_stick_evidence(alpha0: float, counts: Floats) -> float:
+    """Π B(1 + nₖ, α₀ + later) / B(1, α₀) over the sticks, up to a constant."""
+    later = counts.sum()
+    total = math.lgamma(alpha0 + counts[-1]) - math.lgamma(alpha0 + later)
+    for k in range(len(counts) - 1):
+        total += math.log(alpha0 / (alpha0 + later))
+        later -= counts[k]
+    return total
+
+
+@compiled
+def _swap_neighbours(
+    alpha0: float, lengths: Floats, component: Ints, counts: Floats, rng: Generator
+) -> None:
+    """Early sticks are longer, so without swaps a component could hardly grow or fade."""
+    origin, later = np.arange(len(counts)), counts[-1]
+    for k in range(len(counts) - 3, -1, -1):
+        ratio = (alpha0 + later + counts[k + 1]) / (alpha0 + later + counts[k])
+        if counts[k] != counts[k + 1] and accepts(math.log(ratio), rng):
+            counts[k], counts[k + 1] = counts[k + 1], counts[k]
+            lengths[k], lengths[k + 1] = lengths[k + 1], lengths[k]
+            origin[k], origin[k + 1] = origin[k + 1], origin[k]
+        later += counts[k + 1]
+    moved_to = np.empty_like(origin)
+    for k in range(len(origin)):
+        moved_to[origin[k]] = k
+    for i in range(len(component)):
+        component[i] = moved_to[component[i]]

@@ -11,9 +11,8 @@ import pandas as pd
 import pytest
 
 from catalogfill_widgets.models.hawkes.chain import Chain
-from catalogfill_widgets.models.hawkes.model import HawkesModel
-from catalogfill_widgets.models.hawkes.state import BACKGROUND, Events
-from catalogfill_widgets.models.hawkes.walk import NAMES
+from catalogfill_widgets.models.hawkes.mcmc import BACKGROUND, NAMES
+from catalogfill_widgets.models.hawkes.model import Events, HawkesModel
 from tests.models.hawkes import joint_model as joint
 
 REPLICATES = 1000

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy import stats
 
-from catalogfill_widgets.models.hawkes.basis import exposures
-from catalogfill_widgets.models.hawkes.parents import propose_parents
-from catalogfill_widgets.models.hawkes.rates import fill_design, triggered_rates
-from catalogfill_widgets.models.hawkes.state import Events
+from catalogfill_widgets.models.hawkes.basis import exposures, fill_design, triggered_rates
+from catalogfill_widgets.models.hawkes.etas import propose_parents
+from catalogfill_widgets.models.hawkes.model import Events
 
 
 def events_at(time):

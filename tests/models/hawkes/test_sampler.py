@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.models.hawkes.cost import MOST_EVENTS, affordable_mc
-from catalogfill_widgets.models.hawkes.model import KERNELS
+from catalogfill_widgets.models.hawkes.model import KERNELS, MOST_EVENTS, affordable_mc
 from catalogfill_widgets.models.hawkes.sampler import HawkesSampler
 
 each_kernel = pytest.mark.parametrize("kernel", KERNELS)

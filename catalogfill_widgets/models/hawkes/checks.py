@@ -1,4 +1,4 @@
-"""Reasons to doubt a Hawkes fit."""
+"""The warnings that a Hawkes fit carries."""
 
 import math
 
@@ -28,11 +28,11 @@ _FLAT = 10.0
 _CROWDED_END = 0.05
 
 
-def doubts(posterior: HawkesPosterior, warmup: int) -> tuple[str, ...]:
+def fit_warnings(posterior: HawkesPosterior, warmup: int) -> tuple[str, ...]:
     """Sentences for the user. The fit itself is judged only once the chains have warmed up."""
     if posterior.sweeps < 2 * warmup:
         return ("The chains are still warming up, so the curves will change.", *_data(posterior))
-    checks = (_data, mixing_doubts, _drift, _stability, _short_basis)
+    checks = (_data, mixing_warnings, _drift, _stability, _short_basis)
     return tuple(sentence for check in checks for sentence in check(posterior))
 
 
@@ -49,7 +49,7 @@ def _data(posterior: HawkesPosterior) -> list[str]:
     return found
 
 
-def mixing_doubts(posterior: HawkesPosterior) -> list[str]:
+def mixing_warnings(posterior: HawkesPosterior) -> list[str]:
     """Nothing where the chains agree on what the data decide."""
     table = diagnose(posterior.draws[["chain", *_WATCHED]]).dropna()
     poor = table[(table["r_hat"] > _MAX_R_HAT) | (table["ess"] < _LEAST_EFFECTIVE_SIZE)]

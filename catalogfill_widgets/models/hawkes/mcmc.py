@@ -1,14 +1,24 @@
-"""The scalar parameters, their priors, and the log-normal Metropolis step that moves them."""
+"""What the three samplers share: their state, and the Metropolis step of a scalar parameter."""
 
 import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.random import Generator
 
-from ...arrays import Floats
-from .compiled import step
+from ...arrays import Floats, Ints
+
+# Such a function is compiled, and cached, as part of the `advance` that calls it. With no wrapper
+# for calls from Python, and no checks for division by 0, it compiles in a fraction of the time.
+# Numba watches only the file of `advance`: after editing another, touch that one too.
+compiled = register_jitable(error_model="numpy", no_cfunc_wrapper=True)
+#: For functions whose time goes into sums that may be reordered.
+compiled_sums = register_jitable(
+    error_model="numpy", no_cfunc_wrapper=True, fastmath={"reassoc", "contract"}
+)
+
 
 NAMES = (
     *("mu", "phi", "e0", "b_g0"),
@@ -30,6 +40,11 @@ _TARGET_ACCEPTANCE = 0.4
 _FIRST_STEP = 0.3
 _LONGEST_STEP = 3.0
 
+#: The parent of an event that nothing triggered.
+BACKGROUND = -1
+#: The parent of an offspring, where a sampler has no need to know which event it is.
+SOME_EVENT = -2
+
 
 class Walk(NamedTuple):
     """Each parameter's value, prior mean and proposal scale, in the order of ``NAMES``."""
@@ -47,7 +62,7 @@ def new_walk(prior_means: Mapping[str, float]) -> Walk:
     return Walk(means.copy(), means, np.full(len(NAMES), _FIRST_STEP), np.zeros(1))
 
 
-@step
+@compiled
 def log_prior_ratio(walk: Walk, name: int, old: float) -> float:
     """The log ratio of the prior of a parameter's logarithm, now against its old value."""
     new, mean = walk.value[name], walk.prior_mean[name]
@@ -58,7 +73,7 @@ def log_prior_ratio(walk: Walk, name: int, old: float) -> float:
     return shape * (jacobian - (new - old) / mean)
 
 
-@step
+@compiled
 def propose(walk: Walk, name: int, rng: Generator) -> float:
     """Move a parameter on trial, and return its old value."""
     old = walk.value[name]
@@ -66,14 +81,14 @@ def propose(walk: Walk, name: int, rng: Generator) -> float:
     return old
 
 
-@step
+@compiled
 def accepts(log_ratio: float, rng: Generator) -> bool:
     """The Metropolis rule. A ratio that is NaN is refused."""
     return math.log(1.0 - rng.random()) < log_ratio
 
 
-@step
-def settle(walk: Walk, name: int, old: float, log_ratio: float, rng: Generator) -> bool:
+@compiled
+def accept_move(walk: Walk, name: int, old: float, log_ratio: float, rng: Generator) -> bool:
     """Keep or undo a trial move, given its log likelihood ratio, and tune its step."""
     accepted = accepts(log_ratio + log_prior_ratio(walk, name, old), rng)
     if not accepted:
@@ -81,3 +96,16 @@ def settle(walk: Walk, name: int, old: float, log_ratio: float, rng: Generator) 
     growth = math.exp(walk.gain[0] * (accepted - _TARGET_ACCEPTANCE))
     walk.step[name] = min(walk.step[name] * growth, _LONGEST_STEP)
     return accepted
+
+
+class State(NamedTuple):
+    """The part of a chain's state that all three kernels have."""
+
+    walk: Walk
+    parent: Ints
+    #: μ(t) at each event.
+    background_rate: Floats
+    #: ω of the Erlang mixture. Empty where the background is constant.
+    background_weights: Floats
+    #: In how many sweeps each event was background.
+    background_sweeps: Ints
