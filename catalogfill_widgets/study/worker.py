@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..blas import one_blas_thread
-from ..errors import CatalogError, muted_warnings
+from ..errors import Advice, CatalogError, muted_warnings
 from ..progress import Reporter
 from .memory import Values, still_hold
 from .snapshot import Snapshot
@@ -131,7 +131,7 @@ class Subscription:
         except _Interrupted:
             return
         except CatalogError as error:
-            status = Status("failed", str(error))
+            status = Status("failed", Advice.of(error))
         except Exception as error:  # noqa: BLE001  (a thread has no caller to raise to)
             _log.info("A subscriber failed.", exc_info=True)
             status = Status("failed", f"Unexpected {type(error).__name__}: {error}")

@@ -1,14 +1,18 @@
 """A titled frame around one result, which dims when stale and says why when it fails."""
 
+import itertools
+import json
+import re
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import TypeVar
 
 import ipywidgets as w
 import pandas as pd
 
+from ..errors import Advice
 from ..study.worker import Status
 
 _STALE = "cf-stale"
@@ -58,18 +62,38 @@ def _dim_when_due() -> None:
 
 
 _UNFOLDED_WARNINGS = 2
+_ASK = '<button class="cf-ask" aria-label="What am I looking at?">?</button>'
+_ENLARGE = '<button class="cf-enlarge" title="Enlarge this, or put it back"></button>'
+_card_numbers = itertools.count()
 
 _Widget = TypeVar("_Widget", bound=w.DOMWidget)
+_Kind = TypeVar("_Kind")
 
 
 class Card(w.VBox):
-    """A title, optional tools beside it, a body, and a place for a sentence."""
+    """A title, optional tools beside it, a body, and a place for a sentence.
+
+    Parameters
+    ----------
+    about
+        "What am I looking at?", in two or three plain sentences. A "?" by the title shows it.
+    enlarges
+        Whether a button by the title spreads the card over the window.
+    """
 
     def __init__(
-        self, title: str, *body: w.Widget, tooltip: str = "", tools: Sequence[w.Widget] = ()
+        self,
+        title: str,
+        *body: w.Widget,
+        about: str = "",
+        tooltip: str = "",
+        tools: Sequence[w.Widget] = (),
+        enlarges: bool = False,
     ) -> None:
         self.title = title
+        self.about = about
         self._tooltip = tooltip
+        self._enlarges = enlarges
         self._heading = styled(w.HTML(), "cf-heading")
         self._message = styled(w.HTML(), "cf-message")
         self.owned: list[w.Widget] = [self._heading]
@@ -78,18 +102,21 @@ class Card(w.VBox):
         )
         self.body = styled(w.VBox([*body, self._message]), "cf-body")
         super().__init__([*header, self.body])
-        self.add_class("cf-card")
+        #: The name by which the page speaks of this card.
+        self.page_id = f"cf-id-{next(_card_numbers)}"
+        styled(self, "cf-card", self.page_id)
         self.annotate("")
 
     def annotate(self, html: str) -> None:
         """Put a legend after the title."""
         title = f'<b title="{escape(self._tooltip)}">{escape(self.title)}</b>'
-        self._heading.value = title + html
+        ask = f'{_ASK}<span class="cf-about" role="tooltip">{escape(self.about)}</span>'
+        self._heading.value = title + ask * bool(self.about) + _ENLARGE * self._enlarges + html
 
     def show_status(self, status: Status) -> None:
         # A sentence stays up while the next attempt runs, or it would flicker during a drag.
         if status.state in ("current", "failed"):
-            self._message.value = status.message and f"<p>{escape(status.message)}</p>"
+            self._message.value = status.message and f"<p>{advice_html(status.message)}</p>"
         if status.state == "stale":
             dim_soon(self)
         else:
@@ -103,9 +130,9 @@ class Card(w.VBox):
 class Text(Card):
     """A card of sentences or a table."""
 
-    def __init__(self, title: str = "", *, tooltip: str = "") -> None:
+    def __init__(self, title: str = "", *, about: str = "", tooltip: str = "") -> None:
         self.html = w.HTML()
-        super().__init__(title, self.html, tooltip=tooltip)
+        super().__init__(title, self.html, about=about, tooltip=tooltip)
         self.add_class("cf-text")
 
     def say(self, sentences: str, warnings: Iterable[str] = ()) -> None:
@@ -125,9 +152,28 @@ class Text(Card):
         super().show_status(status)
 
 
+class Finding(Text):
+    """What a tab found, in a sentence or two. It is the first row of the tab."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.add_class("cf-finding")
+
+
+def advice_html(message: str | Exception) -> str:
+    """A warning or an error in a student's words, with its way out as a button."""
+    advice = Advice.of(message)
+    if not (advice.button and advice.changes):
+        return escape(advice.on_screen)
+    changes = escape(json.dumps(dict(advice.changes), default=lambda value: value.tolist()))
+    button = f'<button class="cf-advice" data-changes="{changes}">{escape(advice.button)}</button>'
+    return f"{escape(advice.on_screen)} {button}"
+
+
 def warnings_html(warnings: Iterable[str]) -> str:
     """The warnings, with all but the first folded away where there are many."""
-    lines = [f'<p class="cf-warning">⚠ {escape(text)}</p>' for text in dict.fromkeys(warnings)]
+    texts = dict.fromkeys(map(advice_html, warnings))
+    lines = [f'<p class="cf-warning">⚠ {text}</p>' for text in texts]
     if len(lines) <= _UNFOLDED_WARNINGS:
         return "".join(lines)
     summary = f'<summary class="cf-warning">{len(lines) - 1} more warnings</summary>'
@@ -135,9 +181,16 @@ def warnings_html(warnings: Iterable[str]) -> str:
 
 
 def styled(widget: _Widget, *classes: str) -> _Widget:
-    for name in classes:
-        widget.add_class(name)
+    widget._dom_classes = tuple(dict.fromkeys((*widget._dom_classes, *classes)))
     return widget
+
+
+def within(widget: w.Widget, kind: type[_Kind]) -> Iterator[_Kind]:
+    """The widgets of a kind among a widget and all that it holds."""
+    if isinstance(widget, kind):
+        yield widget
+    for child in getattr(widget, "children", ()):
+        yield from within(child, kind)
 
 
 def set_class(widget: w.DOMWidget, name: str, is_on: bool) -> None:
@@ -145,7 +198,8 @@ def set_class(widget: w.DOMWidget, name: str, is_on: bool) -> None:
 
 
 def grid(columns: str, rows: str, *children: w.Widget) -> w.GridBox:
-    """A CSS grid, filled row by row."""
+    """A CSS grid, filled row by row. Heights in px are for a small window, and grow with it."""
+    rows = re.sub(r"(\d+)px", r"calc(\1 * var(--cf-px))", rows)
     layout = w.Layout(grid_template_columns=columns, grid_template_rows=rows)
     return styled(w.GridBox(children, layout=layout), "cf-grid")
 

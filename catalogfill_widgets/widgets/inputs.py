@@ -106,6 +106,25 @@ class Choice(w.Dropdown):
         self._on_change(self.chosen)
 
 
+class More(w.VBox):
+    """A button that opens a drawer of rarely used controls, over whatever lies below it.
+
+    The drawer opens towards the right, or with ``leftward`` towards the left.
+    """
+
+    def __init__(self, *controls: w.Widget, label: str = "More", leftward: bool = False) -> None:
+        self._label = label
+        self.button = button(f"{label} ▸", "Show or hide the rarer options", self.toggle)
+        self.drawer = styled(w.VBox(controls), "cf-more-drawer")
+        set_visible(self.drawer, False)
+        super().__init__([self.button, self.drawer])
+        styled(self, "cf-more", *["cf-leftward"] * leftward)
+
+    def toggle(self) -> None:
+        toggle_visible(self.drawer)
+        self.button.description = f"{self._label} {'▸' if self.drawer.layout.display else '▾'}"
+
+
 def button(label: str, tooltip: str, on_click: Callable[[], object]) -> w.Button:
     control = styled(w.Button(description=label, tooltip=tooltip), "cf-button")
     control.on_click(lambda _: on_click())

@@ -3,20 +3,21 @@
 import time
 import warnings
 from collections.abc import Callable, Hashable, Mapping
-from html import escape
 from importlib.resources import files
 from importlib.util import find_spec
 from typing import Any
 
+import anywidget
 import ipywidgets as w
 
-from ..errors import CatalogError, CatalogWarning
+from ..errors import Advice, CatalogError, CatalogWarning
 from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
-from .card import Card, postpone_dimming, styled
+from .card import Card, postpone_dimming, styled, warnings_html, within
 from .inputs import Choice, Slider
 from .lifetime import close_with_parts, replace_earlier_run
+from .plotting.plot import Plot
 
 #: A slider's lowest value, highest value and step.
 Limits = tuple[float, float, float]
@@ -24,6 +25,12 @@ Limits = tuple[float, float, float]
 _STYLE = f"<style>{files(__package__).joinpath('style.css').read_text(encoding='utf-8')}</style>"
 # Changes of one control with no longer pause than this undo as one.
 _GESTURE_SECONDS = 1.0
+
+
+class _Page(anywidget.AnyWidget):
+    """An invisible widget that reports what happens in its panel's part of the page."""
+
+    _esm = files(__package__).joinpath("page.js").read_text(encoding="utf-8")
 
 
 class Panel(w.VBox):
@@ -40,6 +47,9 @@ class Panel(w.VBox):
         self._subscriptions: list[Subscription] = []
         self._errands: set[Subscription] = set()
         self._notice = styled(w.HTML(), "cf-notice")
+        self._page = styled(_Page(), "cf-style")
+        self._page.on_msg(lambda _, message, buffers: self._hear(message))
+        self.owned: list[w.Widget] = [self._notice, self._page]
         self._last_change = 0.0
         self._gesture: Hashable = None
         self.add_class("cf-panel")
@@ -84,8 +94,19 @@ class Panel(w.VBox):
 
     def lay_out(self, *rows: w.Widget) -> None:
         """Show the rows, and start drawing."""
-        self.children = [styled(w.HTML(_STYLE), "cf-style"), self._notice, *rows]
+        self.children = [styled(w.HTML(_STYLE), "cf-style"), self._page, self._notice, *rows]
         self.set_active(True)
+
+    def _hear(self, message: dict[str, Any]) -> None:
+        if "changes" in message:
+            self.attempt(self.study.update, **message["changes"])
+            return
+        plots = {plot.page_id: plot for plot in within(self, Plot)}
+        for view in message.get("plots", ()):
+            if plot := plots.get(view["card"]):
+                plot.fit_view(*view["size"], is_new=view["is_new"])
+        if plot := plots.get(message.get("card", "")):
+            self.attempt(plot.press, message["key"], message["shift"])
 
     def set_active(self, active: bool) -> None:
         """An inactive panel, such as one in a hidden tab, computes nothing."""
@@ -97,7 +118,7 @@ class Panel(w.VBox):
         try:
             action(*args, **kwargs)
         except (CatalogError, OSError) as error:
-            self._notice.value = f'<p class="cf-warning">⚠ {escape(str(error))}</p>'
+            self._notice.value = warnings_html([Advice.of(error)])
             return False
         self._notice.value = ""
         return True

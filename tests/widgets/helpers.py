@@ -1,5 +1,9 @@
 """Use the panels as their controls do, without a browser."""
 
+import json
+import re
+from html import escape, unescape
+
 import ipywidgets as w
 
 from catalogfill_widgets.widgets.plotting.plot import Plot
@@ -48,6 +52,14 @@ def click(plot, x, y):
     plot.figure.raster._handle_custom_msg(
         {"event": "element_click", "data": {"click_x": x, "click_y": y}}, []
     )
+
+
+def take_advice(panel, label):
+    """Press the button that a warning or an error offers."""
+    shown = "".join(html.value for html in within(panel, w.HTML))
+    offer = re.search(f'data-changes="([^"]*)">{re.escape(escape(label))}<', shown)
+    assert offer, f"no button {label!r}"
+    panel._page._handle_custom_msg({"changes": json.loads(unescape(offer[1]))}, [])
 
 
 def live_widgets():

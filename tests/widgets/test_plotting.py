@@ -52,8 +52,8 @@ def test_a_plot_is_sent_again_to_each_view_that_becomes_ready():
     picture = raster.image.value
     raster.observe(lambda change: sent.append(change.new.value), "image")
     plot.figure.observe(lambda change: sent.append(change.new[:2]), "marks")
-    for views in (1, 2, 1):
-        raster.set_state({"_view_count": views})
+    for is_new in (True, True, False):
+        plot.fit_view(356, 279, is_new=is_new)
     assert sent == [picture, [raster, line]] * 2
     close_all(plot)
 

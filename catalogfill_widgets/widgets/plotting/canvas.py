@@ -13,7 +13,7 @@ from .raster import render
 class Canvas(bq.Figure):
     """bqplot ignores a new mark or picture that arrives while it is building a view.
 
-    So both are sent again as each view reports that it is ready.
+    So both are sent again when the page reports that a view is ready.
     """
 
     marks: list[bq.Mark]
@@ -22,13 +22,12 @@ class Canvas(bq.Figure):
         # An Image mark repaints only when it is given another widget, so two take turns.
         self._frames = [w.Image(value=render([], 1, 1)) for _ in range(2)]
         self.raster = bq.Image(
-            image=self._frames[0], x=[0, 1], y=[0, 1], scales=scales, pixelated=False, _view_count=0
+            image=self._frames[0], x=[0, 1], y=[0, 1], scales=scales, pixelated=False
         )
         self._blank = bq.Lines(scales=scales)
         self._showing = RLock()
         self.owned = [*self._frames, self._blank]
         super().__init__(marks=[self.raster], padding_y=0, display_toolbar=False, **options)
-        self.raster.observe(self._show_again, "_view_count")
 
     def show_picture(self, png: bytes) -> None:
         if png != self._frames[0].value:
@@ -46,9 +45,7 @@ class Canvas(bq.Figure):
             self._frames[0].value = png
             self.raster.image = self._frames[0]
 
-    def _show_again(self, change: Any) -> None:
-        if change.new < change.old:
-            return
+    def show_again(self) -> None:
         with self._showing:
             self._flip(self._frames[0].value)
             # An equal list would be no news to the browser, so a blank mark comes or goes.

@@ -1,8 +1,9 @@
 """A titled figure whose marks are made on first use and then only updated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
+from threading import RLock
 from typing import Any
 
 import bqplot as bq
@@ -24,6 +25,8 @@ PAPER = "var(--jp-layout-color0, #fff)"
 _FAR = 1e3
 _SHADES = 8
 _FINEST = 1000
+# Pixels of the raster to one of the screen, and the most in all, which keeps a redraw quick.
+_SHARPNESS, _MOST_PIXELS = 1.2, 800_000
 
 
 class Plot(Card):
@@ -34,8 +37,10 @@ class Plot(Card):
 
     Parameters
     ----------
+    about, tooltip
+        As in ``Card``. A plot with no ``about`` shows its ``tooltip`` there.
     pixels
-        The size of the raster of events: somewhat more than the plot's usual size on screen.
+        The plot's usual ``size``, which holds until the page reports the real one.
     margin
         Changes to the space around the axes, in pixels.
     """
@@ -44,6 +49,7 @@ class Plot(Card):
         self,
         title: str,
         *,
+        about: str = "",
         tooltip: str = "",
         tools: Sequence[w.Widget] = (),
         pixels: tuple[int, int] = (300, 240),
@@ -64,15 +70,60 @@ class Plot(Card):
         )
         self._rulers[0].visible = margin["bottom"] > 20
         self.figure = Canvas(self.scales, axes=list(self._rulers), fig_margin=margin)
-        self._pixels = pixels
+        #: The width and height of the area inside the axes, in pixels.
+        self.size = pixels
+        self._on_resize: list[Callable[[], object]] = []
+        self._on_key: list[Callable[[str, bool], object]] = []
+        self._painting = RLock()
         self._marks: dict[str, bq.Mark] = {}
         self._on_top: list[bq.Mark] = []
         self._drawn: set[str] = set()
         self.dots: list[Dots] = []
         self.legend: dict[str, str] = {}
-        super().__init__(title, self.figure, tooltip=tooltip, tools=tools)
+        super().__init__(title, self.figure, about=about or tooltip, tools=tools, enlarges=True)
         self.add_class("cf-plot")
         self.also_owns(*self._rulers)
+
+    def on_resize(self, callback: Callable[[], object]) -> None:
+        """Call this when ``size`` changes. The raster and the ticks follow by themselves."""
+        self._on_resize.append(callback)
+
+    def on_key(self, callback: Callable[[str, bool], object]) -> None:
+        """Let the plot take the focus, and report each key, and whether Shift is held."""
+        self._on_key.append(callback)
+        self.add_class("cf-keys")
+
+    def press(self, key: str, shift: bool = False) -> None:
+        """A key by the browser's name for it, or "Blur" when the focus leaves."""
+        for callback in self._on_key:
+            callback(key, shift)
+
+    def fit_view(self, width: int, height: int, *, is_new: bool = False) -> None:
+        """Take note of a view of the whole figure, of this size in pixels."""
+        margin = self.figure.fig_margin
+        size = (
+            max(width - margin["left"] - margin["right"], 10),
+            max(height - margin["top"] - margin["bottom"], 10),
+        )
+        if is_new:
+            self.figure.show_again()
+        if size != self.size:
+            self.size = size
+            self._show_ticks()
+            self._paint()
+            for callback in self._on_resize:
+                callback()
+
+    def _show_ticks(self) -> None:
+        with self._painting:
+            for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=True):
+                _label(ruler, axis)
+
+    def _paint(self) -> None:
+        with self._painting:
+            scale = min(_SHARPNESS, (_MOST_PIXELS / (self.size[0] * self.size[1])) ** 0.5)
+            width, height = (round(side * scale) if self.dots else 1 for side in self.size)
+            self.figure.show_picture(render(self.dots, width, height))
 
     def handles(self, marker: str, size: int, **options: Any) -> bq.Scatter:
         """Points that the user can drag. Their owner places them, in unit coordinates."""
@@ -91,8 +142,7 @@ class Plot(Card):
     def drawing(self, x_axis: Axis, y_axis: Axis) -> Iterator["Plot"]:
         self.x_axis, self.y_axis = x_axis, y_axis
         self._drawn, self.legend = set(), {}
-        for ruler, axis in zip(self._rulers, (x_axis, y_axis), strict=True):
-            _label(ruler, axis)
+        self._show_ticks()
         try:
             yield self
         finally:
@@ -118,7 +168,7 @@ class Plot(Card):
     def events(self, *layers: tuple[ArrayLike, ArrayLike, str]) -> None:
         """Any number of points, as (x, y, colour) layers of one raster."""
         self.dots = [Dots(self.x_axis.to_unit(x), self.y_axis.to_unit(y), c) for x, y, c in layers]
-        self.figure.show_picture(render(self.dots, *self._pixels))
+        self._paint()
 
     def line(
         self, name: str, x: ArrayLike, y: ArrayLike, color: str, *, dashed: bool = False

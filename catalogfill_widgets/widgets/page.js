@@ -1,0 +1,136 @@
+// What ipywidgets and bqplot leave undone in the page: buttons inside sentences, enlarging a plot,
+// its size in pixels, its keys, and the names that a screen reader speaks.
+
+const SETTLE_MS = 40;
+const KEYS = /^(Arrow.*|Delete|Backspace|Insert|Enter|Page(Up|Down)|[-+\[\]nNpP ])$/;
+
+const cardId = (card) => [...card.classList].find((name) => name.startsWith("cf-id-"));
+
+// The top layer is the one place that a notebook's scrolling boxes do not clip.
+function enlarge(card) {
+  const large = card.closest(".cf-large");
+  if (large) return large.hidePopover();
+  const hasStrip = card.nextElementSibling?.matches(".cf-strip");
+  const shown = hasStrip ? card.parentElement : card;
+  const standIn = document.createElement("div");
+  standIn.style.flex = getComputedStyle(shown).flex;
+  shown.before(standIn);
+  shown.classList.add("cf-large");
+  shown.popover = "auto";
+  shown.dataset.lmSuppressShortcuts = "";
+  shown.showPopover();
+  shown.addEventListener("beforetoggle", () => setTimeout(() => {
+    standIn.remove();
+    shown.classList.remove("cf-large");
+    shown.popover = null;
+    card.querySelector(".cf-enlarge").focus({ preventScroll: true });
+  }), { once: true });
+}
+
+function nameControls(panel) {
+  for (const control of panel.querySelectorAll(":is(select, input, .noUi-handle):not([aria-label])")) {
+    const widget = control.closest(".cf-slider") ?? control.closest(".jupyter-widgets");
+    const label = widget.querySelector("label")?.textContent.trim();
+    const name = label || control.closest("[title]")?.title || widget.querySelector("[title]")?.title;
+    if (name) control.setAttribute("aria-label", name);
+  }
+  for (const button of panel.querySelectorAll("button[title]:not([aria-label])")) {
+    if (/^\P{L}+$/u.test(button.textContent)) button.setAttribute("aria-label", button.title);
+  }
+  for (const live of panel.querySelectorAll(":is(.cf-finding, .cf-notice, .cf-spoken):not([role])")) {
+    live.setAttribute("role", "status");
+  }
+}
+
+function namePlot(card) {
+  const figure = card.querySelector(".bqplot.figure");
+  const words = [".cf-heading b", ".cf-about", ".cf-hint"].map((part) => card.querySelector(part));
+  const hasKeys = card.matches(".cf-keys");
+  figure.setAttribute("aria-label", words.map((part) => part?.textContent).filter(Boolean).join(". "));
+  figure.setAttribute("role", hasKeys ? "application" : "img");
+  if (hasKeys) {
+    figure.tabIndex = 0;
+    figure.dataset.lmSuppressShortcuts = "";
+  }
+}
+
+function serve(panel, model) {
+  // Panels nest, and each serves the elements that are nearest to it.
+  const isOwn = (element) => element?.closest(".cf-panel") === panel;
+  const stop = new AbortController();
+  const listen = (type, act) => panel.addEventListener(type, act, { signal: stop.signal });
+
+  listen("click", ({ target }) => {
+    if (!isOwn(target)) return;
+    if (target.matches(".cf-advice")) model.send({ changes: JSON.parse(target.dataset.changes) });
+    if (target.matches(".cf-enlarge")) enlarge(target.closest(".cf-card"));
+  });
+  listen("keydown", (event) => {
+    const { target, key, shiftKey } = event;
+    if (!isOwn(target) || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (target.matches(".cf-keys .bqplot.figure") && KEYS.test(key)) {
+      event.preventDefault();
+      model.send({ card: cardId(target.closest(".cf-card")), key, shift: shiftKey });
+    } else if (key === "Enter" && target.matches(".cf-submits input")) {
+      // The typed text must reach the kernel before the click does.
+      setTimeout(() => target.closest(".cf-submits").querySelector("button").click(), SETTLE_MS);
+    }
+  });
+  listen("focusout", ({ target }) => {
+    if (isOwn(target) && target.matches(".cf-keys .bqplot.figure")) {
+      model.send({ card: cardId(target.closest(".cf-card")), key: "Blur", shift: false });
+    }
+  });
+
+  // A raster is the first mark of its figure, so a new one means a new view that is ready.
+  const seen = new WeakSet();
+  const resized = new Set();
+  let timer = null;
+  const reviewSoon = () => { timer ??= setTimeout(review, SETTLE_MS); };
+  const sizes = new ResizeObserver((entries) => {
+    for (const { target } of entries) resized.add(target);
+    reviewSoon();
+  });
+
+  function review() {
+    timer = null;
+    const plots = [];
+    for (const raster of panel.querySelectorAll(".cf-plot image")) {
+      const figure = raster.closest(".bqplot.figure");
+      const isNew = !seen.has(raster);
+      if (!isOwn(figure) || !figure.clientWidth || !(isNew || resized.has(figure))) continue;
+      const card = figure.closest(".cf-card");
+      plots.push({ card: cardId(card), size: [figure.clientWidth, figure.clientHeight], is_new: isNew });
+      seen.add(raster);
+      sizes.observe(figure);
+      namePlot(card);
+    }
+    resized.clear();
+    if (plots.length) model.send({ plots });
+    nameControls(panel);
+  }
+
+  const changes = new MutationObserver(reviewSoon);
+  changes.observe(panel, { childList: true, subtree: true });
+  sizes.observe(panel);
+  return () => {
+    stop.abort();
+    changes.disconnect();
+    sizes.disconnect();
+    clearTimeout(timer);
+  };
+}
+
+function render({ model, el }) {
+  let timer;
+  let end = () => clearTimeout(timer);
+  // A view is rendered before it is put into its panel.
+  (function begin() {
+    const panel = el.closest(".cf-panel");
+    if (panel) end = serve(panel, model);
+    else timer = setTimeout(begin, SETTLE_MS);
+  })();
+  return () => end();
+}
+
+export default { render };
