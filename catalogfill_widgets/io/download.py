@@ -12,14 +12,21 @@ from platformdirs import user_cache_path
 from ..catalog import Catalog
 from ..errors import CatalogError, check_number
 from ..progress import Progress, Reporter, reporting
-from . import formats, limits
-from .columns.assemble import assemble
-from .columns.reading import Reading
-from .columns.roles import assign_roles
-from .fdsn.fetch import Fetcher, Refused, TooManyEvents
-from .fdsn.query import Date, Span, boxes, limit_parameters, time_parameters, time_span
-from .providers import find_provider, query_url
-from .source import load
+from . import limits
+from .columns import assemble
+from .fetch import Fetcher, Refused, TooManyEvents
+from .formats import read_table
+from .providers import (
+    Date,
+    Span,
+    boxes,
+    find_provider,
+    limit_parameters,
+    query_url,
+    time_parameters,
+    time_span,
+)
+from .roles import find_roles
 from .table import NoEvents, Table, counted
 
 #: The most events asked for at once. Several services allow no more.
@@ -93,8 +100,7 @@ def download_catalog(
             download.collect(fetcher, query, first, last)
     if not download.tables:
         raise CatalogError(f"{name} has no events within these limits. Widen them.")
-    table = formats.recognise_layout(_joined(download.tables))
-    catalog = assemble(Reading(table, assign_roles(table, {}, []), decimal="."), name)
+    catalog = assemble(find_roles(_joined(download.tables), decimal="."), name)
     span = catalog.to_days(first), catalog.to_days(last)
     catalog = catalog.select(start=span[0], end=span[1]).replace(start=span[0], end=span[1])
     note = f"From {fetcher.url}, in {counted(len(download.tables), 'piece')}."
@@ -171,7 +177,7 @@ class _Download:
 
 def _table_in(reply: bytes) -> Table | None:
     try:
-        table = formats.read_table(load(reply)) if reply.strip() else None
+        table = read_table(reply) if reply.strip() else None
     except NoEvents:
         # A header with no rows is an empty reply; any other text is not a reply at all.
         if re.search(rb"(?i)event ?id *\||^time,|<(\w+:)?quakeml", reply[:1000]):

@@ -1,4 +1,17 @@
-"""Reading a catalog from a file, an upload, a DataFrame or ObsPy."""
+"""Reading a catalog from a file, an upload, a DataFrame or ObsPy.
+
+The input goes through five stages, and never back:
+
+=======  ===========  ====================================================================
+bytes    ``source``   Opened, unpacked, and held within the ``limits``
+text     ``source``   Decoded
+table    ``formats``  Cells under headings, by the first reader that knows the format
+roles    ``roles``    Which column is which, by its heading or by one of the ``layouts``
+catalog  ``columns``  Times, magnitudes and places as numbers, and the report
+=======  ===========  ====================================================================
+
+Every stage asks ``cells`` what a heading, a date or a number says.
+"""
 
 from typing import Any
 
@@ -6,17 +19,13 @@ import pandas as pd
 
 from ..catalog import Catalog
 from ..errors import check_choice
-from . import formats
-from .cells.number_text import decimal_mark
-from .columns.assemble import assemble
-from .columns.date_order import DATE_ORDERS
-from .columns.instants import Zone, to_zone
-from .columns.pairs import split_epicentres
-from .columns.reading import Reading
-from .columns.roles import Columns, assign_roles, named_columns
-from .formats import dataframe, obspy_events
-from .source import load, stem
-from .table import ColumnError, Preview, Table, sample
+from .cells.dates import Zone, to_zone
+from .columns import assemble
+from .columns.times import DATE_ORDERS
+from .formats import read_table
+from .roles import Columns, find_roles, preview
+from .source import stem
+from .table import ColumnError, Preview
 
 
 def read_catalog(
@@ -74,18 +83,13 @@ def read_catalog(
     zone = None if timezone is None else to_zone(timezone)
     if isinstance(source, Catalog):
         return source
-    table = _load_table(source, encoding, sheet)
     title = "" if isinstance(source, pd.DataFrame) and name is None else stem(name or source)
+    table = read_table(source, encoding, sheet)
     try:
-        named, given = _apply_columns(table, columns)
-        notes = list(named.notes)
-        roles = assign_roles(named, given, notes)
-        mark = decimal or _decimal_mark(named)
-        return assemble(
-            Reading(named, roles, frozenset(given), zone, date_order, mark, notes), title
-        )
+        reading = find_roles(table, columns, zone, date_order, decimal)
+        return assemble(reading, title)
     except ColumnError as error:
-        error.preview = _preview(table)
+        error.preview = preview(table)
         raise
 
 
@@ -93,36 +97,4 @@ def preview_table(
     source: Any, *, encoding: str | None = None, sheet: str | int | None = None
 ) -> Preview:
     """The first rows of any source that `read_catalog` takes, and the roles guessed for them."""
-    return _preview(_load_table(source, encoding, sheet))
-
-
-def _preview(table: Table) -> Preview:
-    known = formats.recognise_layout(table)
-    headings = dict(zip(known.columns, table.columns, strict=False))
-    guess = assign_roles(known, {}, [])
-    return table.preview({role: headings[heading] for role, heading in guess.items()})
-
-
-def _load_table(source: Any, encoding: str | None, sheet: str | int | None) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return dataframe.to_table(source)
-    if obspy_events.is_obspy_catalog(source):
-        return obspy_events.to_table(source)
-    return split_epicentres(formats.read_table(load(source, encoding, sheet)))
-
-
-def _apply_columns(table: Table, columns: Columns | None) -> tuple[Table, dict[str, str | None]]:
-    """Name the columns as the user says, and as a known layout does where the two agree."""
-    if columns is None:
-        return formats.recognise_layout(table), {}
-    table, given = named_columns(table, columns)
-    known = formats.recognise_layout(table)
-    names = dict(zip(table.columns, known.columns, strict=False))
-    renamed = {role: heading and names[heading] for role, heading in given.items()}
-    agrees = all(heading in (None, known.roles.get(role)) for role, heading in renamed.items())
-    return (known, renamed) if agrees or table.labelled else (table, given)
-
-
-def _decimal_mark(table: Table) -> str | None:
-    text = (column[:2000] for column in table.columns.values() if column.dtype == object)
-    return decimal_mark(cell for column in text for cell in sample(column))
+    return preview(read_table(source, encoding, sheet))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,8 @@ ROLES = (
     *LABEL_ROLES,
     "added",
 )
+#: How the id of an added event begins, in the formats that have no flag column.
+ADDED_ID = "catalogfill-added-"
 
 _SAMPLE_ROWS = 300
 _PREVIEW_ROWS = 8
@@ -61,7 +63,7 @@ class Question(Advice):
     def asking(
         cls, text: str, on_screen: str, argument: str, choices: Mapping[str, Any]
     ) -> "Question":
-        question = cast(Question, cls(text, on_screen=on_screen))
+        question = cls(text, on_screen=on_screen)
         question.argument, question.choices = argument, dict(choices)
         return question
 

@@ -5,10 +5,8 @@ import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.examples import real as real_examples
-from catalogfill_widgets.io import download
-from catalogfill_widgets.io.fdsn import fetch
-from catalogfill_widgets.io.fdsn.query import boxes, time_span
-from catalogfill_widgets.io.providers import PROVIDERS, find_provider, query_url
+from catalogfill_widgets.io import download, fetch
+from catalogfill_widgets.io.providers import PROVIDERS, boxes, find_provider, query_url, time_span
 from tests.io.fdsn_server import EVENTS, serving
 from tests.io.layouts import LAYOUTS, assert_the_two_events
 

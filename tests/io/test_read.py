@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.io import limits
+from catalogfill_widgets.io.formats import delimited
 from catalogfill_widgets.io.read import preview_table
-from catalogfill_widgets.io.rows import delimited
 from catalogfill_widgets.io.table import ColumnError
 from tests.io.layouts import LAYOUTS, assert_the_two_events
 

@@ -1,1 +1,262 @@
-"""From a table to a catalog: the role of each column, and its values."""
+"""The last stage: the catalog in a table whose columns have their roles, and its report."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Mask
+from ...catalog import Catalog
+from ..cells.values import scales_in, to_magnitudes, to_numbers
+from ..roles import Reading, list_headings
+from ..table import (
+    ADDED_ID,
+    LABEL_ROLES,
+    TIME_PART_ROLES,
+    TIME_ROLES,
+    Column,
+    ColumnError,
+    counted,
+    sample,
+)
+from ..table_text import unguard
+from .places import read_places
+from .times import read_times, to_days
+
+# What programs write in place of a missing magnitude.
+_NO_MAGNITUDE = (-9, -9.9, -9.99, -99, -99.9, -99.99, -999, -999.9, -9999, 99, 99.9, 99.99, 999)
+# More unreadable cells than this are a misunderstood column, not a few slips.
+_MOST_UNREADABLE = 0.1
+
+
+def assemble(reading: Reading, name: str) -> Catalog:
+    """Read every role, skip the rows that lack a time or a magnitude, and report on it."""
+    _require_roles(reading)
+    magnitude = to_magnitudes(reading.column("magnitude"))
+    is_placeholder = np.isin(magnitude, _NO_MAGNITUDE)
+    if not (np.isfinite(magnitude) & ~is_placeholder).any():
+        raise ColumnError(
+            f"No row has a magnitude under {reading.roles['magnitude']!r}. Export the catalog "
+            "with magnitudes, or name their column with columns={'magnitude': ...}."
+        )
+    # A number too large to be a time overflows, and is then skipped like any unreadable one.
+    with np.errstate(over="ignore", invalid="ignore"):
+        times = read_times(reading)
+    keep = _rows_to_keep(reading, times.valid, magnitude, is_placeholder)
+    arguments: dict[str, Any] = to_days(times, keep) | read_places(reading, keep)
+    added = _added_flags(reading)
+    catalog = Catalog(
+        magnitude=magnitude[keep],
+        added=added[keep],
+        extra=_extra_columns(reading, keep, added),
+        name=name,
+        **arguments,
+    )
+    report = (*reading.notes, *_remarks(catalog))
+    return catalog.replace(report=report)
+
+
+def _require_roles(reading: Reading) -> None:
+    table = reading.table
+    has_time = set(TIME_ROLES) & set(reading.roles)
+    missing = ["time"] * (not has_time) + ["magnitude"] * ("magnitude" not in reading.roles)
+    if not missing:
+        return
+    if not table.labelled:
+        raise ColumnError(
+            "The table has no header, and the meaning of its "
+            f"{counted(len(table.columns), 'column')} is not clear. Name them in order, as in "
+            "columns=['time', 'latitude', 'longitude', 'depth', 'magnitude']."
+        )
+    example = ", ".join(f"{role!r}: ..." for role in missing)
+    raise ColumnError(
+        f"No {' or '.join(missing)} column was found among {list_headings(table)}. "
+        f"Name it with columns={{{example}}}."
+    )
+
+
+def _rows_to_keep(
+    reading: Reading, has_time: Mask, magnitude: Floats, is_placeholder: Mask
+) -> Mask:
+    table, notes = reading.table, reading.notes
+    time_role = next(role for role in TIME_ROLES if role in reading.roles)
+    has_magnitude = np.isfinite(magnitude) & ~is_placeholder
+    bad_time = reading.has_digits(time_role, among=~has_time & has_magnitude)
+    bad_magnitude = reading.has_digits("magnitude", among=has_time & np.isnan(magnitude))
+    keep = has_time & has_magnitude
+
+    for rows, role, noun in (
+        (bad_time, time_role, "time"),
+        (bad_magnitude, "magnitude", "magnitude"),
+    ):
+        if not rows.any():
+            continue
+        where = table.first(rows, reading.roles[role])
+        if noun == "time" and "clock" in reading.roles:
+            where += f" {str(reading.column('clock')[np.argmax(rows)])[:40]!r}"
+        if rows.sum() > _MOST_UNREADABLE * (keep.sum() + rows.sum()):
+            raise ColumnError(
+                f"The {noun} cannot be read in {counted(rows, 'row')} (first at {where}). "
+                "Correct the file, or name the right column with columns=."
+            )
+        notes.append(
+            f"Skipped {counted(rows, 'row')} with an unreadable {noun} (first at {where})."
+        )
+
+    for rows, lack in (
+        (has_time & ~has_magnitude & ~bad_magnitude, "a magnitude"),
+        (~has_time & has_magnitude & ~bad_time, "a time"),
+        (~has_time & ~has_magnitude, "a time or a magnitude"),
+    ):
+        if rows.any():
+            notes.append(
+                f"Skipped {counted(rows, 'row')} without {lack} (first at {table.first(rows)})."
+            )
+    if not keep.any():
+        raise ColumnError(
+            f"No row has both a time under {reading.roles[time_role]!r} and a magnitude under "
+            f"{reading.roles['magnitude']!r}. Name the right columns with columns=."
+        )
+    return keep
+
+
+_FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
+_MISSING = ("", "NaN", "nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL")
+# Leading zeros and very long whole numbers belong to codes, which must stay text.
+_NUMBER = re.compile(r"[-+−]?((0|[1-9]\d{0,14})([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
+
+
+def _added_flags(reading: Reading) -> Mask:
+    """Which rows are marked as made up, by a flag or by their event id."""
+    flags = np.zeros(len(reading.table), bool)
+    if "event_id" in reading.roles and reading.column("event_id").dtype == object:
+        flags |= [cell.startswith(ADDED_ID) for cell in reading.column("event_id")]
+    if "added" in reading.roles:
+        column = reading.column("added")
+        codes, cells = pd.factorize(column, use_na_sentinel=False)
+        numbers = to_numbers(cells)
+        words = [str(cell).lower() for cell in cells]
+        is_flag = np.isin(numbers, (0, 1)) | np.isin(words, [*_FLAGS, "nan", "added"])
+        if not is_flag.all():
+            where = reading.table.first(~is_flag[codes], reading.roles["added"])
+            raise ColumnError(
+                f"The flag for added events is neither true nor false at {where}. Correct it, or "
+                "give columns={'added': None}."
+            )
+        flags |= ((numbers == 1) | [_FLAGS.get(word, False) for word in words])[codes]
+    return flags
+
+
+def _extra_columns(reading: Reading, keep: Mask, added: Mask) -> dict[str, Column]:
+    """The labels under their standard names, then every column without a role."""
+    labels = {role: reading.column(role) for role in LABEL_ROLES if role in reading.roles}
+    if "magnitude_type" not in labels:
+        scales = scales_in(reading.column("magnitude"))
+        labels |= {} if scales is None else {"magnitude_type": scales}
+    extra = {role: _text(column[keep]) for role, column in labels.items()}
+    used = {reading.roles[role] for role in set(reading.roles) - _idle_roles(reading)}
+    for heading, column in reading.table.columns.items():
+        if heading not in used:
+            name = f"{heading}_extra" if heading in extra else heading
+            extra[name] = _typed(column[keep], reading.decimal)
+    if "added" not in reading.roles and added.any():
+        # In a format without a flag column, these cells only served to mark the event.
+        for values in extra.values():
+            if values.dtype == object:
+                values[added[keep]] = None
+    return {name: values for name, values in extra.items() if not pd.isna(values).all()}
+
+
+def _idle_roles(reading: Reading) -> set[str]:
+    """Time roles that were not needed, because one column gave the whole time."""
+    first = next(role for role in TIME_ROLES if role in reading.roles)
+    idle = set(TIME_ROLES) - {first}
+    if first != "year":
+        idle |= {"month", "day", "day_of_year"}
+    return idle if first in ("date", "year") else idle | set(TIME_PART_ROLES)
+
+
+def _text(column: Column) -> Column:
+    """Text with None for blanks."""
+    codes, cells = pd.factorize(column, use_na_sentinel=False)
+    if column.dtype != object:
+        cells = ["" if np.isnan(cell) else str(cell).removesuffix(".0") for cell in cells]
+    text = [unicodedata.normalize("NFC", unguard(cell)) or None for cell in cells]
+    return np.array(text, dtype=object)[codes]
+
+
+def _typed(column: Column, decimal: str | None) -> Column:
+    """Numbers or booleans where every cell is one, and otherwise text."""
+    if column.dtype != object:
+        return column
+    if not all(cell in _MISSING or _NUMBER.fullmatch(cell) for cell in sample(column)):
+        is_true = column == "True"
+        return is_true if (is_true | (column == "False")).all() else _text(column)
+    codes, cells = pd.factorize(column)
+    known = [cell for cell in cells if cell not in _MISSING]
+    if not known or not all(map(_NUMBER.fullmatch, known)):
+        return _text(column)
+    values = to_numbers(cells, decimal or ",", large=decimal == ".")
+    if np.isfinite(values).sum() < len(known):
+        return _text(column)
+    is_whole = len(known) == len(cells) and all(cell.lstrip("-").isdigit() for cell in known)
+    return (values.astype(np.int64) if is_whole else values)[codes]
+
+
+# Full names, then the codes of SCEDC, ISC and Kandilli.
+_NOT_TECTONIC = re.compile(
+    r".*(blast|explosion|quarry|nuclear|sonic|artificial|collapse|slide|not existing).*"
+    r"|qb|ex|nt|sn|[ks][mhnrx]",
+    re.IGNORECASE,
+)
+_LARGEST_MAGNITUDE = 10
+_MOST_LISTED = 5
+
+
+def _remarks(catalog: Catalog) -> Iterator[str]:
+    """Sentences for the report. Nothing that they mention is removed or changed."""
+    if catalog.added.any():
+        yield f"Marked as added, and not real: {counted(catalog.added, 'event')}."
+    if repeats := _count_duplicates(catalog):
+        yield f"Kept {counted(repeats, 'duplicate')} of another event's time, magnitude and place."
+    types = _tally(catalog, "event_type")
+    if others := Counter({name: n for name, n in types.items() if _NOT_TECTONIC.fullmatch(name)}):
+        yield (
+            f"Kept {counted(others.total(), 'event')} of a kind other than earthquakes: "
+            f"{_listed(others)}. Select by event type to leave them out."
+        )
+    scales = _tally(catalog, "magnitude_type")
+    if len({name.lower() for name in scales}) > 1:
+        yield f"Magnitude types are mixed: {_listed(scales)}."
+    yield from _on_magnitudes(catalog)
+
+
+def _on_magnitudes(catalog: Catalog) -> Iterator[str]:
+    magnitude = catalog.magnitude
+    zeros = int(np.sum(magnitude == 0))
+    next_bin = np.count_nonzero((magnitude > 0) & (magnitude < catalog.magnitude_step * 1.5))
+    if zeros > 2 * next_bin + 1 and catalog.magnitude_step < 1:
+        yield f"Kept {counted(zeros, 'magnitude')} of exactly 0, which often means undetermined."
+    if (too_large := magnitude > _LARGEST_MAGNITUDE).any():
+        yield f"Check {counted(too_large, 'magnitude')} above {_LARGEST_MAGNITUDE}."
+
+
+def _count_duplicates(catalog: Catalog) -> int:
+    is_tied = np.diff(catalog.time) == 0
+    tied = np.append(is_tied, False) | np.append(False, is_tied)
+    columns = (catalog.time, catalog.magnitude, catalog.longitude, catalog.latitude)
+    events = np.column_stack([values[tied] for values in columns if values is not None])
+    return int(pd.DataFrame(events).duplicated().sum())
+
+
+def _tally(catalog: Catalog, label: str) -> Counter[str]:
+    return Counter(filter(None, catalog.extra.get(label, ())))
+
+
+def _listed(tally: Counter[str]) -> str:
+    names = [f"{name[:30]} ({count:,})" for name, count in tally.most_common(_MOST_LISTED)]
+    return ", ".join(names) + " and others" * (len(tally) > _MOST_LISTED)

@@ -1,22 +1,19 @@
-"""From calendar and clock numbers to exact instants, counted in whole microseconds."""
+"""From calendar and clock numbers, and their zone, to exact instants in whole microseconds."""
 
-import re
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
-from typing import TypeAlias
-from zoneinfo import ZoneInfo
+from datetime import timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import CatalogError
-from ..cells.date_text import Parts
-from ..cells.vocabulary import ZONE_HOURS
-from ..table import Table, counted
-
-#: A name such as "Asia/Tokyo", an offset such as "+03:00", or hours east of Greenwich.
-Zone: TypeAlias = str | float | tzinfo
+from ..cells.dates import Parts, is_past_midnight, split_dates, to_zone
+from ..cells.headings import understand
+from ..cells.values import holds_numbers, to_numbers
+from ..roles import Reading
+from ..table import ColumnError, Table, counted, sample
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -26,7 +23,6 @@ DAY = 86_400 * SECOND
 _YEARS = (-200_000, 9000)
 # Networks do write 24:00:00 and 15:67:33, but a column full of them is not a clock.
 _MOST_ROLLED_OVER = 0.2
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]?)(\d\d?(?:\.\d+)?)(?::?(\d\d))?")
 
 
 @dataclass(frozen=True)
@@ -35,29 +31,6 @@ class Instants:
 
     ticks: Ints
     valid: Mask
-
-
-def to_zone(zone: Zone) -> tzinfo:
-    """
-    >>> print(to_zone("UTC+5:30"), to_zone(-8), to_zone("Asia/Tokyo"))
-    UTC+05:30 UTC-08:00 Asia/Tokyo
-    """
-    if isinstance(zone, tzinfo):
-        return zone
-    text = str(zone).strip()
-    try:
-        if match := _OFFSET.fullmatch(text.lower()):
-            offset = timedelta(hours=float(match[2]), minutes=int(match[3] or 0))
-            return timezone(-offset if match[1] == "-" else offset)
-        # CET and its like are also the names of zones with summer time.
-        if text.lower() in ZONE_HOURS and text not in ("CET", "EET", "WET"):
-            return timezone(timedelta(hours=ZONE_HOURS[text.lower()]))
-        return ZoneInfo(text)
-    except (KeyError, OSError, ValueError):
-        raise CatalogError(
-            f"timezone={zone!r} is not known. Give a name like 'Asia/Tokyo' or an offset like "
-            "'+09:00'."
-        ) from None
 
 
 def wall_clock(parts: Parts, table: Table, notes: list[str]) -> Instants:
@@ -105,7 +78,7 @@ def _first_day(months: Ints) -> Ints:
     return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
-def to_utc(local: Instants, offsets: Floats, zone: tzinfo | None, notes: list[str]) -> Instants:
+def _to_utc(local: Instants, offsets: Floats, zone: tzinfo | None, notes: list[str]) -> Instants:
     """Apply each row's own offset in minutes, and the zone to the rows that have none."""
     ticks = local.ticks - np.nan_to_num(offsets).astype(np.int64) * MINUTE
     unmarked = local.valid & np.isnan(offsets)
@@ -146,3 +119,102 @@ def from_decimal_years(years: Floats) -> Instants:
     months = (whole.astype(np.int64) - 1970) * 12
     start, end = _first_day(months), _first_day(months + 12)
     return Instants(start * DAY + np.round(fraction * (end - start) * DAY).astype(np.int64), valid)
+
+
+_CLOCK_PARTS = ("hour", "minute", "second")
+_ZONE_HEADINGS = ("tz", "timezone", "utcoffset", "gmtoffset")
+_UTC_SPELLINGS = frozenset(("utc", "gmt", "ut", "z", "0", "0.0", "+00:00"))
+
+
+def add_clock(parts: Parts, reading: Reading) -> None:
+    """Give the dates their time of day, unless they come with it."""
+    has_own = is_past_midnight(parts)
+    if has_own.mean() > 0.5:
+        return
+    clock = _read_clock(reading)
+    rows = ~has_own & ~np.isnan(clock["hour"])
+    for name in _CLOCK_PARTS:
+        parts[name] = np.where(rows, clock[name], parts[name])
+    for name in ("offset", "local"):
+        parts[name] = np.where(np.isnan(clock[name]), parts[name], clock[name])
+    if "clock" in reading.roles:
+        parts["year"][reading.has_digits("clock", among=~has_own & ~rows)] = np.nan
+
+
+def _read_clock(reading: Reading) -> Parts:
+    clock: Parts = defaultdict(lambda: np.full(len(reading.table), np.nan))
+    if "clock" in reading.roles and holds_numbers(reading.column("clock")):
+        clock = _clock_from_numbers(to_numbers(reading.column("clock")), reading.roles["clock"])
+    elif "clock" in reading.roles:
+        clock = split_dates(reading.column("clock"), clock_only=True)
+    for name in _CLOCK_PARTS:
+        if name in reading.roles and np.isnan(clock[name]).all():
+            clock[name] = reading.part(name)
+    if "millisecond" in reading.roles:
+        clock["second"] = clock["second"] + np.nan_to_num(reading.part("millisecond")) / 1000
+    for column in reading.table.columns.values():
+        halves = {str(cell).lower() for cell in sample(column)}
+        if halves and halves <= {"am", "pm"} and not (clock["hour"] > 12).any():
+            clock["hour"] = clock["hour"] % 12 + [12 * (cell.lower() == "pm") for cell in column]
+    return clock
+
+
+def _clock_from_numbers(numbers: Floats, heading: str) -> Parts:
+    """Times of day written as a fraction of the day, as hhmmss or as hhmm."""
+    parts: Parts = defaultdict(lambda: np.full(len(numbers), np.nan))
+    if np.nanmax(numbers) < 1:
+        parts["hour"], milliseconds = np.divmod(np.round(numbers * 86_400_000), 3_600_000)
+        parts["minute"], parts["second"] = np.divmod(milliseconds / 1000, 60)
+        return parts
+    is_hhmm = 100 <= np.nanmax(numbers) <= 2400 and not (numbers % 1 > 0).any()
+    parts["hour"], rest = np.divmod(numbers * (100 if is_hhmm else 1), 10_000)
+    parts["minute"], parts["second"] = np.divmod(rest, 100)
+    is_odd = (parts["hour"] > 24) | (parts["minute"] > 60) | (parts["second"] > 60)
+    if is_odd.mean() > 0.02 or not (is_hhmm or np.nanmax(numbers) > 2400):
+        raise ColumnError(
+            f"The numbers under {heading!r} are not a time of day like 013632. Say what they are, "
+            f"as in columns={{'hour': {heading!r}}} or columns={{'days': {heading!r}}}."
+        )
+    return parts
+
+
+def in_utc(local: Instants, parts: Parts, reading: Reading, role: str) -> Instants:
+    """Use each time's own offset, or else the zone of the user, the format or the heading."""
+    offsets = parts["offset"]
+    unmarked = local.valid & np.isnan(offsets)
+    if not unmarked.any():
+        if reading.timezone is not None:
+            reading.notes.append("timezone= was not used, since the times state their own zone.")
+        return _to_utc(local, offsets, None, reading.notes)
+    names = [reading.roles[name] for name in ("clock", "hour", role) if name in reading.roles]
+    stated = [offset / 60 for name in names if (offset := understand(name).offset) is not None]
+    choices = (reading.timezone, reading.table.timezone, *stated)
+    zone = next((to_zone(choice) for choice in choices if choice is not None), None)
+    if zone is None:
+        _assume_utc(names, parts, unmarked, reading)
+    elif zone.utcoffset(None) is None or zone.utcoffset(None):
+        reading.notes.append(f"Times were converted from {zone} to UTC.")
+    return _to_utc(local, offsets, zone, reading.notes)
+
+
+def _assume_utc(names: list[str], parts: Parts, unmarked: Mask, reading: Reading) -> None:
+    """Note the assumption, or refuse it where the file speaks against it."""
+    advice = "Give the zone, as in timezone='Asia/Tokyo' or timezone='+09:00'."
+    for heading, column in reading.table.columns.items():
+        if heading in names and understand(heading).is_local:
+            raise CatalogError(f"The column {heading!r} is in local time. {advice}")
+        if understand(heading).key in _ZONE_HEADINGS and (
+            {str(cell).lower() for cell in sample(column)} - _UTC_SPELLINGS
+        ):
+            raise CatalogError(f"The column {heading!r} names a zone other than UTC. {advice}")
+    if (shared := parts["local"] == 1).any():
+        raise CatalogError(
+            f"Several zones share the abbreviation at {reading.table.first(shared, names[0])}. "
+            f"{advice}"
+        )
+    if np.nan_to_num(parts["offset"]).any():
+        raise CatalogError(
+            "Some times state an offset from UTC, but not the one at "
+            f"{reading.table.first(unmarked, names[0])}. {advice}"
+        )
+    reading.notes.append("Times state no zone and were taken as UTC. If local, give timezone=.")

@@ -6,10 +6,9 @@ import numpy as np
 
 from ...arrays import Floats, Mask
 from ..cells.headings import understand
-from ..cells.kinds import holds_numbers
-from ..cells.number_text import to_angles, to_depths, to_numbers
+from ..cells.values import holds_numbers, to_angles, to_depths, to_numbers
+from ..roles import Reading
 from ..table import ColumnError, counted, sample
-from .reading import Reading
 
 _LIMITS = {"longitude": 360, "latitude": 90}
 _SIDES = {"longitude": ("e", "w", "west"), "latitude": ("n", "s", "south")}

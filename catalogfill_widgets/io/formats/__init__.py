@@ -1,63 +1,67 @@
-"""The formats that are read. Each is one module, and one line in a list below."""
+"""The third stage: a table of cells under their headings, from whatever format holds them."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
-from ..rows import delimited
-from ..source import Source
-from ..table import Table
-from . import (
-    bulletins,
-    csep,
-    growclust,
-    headerless,
-    hypodd,
-    isc,
-    jma,
-    json_records,
-    native,
-    noa,
-    quakeml,
-    scedc,
-    scsn,
-    work_etas,
-    workbook,
-    zmap,
-)
+import pandas as pd
 
-#: Formats with a syntax of their own: ``read(source)`` gives a Table, or None for another format.
+from ..cells.headings import understand
+from ..source import load
+from ..table import Column, Table, text_column
+from . import bulletins, objects, records
+from .delimited import read_delimited
+from .workbook import read_workbook
+
+#: Each gives a Table, or None for another format. The last takes any text.
 READERS = (
-    workbook.read,
-    bulletins.read,
-    quakeml.read,
-    json_records.read,
-    jma.read,
-    scsn.read,
-    noa.read,
-    isc.read,
+    read_workbook,
+    bulletins.read_bulletin,
+    bulletins.read_quakeml,
+    objects.read_json,
+    records.read_jma,
+    records.read_scsn,
+    records.read_noa,
+    records.read_isc,
+    read_delimited,
 )
 
-#: Tables with set columns: ``recognise(table)`` gives it with its roles, or None.
-LAYOUTS = (
-    native.recognise,
-    scedc.recognise,
-    zmap.recognise,
-    hypodd.recognise,
-    growclust.recognise,
-    work_etas.recognise,
-    csep.recognise,
-    headerless.recognise,
-)
+_AXES = ["latitude", "longitude"]
+_AND = re.compile(r"\s*[/,]\s*")
+_BETWEEN = re.compile(r"\s*[/;]\s*|,\s+|\s+(?![\sNSEW])")
 
 
-def read_table(source: Source) -> Table:
-    """Read by the first format that knows the content, or else as separated values."""
-    tables = (read(source) for read in READERS)
-    table = next((table for table in tables if table is not None), None)
-    table = delimited.read(source) if table is None else table
-    return replace(table, notes=(*source.notes, *table.notes))
+def read_table(content: Any, encoding: str | None = None, sheet: str | int | None = None) -> Table:
+    """The table in anything that `read_catalog` takes."""
+    if isinstance(content, pd.DataFrame):
+        return objects.from_dataframe(content)
+    if bulletins.is_obspy_catalog(content):
+        return bulletins.from_obspy(content)
+    source = load(content, encoding, sheet)
+    table = next(table for read in READERS if (table := read(source)) is not None)
+    return _split_epicentres(replace(table, notes=(*source.notes, *table.notes)))
 
 
-def recognise_layout(table: Table) -> Table:
-    """The table with the roles of the first layout that fits it, or else as it is."""
-    known = (recognise(table) for recognise in LAYOUTS if not table.roles)
-    return next((found for found in known if found is not None), table)
+def _split_epicentres(table: Table) -> Table:
+    """The table with two columns for one under a heading such as "Latitude / Longitude"."""
+    columns: dict[str, Column] = {}
+    for heading, column in table.columns.items():
+        names = _AND.split(heading)
+        is_pair = [str(understand(name).role) for name in names] in (_AXES, _AXES[::-1])
+        if is_pair and column.dtype == object and not set(names) & set(table.columns):
+            halves = zip(*map(_halves, column), strict=True)
+            columns |= dict(zip(names, map(text_column, halves), strict=True))
+        else:
+            columns[heading] = column
+    return replace(table, columns=columns)
+
+
+def _halves(cell: str) -> list[str]:
+    """The two coordinates, or else text that is reported as unreadable.
+
+    >>> _halves("-35,5  -117,25"), _halves("-35.5,-117.25"), _halves("35.5 S 117.25 W")
+    (['-35,5', '-117,25'], ['-35.5', '-117.25'], ['35.5 S', '117.25 W'])
+    """
+    # A comma between digits is a decimal mark, unless the cell has a point for that.
+    halves = _BETWEEN.split(cell.replace(",", ", ") if "." in cell else cell)
+    return halves if len(halves) == 2 else [f"{cell}?"] * 2

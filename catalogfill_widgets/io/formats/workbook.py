@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 from ...errors import CatalogError
 from .. import limits
 from ..cells.headings import count_known
-from ..rows.grid import to_table
 from ..source import Source
 from ..table import Table
-from .safe_xml import closed_elements
+from .bulletins import closed_elements
+from .grid import to_table
 
 _Sheets: TypeAlias = dict[str, Iterable[Iterable[Any]]]
 
@@ -19,7 +19,7 @@ _XML_SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
 _WIDEST_SHEET = 16_384
 
 
-def read(source: Source) -> Table | None:
+def read_workbook(source: Source) -> Table | None:
     if source.data.startswith(b"PK\x03\x04"):
         open_sheets = _xlsx_sheets
     elif source.data.startswith(b"\xd0\xcf\x11\xe0"):

@@ -1,21 +1,22 @@
 """Text split into rows of cells, at the separator that fits it."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...errors import CatalogError
+from .. import limits
 from ..cells.headings import count_known
-from ..cells.kinds import is_value
+from ..cells.values import is_value
 from ..source import Source
-from ..table import Table
-from .bulk import plain_rows
-from .grid import SAMPLE_ROWS, Rows, is_comment, to_table
-from .ragged import TOO_FEW_CELLS
+from ..table import Column, Table, text_column
+from .grid import SAMPLE_ROWS, TOO_FEW_CELLS, Rows, is_comment, to_table
 
 _SPACES = " "
 _SEPARATORS = ("\t", "|", ";", ",", _SPACES)
@@ -26,15 +27,15 @@ _LONGEST_LINE = 5000
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def read(source: Source) -> Table:
+def read_delimited(source: Source) -> Table:
     """Read any table of separated values."""
-    separator = find_separator(source.lines)
+    separator = _find_separator(source.lines)
     table = _read_long(source.lines, separator) if len(source.lines) > _LONG_TABLE else None
     return _read_lines(source.lines, separator) if table is None else table
 
 
 def _read_lines(lines: list[str], separator: str) -> Table:
-    rows, numbers = split(lines, separator)
+    rows, numbers = _split(lines, separator)
     return to_table(rows, numbers, separator=separator, text_lines=lines)
 
 
@@ -51,7 +52,7 @@ def _read_long(lines: list[str], separator: str) -> Table | None:
     is_plain = len(_split_line(head[-1], separator)) == width and SAMPLE_ROWS in ends.lines
     # Short rows among the last lines would be reported under wrong numbers.
     is_plain &= not any(TOO_FEW_CELLS in note for note in ends.notes)
-    if not is_plain or (bulk := plain_rows(middle, separator, width)) is None:
+    if not is_plain or (bulk := _plain_rows(middle, separator, width)) is None:
         return None
     cut = np.searchsorted(ends.lines, SAMPLE_ROWS, side="right")
     columns = {
@@ -63,10 +64,10 @@ def _read_long(lines: list[str], separator: str) -> Table | None:
     return replace(ends, columns=columns, lines=numbers)
 
 
-def find_separator(lines: list[str]) -> str:
+def _find_separator(lines: list[str]) -> str:
     """The separator that leaves the most digits in cells that are whole numbers or dates.
 
-    >>> find_separator(["1,5;2,5"]), find_separator(["1,5 2,5"]), find_separator(["1.5, 2.5"])
+    >>> _find_separator(["1,5;2,5"]), _find_separator(["1,5 2,5"]), _find_separator(["1.5, 2.5"])
     (';', ' ', ',')
     """
     body = [line[:_LONGEST_LINE] for line in lines[:SAMPLE_ROWS] if not is_comment([line])]
@@ -105,7 +106,7 @@ def _count_digits(cells: Iterable[str]) -> int:
     return sum(map(str.isdigit, "".join(cells)))
 
 
-def split(lines: list[str], separator: str) -> tuple[Rows, list[int]]:
+def _split(lines: list[str], separator: str) -> tuple[Rows, list[int]]:
     """The rows that are not empty, and the line on which each ends."""
     numbers: Iterable[int] = range(1, len(lines) + 1)
     try:
@@ -140,3 +141,33 @@ def _split_line(line: str, separator: str) -> list[str]:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
         return line.split(separator)
+
+
+_COMMENT = re.compile(r"\n[ \t\"]*[#%!/`]")
+
+
+def _plain_rows(lines: list[str], separator: str, width: int) -> list[Column] | None:
+    """The columns of lines that each hold ``width`` cells, or None if any needs a closer look."""
+    limits.check_rows(len(lines), width)
+    text = "\n".join(["", *lines])
+    if _COMMENT.search(text):
+        return None
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text[1:].encode()),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+        )
+    except ValueError:
+        return None
+    if frame.shape != (len(lines), width):
+        return None
+    columns = [text_column(frame[position].to_numpy()) for position in range(width)]
+    # pandas pads a short row without saying so.
+    if separator == " ":
+        return columns if (columns[-1] != "").all() else None
+    quoted = sum("".join(column).count(separator) for column in columns) if '"' in text else 0
+    return columns if text.count(separator) - quoted == len(lines) * (width - 1) else None

@@ -6,13 +6,16 @@ of all its cells are then read together, which keeps general rules as quick as a
 
 import re
 from collections import defaultdict
+from datetime import timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from typing import TypeAlias
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Mask
+from ...errors import CatalogError
 from ..table import Column
 from .headings import plain
 from .vocabulary import MONTH_STEMS, SHARED_ZONES, ZONE_HOURS
@@ -21,6 +24,8 @@ from .vocabulary import MONTH_STEMS, SHARED_ZONES, ZONE_HOURS
 #: ``first`` and ``middle`` stand for a day and a month in an order that is still to be decided.
 #: ``local`` is 1 where a cell names a zone that does not settle its offset.
 Parts: TypeAlias = defaultdict[str, Floats]
+#: A name such as "Asia/Tokyo", an offset such as "+03:00", or hours east of Greenwich.
+Zone: TypeAlias = str | float | tzinfo
 
 _LONGEST_DATE = 60
 _TO_SHAPE = str.maketrans("123456789", "0" * 9)
@@ -50,6 +55,7 @@ _ZONE = (
     r"(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00)(?::00)?)?)?\)?"
 )
 _BETWEEN = r"(?:t|[-,_@/: ]{1,3}| at )"
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]?)(\d\d?(?:\.\d+)?)(?::?(\d\d))?")
 
 
 @cache
@@ -152,3 +158,26 @@ def _read_shape(match: re.Match[str], letters: np.ndarray) -> dict[str, Floats |
     elif "zone" in words:
         parts["offset"] = 60 * ZONE_HOURS[words["zone"]]
     return parts
+
+
+def to_zone(zone: Zone) -> tzinfo:
+    """
+    >>> print(to_zone("UTC+5:30"), to_zone(-8), to_zone("Asia/Tokyo"))
+    UTC+05:30 UTC-08:00 Asia/Tokyo
+    """
+    if isinstance(zone, tzinfo):
+        return zone
+    text = str(zone).strip()
+    try:
+        if match := _OFFSET.fullmatch(text.lower()):
+            offset = timedelta(hours=float(match[2]), minutes=int(match[3] or 0))
+            return timezone(-offset if match[1] == "-" else offset)
+        # CET and its like are also the names of zones with summer time.
+        if text.lower() in ZONE_HOURS and text not in ("CET", "EET", "WET"):
+            return timezone(timedelta(hours=ZONE_HOURS[text.lower()]))
+        return ZoneInfo(text)
+    except (KeyError, OSError, ValueError):
+        raise CatalogError(
+            f"timezone={zone!r} is not known. Give a name like 'Asia/Tokyo' or an offset like "
+            "'+09:00'."
+        ) from None

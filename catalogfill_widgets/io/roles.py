@@ -1,25 +1,84 @@
-"""Which column is which: what the user says, then the format, the headings and the content."""
+"""The fourth stage, which column is which: by the user, the format, the headings, the content."""
 
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
-from ..cells.headings import understand
-from ..cells.kinds import holds_numbers, holds_scales, time_kind
-from ..cells.number_text import to_magnitudes
-from ..table import (
+from ..arrays import Floats, Mask
+from . import layouts
+from .cells.dates import Zone, month_number
+from .cells.headings import plain, understand
+from .cells.values import (
+    decimal_mark,
+    holds_numbers,
+    holds_scales,
+    time_kind,
+    to_magnitudes,
+    to_numbers,
+)
+from .table import (
     ROLES,
     TIME_PART_ROLES,
     TIME_ROLES,
+    Column,
     ColumnError,
+    Preview,
     Table,
     sample,
     unique_headings,
 )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The table, the heading of each role, the user's hints, and the report so far."""
+
+    table: Table
+    roles: dict[str, str]
+    #: The roles that the user named, which are not second-guessed.
+    chosen: frozenset[str] = frozenset()
+    timezone: Zone | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def column(self, role: str) -> Column:
+        return self.table.columns[self.roles[role]]
+
+    def numbers(self, role: str) -> Floats:
+        return to_numbers(self.column(role), self.decimal, large=True)
+
+    def part(self, role: str) -> Floats:
+        """A month, day or clock number: NaN where blank, and out of range where unreadable."""
+        column = self.column(role)
+        values = to_numbers(column)
+        if column.dtype == object and (unread := np.isnan(values)).any():
+            values[unread & self.has_digits(role)] = -999
+            if role == "month":
+                codes, names = pd.factorize(column[unread])
+                months = np.array([month_number(plain(name)) or -999 for name in names])[codes]
+                is_word = np.array([name.isalpha() and len(name) > 2 for name in names])[codes]
+                values[unread] = np.where(is_word, months, values[unread])
+        return values
+
+    def has_digits(self, role: str, among: Mask | None = None) -> Mask:
+        """Which cells have a digit, and so are more than a way of writing "unknown"."""
+        column = self.column(role)
+        if column.dtype != object:
+            return np.isfinite(column) & (True if among is None else among)
+        rows = np.ones(len(column), bool) if among is None else among.copy()
+        rows[rows] = [any(map(str.isdigit, cell)) for cell in column[rows]]
+        return rows
+
+    def scratch(self) -> "Reading":
+        """A copy to try something on, without adding to the report."""
+        return replace(self, roles=dict(self.roles), timezone="UTC", notes=[])
+
 
 #: Names in order, or ``{role: heading}``. A heading may be a position from 0, or None for none.
 Columns: TypeAlias = Sequence[str | None] | Mapping[str, str | int | None]
@@ -32,7 +91,42 @@ _NOT_THE_EVENT = re.compile(r"updat|modif|creat|end|load|revis|actualiz")
 _FLAG_WORDS = frozenset(("0", "1", "0.0", "1.0", "true", "false", "yes", "no"))
 
 
-def named_columns(table: Table, columns: Columns) -> tuple[Table, dict[str, str | None]]:
+def find_roles(
+    table: Table,
+    columns: Columns | None = None,
+    timezone: Zone | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> Reading:
+    """The table with the role of each column, and the hints for reading them."""
+    named, given = _apply_columns(table, columns)
+    notes = list(named.notes)
+    roles = _assign_roles(named, given, notes)
+    text = (column[:2000] for column in named.columns.values() if column.dtype == object)
+    mark = decimal or decimal_mark(cell for column in text for cell in sample(column))
+    return Reading(named, roles, frozenset(given), timezone, date_order, mark, notes)
+
+
+def preview(table: Table) -> Preview:
+    """The first rows, and the roles guessed for them under the table's own headings."""
+    guess = find_roles(table)
+    headings = dict(zip(guess.table.columns, table.columns, strict=False))
+    return table.preview({role: headings[heading] for role, heading in guess.roles.items()})
+
+
+def _apply_columns(table: Table, columns: Columns | None) -> tuple[Table, dict[str, str | None]]:
+    """Name the columns as the user says, and as a known layout does where the two agree."""
+    if columns is None:
+        return layouts.recognise(table), {}
+    table, given = _named_columns(table, columns)
+    known = layouts.recognise(table)
+    names = dict(zip(table.columns, known.columns, strict=False))
+    renamed = {role: heading and names[heading] for role, heading in given.items()}
+    agrees = all(heading in (None, known.roles.get(role)) for role, heading in renamed.items())
+    return (known, renamed) if agrees or table.labelled else (table, given)
+
+
+def _named_columns(table: Table, columns: Columns) -> tuple[Table, dict[str, str | None]]:
     """Check ``columns=``, and give the table with the headings and roles that it names."""
     if isinstance(columns, Mapping):
         return table, {_role(role): _heading(table, name) for role, name in columns.items()}
@@ -75,7 +169,9 @@ def list_headings(table: Table) -> str:
     return ", ".join(names[:30]) + ", ..." * (len(names) > 30)
 
 
-def assign_roles(table: Table, given: Mapping[str, str | None], notes: list[str]) -> dict[str, str]:
+def _assign_roles(
+    table: Table, given: Mapping[str, str | None], notes: list[str]
+) -> dict[str, str]:
     """The heading of each role that the table has."""
     chosen = {role: heading for role, heading in given.items() if heading is not None}
     if "time" in chosen and time_kind(table.columns[chosen["time"]]) == "clock":

@@ -14,9 +14,9 @@ import requests
 import tenacity
 import urllib3
 
-from ...errors import CatalogError
-from .. import limits
-from ..atomic import atomic_write
+from ..errors import CatalogError
+from . import limits
+from .atomic import atomic_write
 
 ATTEMPTS = 4
 FIRST_WAIT_SECONDS = 1.0

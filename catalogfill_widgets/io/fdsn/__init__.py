@@ -1,1 +1,0 @@
-"""Talking to an FDSN event service."""

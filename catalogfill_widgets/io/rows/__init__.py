@@ -1,1 +1,0 @@
-"""From text to a table: the separator, the header and the body."""
