@@ -32,14 +32,15 @@ def recovery(label, setting, step):
     )
     report("  p, censored", median_of("p", default), at_least=p - 0.02, at_most=p + 0.02)
     report("  K over the truth, censored", median_of("k", default) / k)
-    report("  fits that left the missed triggers out", sum(not f.missed_triggers for f in default))
 
-    fit = default[0]
+    fit = papers[0]
     direct = direct_censored_log_likelihood(
-        fit.parameters, fit.catalog, MC, setting.curve, fit.b_value, True, fit.start, fit.end
+        fit.parameters, fit.catalog, MC, setting.curve, fit.b_value, fit.start, fit.end
     )
     report(
-        "  log L less direct integration, first fit", abs(fit.log_likelihood - direct), at_most=0.05
+        "  log L less direct integration, paper's form",
+        abs(fit.log_likelihood - direct),
+        at_most=0.05,
     )
 
 

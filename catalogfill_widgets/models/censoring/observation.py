@@ -177,16 +177,16 @@ class Observation:
             return np.full(np.shape(times), self.lowest)
         return np.clip(self.completeness(times), self.lowest, self.lowest + _HIGHEST_RISE)
 
-    def knots(self) -> Floats:
-        """Times from ``start`` to ``end`` between which the seen share is nearly constant."""
+    def knots(self, first: float | None = None) -> Floats:
+        """Times from ``start``, or an earlier ``first``, to ``end``. π is steady between them."""
         if self.completeness is None:
             return np.array([self.start, self.end])
-        knots = self.completeness.knots(self.start, self.end)
+        knots = self.completeness.knots(self.start if first is None else first, self.end)
         if self.catalog.magnitude_step >= _FINEST_STAIR:
             knots = np.union1d(knots, self._stairs(knots))
         # Inside a stretch where everything is seen, a knot would only slow the fit down.
         in_gap = self.rise((knots[:-1] + knots[1:]) / 2) > 0
-        return knots[np.r_[True, in_gap[:-1] | in_gap[1:], True]]
+        return np.r_[self.start, knots[np.r_[True, in_gap[:-1] | in_gap[1:], True]]]
 
     def _stairs(self, knots: Floats) -> Floats:
         """The times at which the curve crosses the magnitude grid, so that π jumps."""

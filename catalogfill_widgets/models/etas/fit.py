@@ -158,11 +158,11 @@ def fit_etas(
     fixed
         Parameters to hold, such as ``{"p": 1.1}``.
     initial
-        Climb from here to the nearest maximum only. That is quicker, for many similar fits.
+        Climb from here to the nearest maximum. That is quicker, for many similar fits. If it
+        ends on a bound, or with no aftershocks, the whole search is made after all.
     missed_triggers
-        Whether the events lost under the curve trigger too. False is the paper's form. By
-        default they do, unless that lowers α by more than 0.5, which is a sign that ETAS does not
-        fit. The paper's form is then returned, with a warning.
+        Whether the events lost under the curve trigger too, as a smooth rate. They do by
+        default. False is the paper's form, in which the recorded events trigger and no others.
 
     Examples
     --------
@@ -184,8 +184,6 @@ def fit_etas(
 
     estimate = Estimate.at(best, space, found.exposure, observation.count)
     rival, cautions = _rival(best, others, space)
-    if found.cautions:
-        cautions = list(found.cautions)
     if "k" not in space.fixed and -1e-3 < found.gain < LEAST_GAIN:
         rival, cautions = None, [_NO_CLUSTERING]
     elif "alpha" not in space.fixed and found.alpha < _SWARM_ALPHA and observation.is_mostly_added:

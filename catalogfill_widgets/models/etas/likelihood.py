@@ -4,25 +4,32 @@
 
 π is the share of events that can be seen (Kamranzad et al., eq. 15). It is taken as constant
 between the points of a grid, which holds the events and the knots of the completeness curve.
+
+Every recorded event triggers, whether it is scored or not. In the paper's form no other does. With
+``missed_triggers`` the missed ones do too, as a smooth rate: λ times their mean productivity.
 """
 
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints
+from ..censoring.missed import MissedEvents, MissedProductivity
 from ..censoring.observation import Observation
 from ..fitting.mixture import profiled_point
 from ..fitting.newton import Point
 from . import kernels
 from .exponentials import Exponentials
-from .triggers import Triggers
 
 #: Where an interval is split, as shares of its length.
 _SPLITS = (0.25, 0.6)
 _NOTABLE_RISE = 1e-4  # magnitude units
+#: Missed aftershocks crowd just after their parent, so a long wait is split at these lags, in days.
+_EARLY_LAGS = 0.002 * 5.0 ** np.arange(5)
+#: Keeps the information above rounding error, so that a loose parameter gets a huge error.
+_RIDGE = 1e-7
 
 
 class Model(Protocol):
@@ -40,34 +47,34 @@ class Model(Protocol):
     def p(self) -> float: ...
 
 
-class EtasLikelihood:
-    """All that does not depend on the parameters, worked out once.
+class Values(NamedTuple):
+    """A `Model` that is not checked, as a search may try it."""
 
-    It serves every c within ``c_range``. ``times`` are put on the grid, to read the model there.
-    """
+    mu: float
+    k: float
+    alpha: float
+    c: float
+    p: float
+
+
+class EtasRate:
+    """λ on a grid of times that holds the events, for every c within ``c_range``."""
 
     def __init__(
         self,
         observation: Observation,
-        missed_triggers: bool,
+        grid: Floats,
         c_range: tuple[float, float],
-        times: ArrayLike = (),
+        missed: MissedEvents | None = None,
     ) -> None:
-        self.triggers = Triggers(observation, missed_triggers)
-        points = [self.triggers.time, observation.knots(), np.ravel(times)]
-        self.grid = _refined(_merged(points), observation)
-        self._slots = np.searchsorted(self.grid, self.triggers.time)
-        self._exponentials = Exponentials(c_range[0], self.grid[-1] - self.grid[0] + c_range[1])
-        self._gaps = np.diff(self.grid, prepend=self.grid[0])
-
-        scored = observation.time[observation.scored]
-        self._scored_slots = self._slots[observation.scored[self.triggers.kept]]
-        self._counts = self._on_grid(self._scored_slots, np.ones(len(scored)))
-        is_inside = (self.grid > observation.start) & (self.grid <= observation.end)
-        #: π on the interval that ends at each grid point, and 0 outside the fitted interval.
-        self._seen = observation.seen_share(self.grid - self._gaps / 2) * is_inside
-        self.exposure = float(self._seen @ self._gaps)
-        self.log_seen = float(np.log(observation.seen_share(scored)).sum())
+        self.grid = grid
+        #: The length of the interval that ends at each grid point.
+        self.gaps = np.diff(grid, prepend=grid[0])
+        #: Where each event stands on the grid.
+        self.slots = np.searchsorted(grid, observation.time)
+        self._excess = observation.magnitude - observation.mc
+        self._exponentials = Exponentials(c_range[0], grid[-1] - grid[0] + c_range[1])
+        self._missed = missed and MissedProductivity(missed, grid - self.gaps / 2)
 
     def __getstate__(self) -> dict[str, object]:
         # The table is far larger than what it is made from, so a worker makes its own.
@@ -78,34 +85,101 @@ class EtasLikelihood:
         """1 − exp(−rate·Δt), for each grid interval and rate."""
         rates = self._exponentials.rates
         table = np.empty((len(self.grid), len(rates)))
-        kernels.fill_loss(self._gaps, rates, table)
+        kernels.fill_loss(self.gaps, rates, table)
         return table
 
     def _on_grid(self, slots: Ints, values: Floats) -> Floats:
         return np.bincount(slots, values, len(self.grid)).astype(float, copy=False)
 
-    def triggered(self, alpha: float, c: float, p: float) -> tuple[Floats, Floats]:
-        """For K = 1, the triggered rate at each grid point, and ∫π of it since the point before."""
-        weights = self._exponentials.weights(c, p)
-        productivity = self._on_grid(self._slots, self.triggers.productivity(alpha))
-        rate, integral = kernels.triggered(
-            self._loss, productivity, weights, weights / self._exponentials.rates
+    def _walk(self, model: Model, recorded: Floats, missed: Floats) -> tuple[Floats, Floats]:
+        rates, weights = self._exponentials.rates, self._exponentials.weights(model.c, model.p)
+        return kernels.rates_and_counts(
+            self._loss, self.gaps, rates, weights, model.mu, recorded, missed
         )
+
+    def _productivities(self, model: Model) -> tuple[Floats, Floats]:
+        """Of the events at each point, and the mean of those missed in the interval before it."""
+        recorded = self._on_grid(self.slots, np.exp(model.alpha * self._excess))
+        missed = self._missed(model.alpha) if self._missed else np.zeros(len(recorded))
+        return model.k * recorded, model.k * missed
+
+    def true_rate(self, model: Model) -> tuple[Floats, Floats]:
+        """λ at each grid point, and ∫λ since the point before."""
+        return self._walk(model, *self._productivities(model))
+
+    def parents(self, model: Model) -> tuple[Floats, Floats]:
+        """The productivity recorded at each grid point, and that missed since the point before."""
+        recorded, missed = self._productivities(model)
+        return recorded, missed * self._walk(model, recorded, missed)[1] if self._missed else missed
+
+    def with_slopes(self, position: Floats) -> tuple[Floats, Floats]:
+        """`true_rate` in column 0, then its derivatives by (ln μ, ln K, α, ln c, ln p)."""
+        alpha, (mu, k, _, c, p) = position[2], np.exp(position)
+        own = k * np.exp(alpha * self._excess)
+        recorded = np.array([self._on_grid(self.slots, row) for row in (own, own * self._excess)])
+        missed = np.zeros_like(recorded)
+        if self._missed:
+            missed[0], missed[1] = k * self._missed(alpha), k * self._missed.slope(alpha)
+        rates, weights = self._exponentials.rates, self._exponentials.weight_derivatives(c, p)
+        return kernels.rates_and_slopes(self._loss, self.gaps, rates, weights, mu, recorded, missed)
+
+
+class EtasLikelihood(EtasRate):
+    """All that does not depend on the parameters, worked out once.
+
+    ``times`` are put on the grid, to read the model there.
+    """
+
+    def __init__(
+        self,
+        observation: Observation,
+        missed_triggers: bool,
+        c_range: tuple[float, float],
+        times: ArrayLike = (),
+    ) -> None:
+        missed_triggers = missed_triggers and observation.completeness is not None
+        first = observation.time.min(initial=observation.start) if missed_triggers else None
+        knots = observation.knots(first)
+        grid = _refined(merged([observation.time, knots, np.ravel(times)]), observation)
+        in_gap = observation.rise((grid[:-1] + grid[1:]) / 2) > 0 if missed_triggers else []
+        #: Whether any missed event triggers. If none does, λ is linear in μ and K.
+        self.has_missed = bool(np.any(in_gap))
+        if self.has_missed:
+            after_event = in_gap & np.isin(grid[:-1], observation.time)
+            grid = merged([grid, lagged(grid, np.flatnonzero(after_event), _EARLY_LAGS)])
+        missed = MissedEvents.under(observation) if self.has_missed else None
+        super().__init__(observation, grid, c_range, missed)
+
+        scored = observation.time[observation.scored]
+        self._scored_slots = self.slots[observation.scored]
+        self._counts = self._on_grid(self._scored_slots, np.ones(len(scored)))
+        is_inside = (self.grid > observation.start) & (self.grid <= observation.end)
+        #: π on the interval that ends at each grid point, and 0 outside the fitted interval.
+        self._seen = observation.seen_share(self.grid - self.gaps / 2) * is_inside
+        self.exposure = float(self._seen @ self.gaps)
+        self.log_seen = float(np.log(observation.seen_share(scored)).sum())
+
+    def triggered(self, alpha: float, c: float, p: float) -> tuple[Floats, Floats]:
+        """For K = 1, the rate that recorded events trigger, and ∫π of it since the point before."""
+        model = Values(0.0, 1.0, alpha, c, p)
+        recorded = self._on_grid(self.slots, np.exp(alpha * self._excess))
+        rate, integral = self._walk(model, recorded, np.zeros(len(recorded)))
         return rate, self._seen * integral
 
     def rate_and_counts(self, model: Model) -> tuple[Floats, Floats]:
         """λ at each grid point, and the events expected to be seen since the point before."""
-        rate, expected = self.triggered(model.alpha, model.c, model.p)
-        return model.mu + model.k * rate, model.mu * self._seen * self._gaps + model.k * expected
+        rate, count = self.true_rate(model)
+        return rate, self._seen * np.where(self._seen > 0, count, 0)
 
     def value(self, model: Model) -> float:
-        """log L."""
-        rate, expected = self.triggered(model.alpha, model.c, model.p)
-        with np.errstate(divide="ignore"):
-            return self.value_from(model.mu, model.k, rate, expected.sum())
+        """log L, which is −inf where the missed events would multiply without end."""
+        rate, expected = self.rate_and_counts(model)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            value = np.log(rate[self._scored_slots]).sum() - expected.sum() + self.log_seen
+        return float(value) if np.isfinite(value) else -np.inf
 
     def value_from(self, mu: float, k: float, rate: Floats, expected: float) -> float:
-        """log L from what `triggered` gave, with its second part summed."""
+        """log L of the paper's form from what `triggered` gave, with its second part summed."""
         log_rates = np.log(mu + k * rate[self._scored_slots]).sum()
         return float(log_rates + self.log_seen - mu * self.exposure - k * expected)
 
@@ -124,21 +198,40 @@ class EtasLikelihood:
         return np.log(rate[self._scored_slots]) - np.diff(reached)
 
     def point(self, position: Floats, is_free: tuple[bool, bool] = (False, False)) -> Point:
-        """log L and its derivatives in (ln μ, ln K, α, ln c, ln p).
+        """log L of the paper's form, and its derivatives in (ln μ, ln K, α, ln c, ln p).
 
         ``is_free`` says which of μ and K are first moved to their best values.
         """
         alpha, c, p = position[2], *np.exp(position[3:])
         weights = self._exponentials.weight_derivatives(c, p)
-        rows = self.triggers.productivity_derivatives(alpha)
+        own = np.exp(alpha * self._excess)
+        rows = np.array([own, own * self._excess, own * self._excess**2])
         # NumPy's allocator is much quicker than Numba's for a very large array.
         triggered = np.empty((len(kernels.DERIVATIVE_ORDERS[0]), len(self.grid)))
         faded = kernels.triggered_derivatives(
-            self._loss, self._seen, self._slots, rows, weights, triggered
+            self._loss, self._seen, self.slots, rows, weights, triggered
         )
         integral = (faded @ (weights / self._exponentials.rates).T)[kernels.DERIVATIVE_ORDERS]
         found = profiled_point(position, is_free, self._counts, triggered, integral, self.exposure)
         return Point(found.position, found.value + self.log_seen, found.gradient, found.hessian)
+
+    def scoring_point(self, position: Floats) -> Point:
+        """log L with its gradient, and Fisher's information in the place of minus the Hessian."""
+        rate, count = self.with_slopes(position)
+        with np.errstate(all="ignore"):
+            rate, expected = rate[self._scored_slots], self._seen @ count
+            scores = rate[:, 1:] / rate[:, :1]
+            value = np.log(rate[:, 0]).sum() - expected[0] + self.log_seen
+            gradient, information = scores.sum(axis=0) - expected[1:], scores.T @ scores
+            information += _RIDGE * np.eye(len(position))
+            is_usable = np.isfinite(value + gradient.sum() + information.sum())
+        return Point(position, float(value) if is_usable else -np.inf, gradient, -information)
+
+
+def lagged(grid: Floats, points: Ints, lags: Floats) -> Floats:
+    """The times at these lags after some points of a grid, where they are well before the next."""
+    which, lag = np.nonzero(2 * lags < (grid[points + 1] - grid[points])[:, None])
+    return grid[points[which]] + lags[lag]
 
 
 def _refined(grid: Floats, observation: Observation) -> Floats:
@@ -147,10 +240,10 @@ def _refined(grid: Floats, observation: Observation) -> Floats:
         return grid
     early, late = (grid[:-1] + share * np.diff(grid) for share in _SPLITS)
     is_changing = np.abs(observation.rise(late) - observation.rise(early)) > _NOTABLE_RISE
-    return _merged([grid, early[is_changing], late[is_changing]])
+    return merged([grid, early[is_changing], late[is_changing]])
 
 
-def _merged(parts: list[Floats]) -> Floats:
+def merged(parts: list[Floats]) -> Floats:
     """The distinct values, in order. A stable sort is quick on runs that are already sorted."""
     values = np.sort(np.concatenate(parts), kind="stable")
     return values[np.r_[True, values[1:] > values[:-1]]]

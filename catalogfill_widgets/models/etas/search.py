@@ -11,7 +11,7 @@ from ...errors import check_choice
 from ..censoring.observation import Observation
 from ..fitting.newton import Peak, Problem
 from ..fitting.search_space import Space, decay_ranges
-from .likelihood import EtasLikelihood
+from .likelihood import EtasLikelihood, Model, Values
 from .parameters import NAMES, EtasParameters
 
 _ALPHA_RANGE = (0.0, 10.0)
@@ -21,8 +21,8 @@ _LOW_ALPHA, _HIGH_ALPHA = 0.7, 3.2
 _DELAY_COUNT = 5
 #: By AIC, the four parameters of triggering must raise log L by this much to be worth having.
 LEAST_GAIN = 4.0
-#: In simulations missed triggers lower α by about 0.05, and by up to 0.4 in small swarms.
-_LARGEST_CORRECTION = 0.5
+#: Missed parents take over part of the triggering, so K must shrink by one of these factors.
+_K_FACTORS = 0.7 ** np.arange(30)
 
 
 def etas_space(observation: Observation, fixed: Mapping[str, float] | None) -> Space:
@@ -54,42 +54,50 @@ def search(
     missed_triggers: bool | None,
     initial: EtasParameters | None = None,
 ) -> Search:
-    """Find the maxima, or from ``initial`` only the nearest one.
-
-    With ``missed_triggers=None`` they are included unless they overturn the fit. The events
-    missed near a recorded one are credited to that one instant. Where the real rate wavers more
-    than ETAS allows, a low α can use those lumps to follow it, and then describes the wavering
-    and not the triggering. On catalogs that do follow ETAS, the two forms stay close.
-    """
+    """Find the maxima, or from ``initial`` only the nearest one, if that is a proper one."""
     check_choice("missed_triggers", missed_triggers, (None, True, False))
-    starts = None if initial is None else [_position(initial, space)]
-    found = _search_form(observation, space, missed_triggers is not False, starts)
-    if missed_triggers is not None or "alpha" in space.fixed or not observation.event_rise.any():
-        return found
-    others = [peak.position for peak in found.peaks]
-    if starts is None and len(others) == 1 and found.alpha > _HIGH_ALPHA:
-        others.append(_position(replace(_USUAL, alpha=_LOW_ALPHA), space))
-    papers = _search_form(observation, space, False, others)
-    if abs(papers.alpha - found.alpha) < _LARGEST_CORRECTION:
-        return found
-    is_kept = found.alpha > papers.alpha
-    effect = "moves" if is_kept else "is left out, because it would move"
-    doubt = (
-        f"Triggering by missed events {effect} α from {papers.alpha:.2f} to {found.alpha:.2f}. "
-        "This catalog does not tie α down well: check it at a higher mc."
-    )
-    return replace(found if is_kept else papers, cautions=(doubt,))
-
-
-def _search_form(
-    observation: Observation, space: Space, missed_triggers: bool, starts: list[Floats] | None
-) -> Search:
-    likelihood = EtasLikelihood(observation, missed_triggers, space.limits("c"))
-    evaluate = partial(likelihood.point, is_free=space.free_scales)
-    problem = Problem(evaluate, *space.bounds(), profiled=2)
+    with_missed = missed_triggers is not False
+    likelihood = EtasLikelihood(observation, with_missed, space.limits("c"))
     constant = likelihood.without_triggering()
-    peaks = _cold_peaks(problem, space, constant) if starts is None else problem.peaks(starts)
-    return Search(peaks, missed_triggers, likelihood.exposure, peaks[0].value - constant)
+    lower, upper = space.bounds()
+    papers = Problem(partial(likelihood.point, is_free=space.free_scales), lower, upper, profiled=2)
+    smooth = Problem(likelihood.scoring_point, lower, upper, profiled=0, is_scoring=True)
+
+    def from_starts(starts: list[Floats]) -> list[Peak]:
+        return smooth.peaks(_stable_start(likelihood, space, start) for start in starts)
+
+    peaks = []
+    if initial is not None:
+        start = [_position(initial, space)]
+        peaks = from_starts(start) if likelihood.has_missed else papers.peaks(start)
+    if not (peaks and _is_proper(peaks[0], space, constant)):
+        # The paper's form is quick to search, and its maxima lie near those of the other.
+        peaks = _cold_peaks(papers, space, constant)
+        if likelihood.has_missed:
+            peaks = from_starts([peak.position for peak in peaks])
+    return Search(peaks, with_missed, likelihood.exposure, peaks[0].value - constant)
+
+
+def _is_proper(peak: Peak, space: Space, constant: float) -> bool:
+    """False where a climb has ended on a bound of the shape, or on the flat where K is 0."""
+    lower, upper = space.bounds()
+    is_bound = space.is_free & ((peak.position <= lower) | (peak.position >= upper))
+    return peak.converged and peak.value >= constant + LEAST_GAIN and not is_bound[2:].any()
+
+
+def _stable_start(likelihood: EtasLikelihood, space: Space, position: Floats) -> Floats:
+    """The position with K lowered while that helps, and μ off the flat where it is 0."""
+    model = Values(**space.values(np.clip(position, *space.bounds())))
+    if "mu" not in space.fixed:
+        model = model._replace(mu=max(model.mu, 0.5 / likelihood.exposure))
+    best, highest = model, -np.inf
+    for factor in [1.0] if "k" in space.fixed else _K_FACTORS:
+        trial = model._replace(k=factor * max(model.k, 1e-30))
+        value = likelihood.value(trial)
+        if value <= highest and np.isfinite(highest):
+            break
+        best, highest = trial, value
+    return _position(best, space)
 
 
 def _cold_peaks(problem: Problem, space: Space, constant: float) -> list[Peak]:
@@ -103,5 +111,5 @@ def _cold_peaks(problem: Problem, space: Space, constant: float) -> list[Peak]:
     return problem.peaks((_position(start, space) for start in starts), peaks)
 
 
-def _position(model: EtasParameters, space: Space) -> Floats:
+def _position(model: Model, space: Space) -> Floats:
     return space.position(np.array([getattr(model, name) for name in NAMES]))

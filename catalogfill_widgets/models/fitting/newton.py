@@ -15,6 +15,8 @@ _MOST_STEPS = 80
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.5, 4.0, 1e-7
 #: A climb whose next step lands this near a known peak would only find that peak again.
 _SAME_PEAK = 0.15
+#: A step that changes log L by more than this is too long to say much about the curvature.
+_NEAR_PEAK = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +40,16 @@ class Problem:
 
     The first ``profiled`` variables are not stepped: ``evaluate`` itself moves them to their
     best values given the others, which straightens the ridges of a likelihood.
+
+    With ``is_scoring`` the Hessian given is only minus an information matrix. A climb learns the
+    rest from the gradients along its way, by symmetric rank-one updates.
     """
 
     evaluate: Callable[[Floats], Point]
     lower: Floats
     upper: Floats
     profiled: int
+    is_scoring: bool = False
 
     def peaks(self, starts: Iterable[Floats], known: Sequence[Peak] = ()) -> list[Peak]:
         """The distinct maxima above the starts, together with those ``known``, best first."""
@@ -58,12 +64,13 @@ class Problem:
         """The local maximum above ``start``, which may turn out to be a ``known`` one."""
         point = self.evaluate(np.clip(start, self.lower, self.upper))
         radius, converged = _FIRST_RADIUS, False
+        learnt = np.zeros_like(point.hessian)
         for _ in range(_MOST_STEPS):
             if not np.isfinite(point.value) or radius < _SMALLEST_RADIUS:
                 break
             step, promised, is_full = bounded_step(
                 point.gradient,
-                point.hessian,
+                point.hessian + learnt,
                 point.position <= self.lower,
                 point.position >= self.upper,
                 self.profiled,
@@ -83,8 +90,20 @@ class Problem:
                 radius = float(np.linalg.norm(step)) / 3
             elif gained > promised * 3 / 4 and not is_full:
                 radius = min(2 * radius, _LARGEST_RADIUS)
+            if self.is_scoring and abs(gained) < _NEAR_PEAK:
+                learnt += _secant_update(point, trial, learnt)
             point = trial if gained > 0 else point
         return Peak(point.position, point.value, point.gradient, point.hessian, converged)
+
+
+def _secant_update(point: Point, trial: Point, learnt: Floats) -> Floats:
+    """The change of rank one that makes the Hessian explain how the gradient changed."""
+    # A scale that is held at 0 has a logarithm of −inf.
+    step = np.nan_to_num(trial.position) - np.nan_to_num(point.position)
+    miss = trial.gradient - point.gradient - ((point.hessian + trial.hessian) / 2 + learnt) @ step
+    overlap = miss @ step
+    is_safe = abs(overlap) > 0.01 * np.linalg.norm(miss[step != 0]) * np.linalg.norm(step)
+    return np.outer(miss, miss) / overlap if is_safe else np.zeros_like(learnt)
 
 
 # The step is compiled: on matrices this small NumPy is all overhead, and holds the GIL.

@@ -12,7 +12,7 @@ from ...completeness.boundary import CompletenessCurve
 from ...errors import check_choice, check_number
 from ...results import Result
 from ..censoring.observation import Observation
-from .search_space import Estimate
+from .search_space import LINEAR, Estimate
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -120,7 +120,7 @@ class LikelihoodFit(FittedModel):
         value = self._estimate.values[name]
         reach = ndtri(central_tails(level)) * self.stderr[name]
         with np.errstate(all="ignore"):
-            low, high = value + reach if name == "alpha" else value * np.exp(reach / value)
+            low, high = value + reach if name in LINEAR else value * np.exp(reach / value)
         return float(low), float(high)
 
     def to_dataframe(self) -> pd.DataFrame:

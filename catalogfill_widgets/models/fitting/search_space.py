@@ -11,10 +11,17 @@ from .newton import Peak
 
 _LEAST_C = 1e-6  # days
 _P_RANGE = (0.2, 5.0)
-_FIXED_RANGES = {"alpha": (-20, 20), "c": (0, np.inf), "p": (0, 10)}
+#: Exponents of magnitude, which may be 0. Every other parameter is searched by its logarithm.
+LINEAR = ("alpha", "gamma")
+_FIXED_RANGES = {
+    **dict.fromkeys(LINEAR, (-20, 20)),
+    **dict.fromkeys(("c", "d"), (0, np.inf)),
+    "p": (0, 10),
+    "q": (1, 20),
+}
 #: A scale that explains less than this many events is as good as 0.
 _NEGLIGIBLE_COUNT = 1e-3
-SYMBOLS = {"mu": "μ", "k": "K", "alpha": "α", "c": "c", "p": "p"}
+SYMBOLS = {"mu": "μ", "k": "K", "alpha": "α", "c": "c", "p": "p", "d": "D", "q": "q", "gamma": "γ"}
 
 
 @dataclass(frozen=True)
@@ -33,13 +40,13 @@ class Space:
             check_choice("fixed", name, self.names)
             low, high = _FIXED_RANGES.get(name, (-np.inf, np.inf))
             checked[name] = check_number(name, value, above=low, below=high)
-            if name != "alpha" and checked[name] < 0:
+            if name not in LINEAR and checked[name] < 0:
                 raise CatalogError(f"{name} cannot be held at {value!r}. It must not be negative.")
         object.__setattr__(self, "fixed", checked)
 
     @property
     def is_log(self) -> Mask:
-        return np.array([name != "alpha" for name in self.names])
+        return np.array([name not in LINEAR for name in self.names])
 
     @property
     def is_free(self) -> Mask:

@@ -67,16 +67,14 @@ def test_the_higher_of_two_maxima_wins_and_the_other_is_named(real_catalog):
 
 
 @pytest.mark.parametrize(("name", "mc"), [("amatrice2016.zmap", 1.3), ("wenchuan2008.txt", 2.95)])
-def test_missed_triggers_are_left_out_where_they_overturn_the_fit(real_catalog, name, mc):
+def test_missed_triggers_do_not_overturn_the_fit_of_a_real_sequence(real_catalog, name, mc):
     catalog = real_catalog(name)
-    curve = cf.find_completeness(catalog, mc)
-    with pytest.warns(cf.CatalogWarning, match="missed events is left out"):
-        fit = cf.fit_etas(catalog, mc, completeness=curve)
     with muted_warnings():
-        forced = cf.fit_etas(catalog, mc, completeness=curve, missed_triggers=True)
+        curve = cf.find_completeness(catalog, mc)
+        fit = cf.fit_etas(catalog, mc, completeness=curve)
         papers = cf.fit_etas(catalog, mc, completeness=curve, missed_triggers=False)
-    assert forced.missed_triggers and not fit.missed_triggers
-    assert forced.alpha < 1.5 < fit.alpha == pytest.approx(papers.alpha, abs=0.001)
+    assert fit.missed_triggers and not papers.missed_triggers
+    assert fit.alpha == pytest.approx(papers.alpha, abs=0.5)
 
 
 def test_both_forms_agree_at_amatrices_mainshock_like_maximum(real_catalog):
@@ -89,17 +87,24 @@ def test_both_forms_agree_at_amatrices_mainshock_like_maximum(real_catalog):
     assert near.alpha == pytest.approx(papers.alpha, abs=0.02)
 
 
-def test_missed_triggers_that_raise_alpha_far_are_kept_with_a_warning(real_catalog):
-    box = {"longitude": (-116.6, -116), "latitude": (33.7, 34.2), "end": "1992-06-27"}
-    joshua_tree = real_catalog("landers1992_scsn.catalog.gz").select(start="1992-01-02", **box)
-    curve = cf.find_completeness(joshua_tree, 1.7)
+def test_a_mainshock_goes_on_triggering_when_a_region_covers_it():
+    example = cf.example("three_mainshocks")
+    truth, mc = example.truth, example.mc
+    day = truth.time[truth.magnitude.argmax()]
+    box = cf.Region.box(day - 0.001, day + 0.001, mc - 0.1, 9)
     with muted_warnings():
-        default, papers = (
-            cf.fit_etas(joshua_tree, 1.7, completeness=curve, missed_triggers=form)
-            for form in (None, False)
-        )
-    assert default.missed_triggers
-    assert f"moves α from {papers.alpha:.2f} to {default.alpha:.2f}" in default.warnings[0]
+        covered, plain = cf.fit_etas(truth, mc, completeness=box), cf.fit_etas(truth, mc)
+    assert covered.alpha == pytest.approx(plain.alpha, abs=0.03)
+
+
+def test_a_curve_over_a_complete_catalog_adds_no_missed_parents():
+    setting = SETTINGS["strong secondary triggering"]
+    censoring = {"completeness": setting.curve, "b_value": 1}
+    default, papers = (
+        cf.fit_etas(setting.complete(0, 0.1), MC, **censoring, missed_triggers=form)
+        for form in (None, False)
+    )
+    assert default.alpha == pytest.approx(papers.alpha, abs=0.02)
 
 
 def test_an_alpha_that_the_events_leave_open_is_said_to_be_so():
@@ -181,6 +186,13 @@ def test_a_warm_start_finds_the_same_maximum(catalog, fit):
     for initial in (fit, far):
         warm = cf.fit_etas(catalog, MC, initial=initial)
         assert warm.log_likelihood == pytest.approx(fit.log_likelihood, abs=1e-4)
+
+
+@pytest.mark.parametrize("c", [1, 30, 1000])
+@pytest.mark.parametrize("alpha", [0.1, 2, 8])
+def test_a_poor_start_does_not_end_on_a_false_maximum(catalog, fit, alpha, c):
+    warm = cf.fit_etas(catalog, MC, initial=cf.EtasParameters(1, 0.01, alpha, c, 1.1))
+    assert warm.log_likelihood == pytest.approx(fit.log_likelihood, abs=1e-3)
 
 
 def test_tied_times_do_not_collapse_c(catalog, fit):

@@ -6,16 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.models.censoring.missed import MissedEvents
 from catalogfill_widgets.models.censoring.observation import Observation
 from catalogfill_widgets.models.etas.exponentials import Exponentials
 from catalogfill_widgets.models.etas.kernels import fill_loss
 from catalogfill_widgets.models.etas.likelihood import EtasLikelihood
-from catalogfill_widgets.models.etas.triggers import Triggers
 from catalogfill_widgets.models.gutenberg_richter import GutenbergRichter
 from tests.models.etas.direct import (
     direct_censored_log_likelihood,
     direct_log_likelihood,
     direct_rate,
+    direct_rate_with_missed,
 )
 from tests.models.etas.settings import MC, PAPER_MODEL, SETTINGS, Setting
 
@@ -64,27 +65,31 @@ def test_intensity_takes_dates_and_keeps_the_shape(tied):
         PAPER_MODEL.intensity(dated, MC, [np.nan])
 
 
-@pytest.mark.parametrize(
-    ("step", "missed_triggers", "alpha", "start"),
-    [(0, True, 1.8, 0), (0.1, True, 1.8, 20.5), (0, False, 1.8, 0), (0.1, True, np.log(10), 0)],
-)
-def test_censored_likelihood_equals_numerical_integration(step, missed_triggers, alpha, start):
+@pytest.mark.parametrize(("step", "start"), [(0, 0), (0.1, 20.5)])
+def test_censored_likelihood_equals_numerical_integration(step, start):
     # A milder curve thins the catalog, so that some recorded events lie below the one fitted.
     milder = cf.Helmstetter(SHOCKS, g=4.7, h=0.75)
     catalog = cf.thin(SMALL.complete(2, step, days=24), milder).observed
-    model = replace(SMALL.model, alpha=alpha, k=0.014 * np.exp(4 * (1.8 - alpha)))
-    expected = direct_censored_log_likelihood(
-        model, catalog, MC, SMALL.curve, 1, missed_triggers, start, 24
-    )
-    found = model.log_likelihood(
-        catalog,
-        MC,
-        start=start,
-        completeness=SMALL.curve,
-        b_value=1,
-        missed_triggers=missed_triggers,
+    expected = direct_censored_log_likelihood(SMALL.model, catalog, MC, SMALL.curve, 1, start, 24)
+    found = SMALL.model.log_likelihood(
+        catalog, MC, start=start, completeness=SMALL.curve, b_value=1, missed_triggers=False
     )
     assert found == pytest.approx(expected, abs=0.05)
+
+
+@pytest.mark.parametrize("alpha", [1.8, np.log(10)])
+def test_missed_events_trigger_as_in_a_direct_march_through_time(alpha):
+    catalog = cf.thin(SMALL.complete(2, 0.1, days=24), SMALL.curve).observed
+    model = replace(SMALL.model, alpha=alpha, k=0.014 * np.exp(3 * (1.8 - alpha)))
+    expected = direct_rate_with_missed(model, catalog, MC, SMALL.curve, 1)
+    found, without = (
+        model.intensity(
+            catalog, MC, catalog.time, completeness=SMALL.curve, b_value=1, missed_triggers=form
+        )
+        for form in (True, False)
+    )
+    np.testing.assert_allclose(found, expected, rtol=0.02)
+    assert (without / expected).min() < 0.95
 
 
 def test_a_curve_below_mc_changes_nothing(tied):
@@ -113,6 +118,21 @@ def test_derivatives_equal_finite_differences(likelihood, alpha):
         np.testing.assert_allclose(point.hessian[axis], bend, rtol=1e-5, atol=1e-4)
 
 
+@pytest.mark.parametrize("alpha", [1.5, np.log(10)])
+def test_the_gradient_with_missed_triggers_equals_finite_differences(likelihood, alpha):
+    position = np.array([-0.5, -6.0, alpha, -4.0, -0.1])
+    point = likelihood.scoring_point(position)
+    mu, k, _, c, p = np.exp(position)
+    assert point.value == pytest.approx(likelihood.value(cf.EtasParameters(mu, k, alpha, c, p)))
+    for axis, shift in enumerate(1e-5 * np.eye(5)):
+        ahead, behind = (likelihood.scoring_point(position + move) for move in (shift, -shift))
+        assert point.gradient[axis] == pytest.approx((ahead.value - behind.value) / 2e-5, rel=1e-5)
+
+
+def test_missed_events_that_multiply_without_end_are_impossible(likelihood):
+    assert likelihood.value(replace(SMALL.model, k=50)) == -np.inf
+
+
 @pytest.mark.parametrize("is_free", [(True, True), (True, False), (False, True)])
 def test_free_scales_are_moved_to_their_best(likelihood, is_free):
     position = np.array([-0.5, -5.0, 1.5, -4.0, 0.1])
@@ -127,16 +147,20 @@ def test_event_terms_add_up_to_the_likelihood(likelihood):
 
 
 @pytest.mark.parametrize("step", [0.0, 0.1])
-@pytest.mark.parametrize("alpha", [0.0, 0.5, 1.0])
-def test_missed_triggers_make_up_the_productivity_of_the_complete_catalog(alpha, step):
+@pytest.mark.parametrize("overshoot", [0.0, 0.4])
+def test_missed_productivity_is_that_of_the_events_removed(step, overshoot):
     rng = np.random.default_rng(0)
-    magnitude = GutenbergRichter(2.0, 1.0, step=step).draw(200_000, rng)
+    magnitude = GutenbergRichter(2.0, 1.0, step=step).draw(400_000, rng)
     complete = cf.Catalog(rng.uniform(0, 3, len(magnitude)), magnitude)
-    curve = cf.StepCurve([0.5, 1.5, 2.5], [3.03, 2.46], floor=2.0)
-    seen = Observation.checked(cf.thin(complete, curve).observed, 2.0, None, None, curve, 1.0)
-    truth = np.exp(alpha * (magnitude - 2.0)).sum()
-    assert Triggers(seen, True).productivity(alpha).sum() == pytest.approx(truth, rel=0.012)
-    assert Triggers(seen, False).productivity(alpha).sum() < 0.75 * truth
+    edges, levels = [0.5, 1.5, 2.5], np.array([3.03, 2.46])
+    thinned = cf.thin(complete, cf.StepCurve(edges, levels, floor=2.0))
+    # The recorded events under a curve that is too high must not be counted a second time.
+    curve = cf.StepCurve(edges, levels + overshoot, floor=2.0)
+    missed = MissedEvents.under(Observation.checked(thinned.observed, 2.0, None, None, curve, 1.0))
+    heights = missed.height(complete.time[::100])
+    for alpha in (0.0, 1.0):
+        truth = np.exp(alpha * (thinned.missing.magnitude - 2.0)).sum()
+        assert 100 * missed.productivity(alpha, heights).sum() == pytest.approx(truth, rel=0.025)
 
 
 def test_the_loss_table_equals_expm1():
