@@ -1,22 +1,21 @@
 """The immutable catalog of events."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
 from functools import partial
 from html import escape
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats, Mask, read_only
+from .catalog_time import Date, to_days, to_utc
+from .catalog_time import Time as Time
 from .errors import CatalogError, check_number
+from .geography import Circle, check_circle, check_polygon, in_box, in_circle, in_polygon
 from .magnitudes import TOLERANCE, detect_step, snap_up
-
-#: A number of days, or a date where the catalog has an origin.
-Time: TypeAlias = float | str | date | np.datetime64
 
 DAYS_PER_YEAR = 365.2425
 _MICROSECONDS_PER_DAY = 86_400e6
@@ -82,7 +81,7 @@ class Catalog:
         longitude: ArrayLike | None = None,
         latitude: ArrayLike | None = None,
         depth: ArrayLike | None = None,
-        origin: str | date | np.datetime64 | None = None,
+        origin: Date | None = None,
         start: Time | None = None,
         end: Time | None = None,
         added: ArrayLike | None = None,
@@ -113,7 +112,7 @@ class Catalog:
             magnitude=in_order("magnitude", _finite("magnitude", magnitude)),
             added=in_order("added", flags),
             extra=MappingProxyType(columns),
-            origin=None if origin is None else _utc(origin),
+            origin=None if origin is None else to_utc(origin),
             calendar_years=bool(calendar_years),
             name=str(name),
             report=tuple(report),
@@ -161,12 +160,7 @@ class Catalog:
 
     def to_days(self, time: Time) -> float:
         """A number of days as it is, or a date (UTC unless it says otherwise) as days."""
-        if not isinstance(time, str | date | np.datetime64):
-            return check_number("A time", time)
-        if self.origin is None:
-            raise CatalogError(f"This catalog has no dates, so give {time!r} as a number of days.")
-        elapsed = _utc(time).to_datetime64() - self.origin.to_datetime64()
-        return float(elapsed / np.timedelta64(1, "D"))
+        return to_days(time, self.origin)
 
     def to_dates(self, days: ArrayLike) -> pd.DatetimeIndex:
         """Days as UTC timestamps, to the microsecond."""
@@ -202,12 +196,36 @@ class Catalog:
         max_magnitude: float | None = None,
         longitude: tuple[float, float] | None = None,
         latitude: tuple[float, float] | None = None,
+        circle: Circle | None = None,
+        polygon: ArrayLike | None = None,
+        depth: tuple[float | None, float | None] | None = None,
         event_types: Iterable[str] | None = None,
     ) -> "Catalog":
         """The events within all the limits given, which are inclusive.
 
-        ``longitude`` is (west, east), and crosses the date line where west > east.
-        ``latitude`` is (south, north). The observed interval shrinks to ``start`` and ``end``.
+        Parameters
+        ----------
+        start, end
+            Days or dates. The observed interval shrinks to them.
+        longitude, latitude
+            A box: (west, east), which crosses the date line where west > east, and (south, north).
+        circle
+            (longitude, latitude, radius in km).
+        polygon
+            (longitude, latitude) corners, in order. Each edge goes the short way round the globe.
+        depth
+            (least, greatest) in km. Either may be None.
+        event_types
+            The values of the column ``event_type`` to keep.
+
+        An event whose place or depth is unknown is outside any limit on it.
+
+        Examples
+        --------
+        >>> import catalogfill_widgets as cf
+        >>> places = {"longitude": [179.9, -179.9, 170], "latitude": [-17, -17, -17]}
+        >>> cf.Catalog([1, 2, 3], [5, 6, 7], **places).select(circle=(180, -17, 50)).magnitude
+        array([5., 6.])
         """
         first = -np.inf if start is None else self.to_days(start)
         last = np.inf if end is None else self.to_days(end)
@@ -219,10 +237,19 @@ class Catalog:
         if max_magnitude is not None:
             keep &= self.magnitude <= check_number("max_magnitude", max_magnitude) + TOLERANCE
         if longitude is not None or latitude is not None:
-            keep &= self._in_box(
-                (-180, 180) if longitude is None else _limits("longitude", longitude),
-                (-90, 90) if latitude is None else _limits("latitude", latitude),
-            )
+            across = (-180, 180) if longitude is None else check_limits("longitude", longitude)
+            up = (-90, 90) if latitude is None else check_limits("latitude", latitude)
+            keep &= in_box(*self._epicentres(), across, up)
+        if circle is not None:
+            keep &= in_circle(*self._epicentres(), check_circle("circle", circle))
+        if polygon is not None:
+            keep &= in_polygon(*self._epicentres(), check_polygon("polygon", polygon))
+        if depth is not None:
+            if self.depth is None:
+                raise CatalogError("This catalog has no depths, so it cannot be selected by depth.")
+            least, greatest = check_limits("depth", depth)
+            keep &= self.depth >= (-np.inf if least is None else least)
+            keep &= self.depth <= (np.inf if greatest is None else greatest)
         if event_types is not None:
             if "event_type" not in self.extra:
                 raise CatalogError("This catalog has no event types. Leave event_types out.")
@@ -231,15 +258,10 @@ class Catalog:
         first, last = np.clip([first, last], self.start, self.end)
         return self.subset(keep).replace(start=first, end=last)
 
-    def _in_box(self, longitude: tuple[float, float], latitude: tuple[float, float]) -> Mask:
+    def _epicentres(self) -> tuple[Floats, Floats]:
         if self.longitude is None or self.latitude is None:
             raise CatalogError("This catalog has no epicentres, so it cannot be selected by place.")
-        (west, east), (south, north) = longitude, latitude
-        if south > north:
-            raise CatalogError(f"latitude is (south, north), but {south:g} > {north:g}. Swap them.")
-        width = 360 if east - west >= 360 else (east - west) % 360
-        in_longitude = (self.longitude - west) % 360 <= width
-        return in_longitude & (self.latitude >= south) & (self.latitude <= north)
+        return self.longitude, self.latitude
 
     def with_added(self, time: ArrayLike, magnitude: ArrayLike, **location: ArrayLike) -> "Catalog":
         """This catalog plus new events marked as added, with any longitude, latitude and depth."""
@@ -318,10 +340,15 @@ def check_days(name: str, values: ArrayLike) -> Floats:
     return np.asarray(array, dtype=float)
 
 
-def _limits(name: str, pair: Any) -> tuple[float, float]:
-    if np.shape(pair) != (2,):
+def check_limits(name: str, pair: Any) -> tuple[Any, Any]:
+    """A pair of ``longitude``, ``latitude`` or ``depth``. Only a depth may be open at one end."""
+    if np.shape(np.asarray(pair, dtype=object)) != (2,):
         raise CatalogError(f"{name} must be a pair of limits, not {pair!r}.")
-    return check_number(name, pair[0]), check_number(name, pair[1])
+    low, high = (None if x is None and name == "depth" else check_number(name, x) for x in pair)
+    if name != "longitude" and low is not None and high is not None and low > high:
+        order = "(south, north)" if name == "latitude" else "(least, greatest)"
+        raise CatalogError(f"{name} is {order}, but {low:g} > {high:g}. Swap them.")
+    return low, high
 
 
 def _numbers(label: str, values: ArrayLike) -> Floats:
@@ -350,16 +377,6 @@ def _finite(label: str, values: ArrayLike) -> Floats:
             "Remove those events or fill in the values."
         )
     return numbers
-
-
-def _utc(value: str | date | np.datetime64) -> pd.Timestamp:
-    try:
-        stamp = pd.Timestamp(value).as_unit("us")
-    except (AttributeError, TypeError, ValueError):
-        stamp = pd.NaT
-    if pd.isna(stamp):
-        raise CatalogError(f"{value!r} is not a date. Write it like '2016-08-24 01:36'.")
-    return stamp.tz_localize("UTC") if stamp.tzinfo is None else stamp.tz_convert("UTC")
 
 
 def _padded(values: NDArray[Any], count: int) -> NDArray[Any]:

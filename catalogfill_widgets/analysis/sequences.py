@@ -1,0 +1,227 @@
+"""Finding the aftershock sequences and swarms in a catalog of a whole region.
+
+The largest event that belongs to no sequence yet is tried first. If a burst follows it, the
+sequence reaches as far in time and distance as events keep coming at twice their usual rate.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
+from ..errors import check_count
+from ..geography import EARTH_RADIUS_KM, directions, in_circle
+from ..results import Result
+
+# A burst holds this many times the usual number of events, and a few more so that chance alone
+# does not make one, within any of these numbers of days.
+_BURST_FACTOR, _BURST_SURPLUS, _BURST_DAYS = 4, 8, (0.1, 1.0, 7.0, 30.0)
+# A sequence lasts while events come this many times faster than usual.
+_ACTIVE_FACTOR = 2
+# Earlier events are foreshocks only if no longer pause than this parts them from the shock.
+_LONGEST_PAUSE_DAYS = 30
+# The usual rate is counted over this many days either side, which no sequence outlasts, in bins.
+_USUAL_DAYS, _USUAL_BINS = 3 * DAYS_PER_YEAR, 24
+# The circle is this much wider than the one that holds this share of the surplus events, so that
+# it takes in the ends of the rupture but is not stretched by a few strays.
+_RADIUS_MARGIN, _RADIUS_SHARE = 1.4, 0.95
+# Smaller shocks ever more rarely have a sequence. The search ends after this many in a row without.
+_PATIENCE = 400
+_SECONDS = 86_400
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """A circle about its largest shock, and an interval. Times are in the catalog's days.
+
+    The place and the radius are NaN in a catalog without epicentres.
+    """
+
+    time: float
+    magnitude: float
+    latitude: float
+    longitude: float
+    radius_km: float
+    start: float
+    end: float
+    events: int
+
+    @property
+    def selection(self) -> dict[str, Any]:
+        """The arguments of ``Catalog.select``, or the ``selection`` of a study, that keep it."""
+        circle = self.longitude, self.latitude, self.radius_km
+        place = {} if np.isnan(self.radius_km) else {"circle": circle}
+        return {"start": self.start, "end": self.end, **place}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sequences(Result):
+    """The sequences of a catalog, as a list with the largest shock first.
+
+    Attributes
+    ----------
+    is_regional
+        Whether the catalog covers a region with several sequences, and is not a record of one.
+    """
+
+    catalog: Catalog
+    _found: tuple[Sequence, ...] = field(default=())
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __getitem__(self, index: int) -> Sequence:
+        return self._found[index]
+
+    def __iter__(self) -> Iterator[Sequence]:
+        return iter(self._found)
+
+    @property
+    def is_regional(self) -> bool:
+        return False
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row a sequence. Times are in UTC where the catalog has dates, and else in days."""
+        table = pd.DataFrame(map(vars, self), columns=list(Sequence.__annotations__), dtype=float)
+        if self.catalog.origin is not None:
+            for name in ("time", "start", "end"):
+                table[name] = self.catalog.to_dates(table[name])
+        return table.astype({"events": int})
+
+    def _title(self) -> str:
+        return f"{len(self):,} sequence{'s' * (len(self) != 1)} in {len(self.catalog):,} events"
+
+
+def find_sequences(catalog: Catalog, *, min_events: int = 30) -> Sequences:
+    """List the aftershock sequences and swarms of a catalog, with the largest shock first."""
+    check_catalog(catalog)
+    search = _Search(catalog, check_count("min_events", min_events, least=2))
+    found, failures = [], 0
+    for shock in np.argsort(-catalog.magnitude, kind="stable"):
+        if not search.is_free[shock]:
+            continue
+        if sequence := search.sequence_of(shock):
+            found.append(sequence)
+            failures = 0
+        elif (failures := failures + 1) > _PATIENCE:
+            break
+    return Sequences(catalog, tuple(found))
+
+
+def _widest_radius_km(magnitude: float) -> float:
+    """Two rupture lengths (Wells and Coppersmith 1994), and room for errors of location."""
+    return 2 * 10 ** (0.59 * min(magnitude, 9.0) - 2.44) + 20
+
+
+def _longest_days(magnitude: float) -> float:
+    """The window of Gardner and Knopoff (1974), but at least as long as a burst is looked for."""
+    exponent = min(0.5409 * magnitude - 0.547, 0.032 * magnitude + 2.7389)
+    return float(np.clip(10 ** min(exponent, 4), _BURST_DAYS[-1], _USUAL_DAYS))
+
+
+class _Search:
+    """A catalog, and which of its events belong to no sequence so far."""
+
+    def __init__(self, catalog: Catalog, min_events: int) -> None:
+        self._catalog, self._time, self._min_events = catalog, catalog.time, min_events
+        unknown = np.full(len(catalog), np.nan)
+        self._east = unknown if catalog.longitude is None else catalog.longitude
+        self._north = unknown if catalog.latitude is None else catalog.latitude
+        is_located = np.isfinite(self._east + self._north)
+        self._has_places = bool(is_located.any())
+        # Without epicentres all events are taken to be at one place.
+        self._directions = (
+            directions(self._east, self._north)
+            if self._has_places
+            else directions(*np.zeros((2, len(catalog))))
+        )
+        self.is_free = is_located | (not self._has_places)
+
+    def sequence_of(self, shock: int) -> Sequence | None:
+        """The sequence that this event is the largest of, whose events are then taken."""
+        time, magnitude = self._time[shock], self._catalog.magnitude[shock]
+        widest = _widest_radius_km(magnitude)
+        soon, _ = self._near(shock, widest, time, time + _BURST_DAYS[-1])
+        if self.is_free[soon].sum() < min(_BURST_SURPLUS, self._min_events):
+            return None
+        rows, distance = self._near(shock, widest, time - _USUAL_DAYS, time + _USUAL_DAYS)
+        if not self._is_burst(shock, rows):
+            return None
+
+        radius = self._radius_km(shock, rows, distance, widest) if self._has_places else np.nan
+        if self._has_places:
+            circle = self._east[shock], self._north[shock], radius
+            rows = rows[in_circle(self._east[rows], self._north[rows], circle)]
+        start, end = self._interval(shock, rows)
+        members = rows[(self._time[rows] >= start) & (self._time[rows] <= end)]
+        if self.is_free[members].sum() < self._min_events:
+            return None
+        self.is_free[members] = False
+        numbers = time, magnitude, self._north[shock], self._east[shock], radius, start, end
+        return Sequence(*map(float, numbers), events=len(members))  # type: ignore[misc]
+
+    def _near(self, shock: int, radius: float, start: float, end: float) -> tuple[Ints, Floats]:
+        """The events of an interval within some kilometres of a shock, and their distances."""
+        first, last = np.searchsorted(self._time, start), np.searchsorted(self._time, end, "right")
+        cosine = self._directions[:, shock] @ self._directions[:, first:last]
+        rows = np.flatnonzero(cosine >= np.cos(radius / EARTH_RADIUS_KM))
+        return first + rows, EARTH_RADIUS_KM * np.arccos(np.minimum(cosine[rows], 1))
+
+    def _surroundings(self, shock: int) -> tuple[float, float]:
+        time, catalog = self._time[shock], self._catalog
+        return max(time - _USUAL_DAYS, catalog.start), min(time + _USUAL_DAYS, catalog.end)
+
+    def _usual_rate(self, shock: int, rows: Ints, rank: float) -> float:
+        """Events a day in the bin of this rank, from 0 for the quietest to 1 for the busiest."""
+        start, end = self._surroundings(shock)
+        edges = np.searchsorted(self._time[rows], np.linspace(start, end, _USUAL_BINS + 1))
+        count = np.sort(np.diff(edges))[int(rank * _USUAL_BINS)]
+        # An empty bin does not mean that nothing ever happens.
+        return (count + 0.5) * _USUAL_BINS / (end - start) if end > start else np.inf
+
+    def _is_burst(self, shock: int, rows: Ints) -> bool:
+        # Against the median, so that a network that starts to record more makes no burst.
+        usual = self._usual_rate(shock, rows, 0.5) * np.array(_BURST_DAYS)
+        lags = self._time[rows[self.is_free[rows] & (rows > shock)]] - self._time[shock]
+        counts = np.searchsorted(lags, _BURST_DAYS)
+        return bool((counts >= _BURST_FACTOR * usual + _BURST_SURPLUS).any())
+
+    def _interval(self, shock: int, rows: Ints) -> tuple[float, float]:
+        """The interval about the shock with the greatest surplus of events over the active rate."""
+        # The lower quartile, since the sequence itself may fill half of the bins.
+        rate = _ACTIVE_FACTOR * self._usual_rate(shock, rows, 0.25)
+        start = self._last_active(rows[rows <= shock][::-1], rate, _LONGEST_PAUSE_DAYS)
+        first, last = self._surroundings(shock)
+        if start - first < (last - first) / _USUAL_BINS:
+            # The record begins with the sequence, so what seems usual is its own tail.
+            rate = 0.0
+        end = self._last_active(rows[rows >= shock], rate, np.inf)
+        # Out to whole seconds, so that the ends can be written as dates without losing an event.
+        start, end = np.array([np.ceil(start * _SECONDS - 1.5), np.floor(end * _SECONDS + 1.5)]) / _SECONDS
+        return max(start, first), min(end, last)
+
+    def _last_active(self, rows: Ints, rate: float, longest_pause: float) -> float:
+        """The time at which the surplus peaks, going through events outwards from the shock."""
+        magnitude = self._catalog.magnitude[rows]
+        rows = rows[(np.maximum.accumulate(magnitude) == magnitude[0]) & self.is_free[rows]]
+        lags = np.abs(self._time[rows] - self._time[rows[0]])
+        pauses = np.maximum.accumulate(np.diff(lags, prepend=0))
+        lags = lags[(lags <= _longest_days(magnitude[0])) & (pauses <= longest_pause)]
+        return self._time[rows[np.argmax(np.arange(len(lags)) - rate * lags)]]
+
+    def _radius_km(self, shock: int, rows: Ints, distance: Floats, widest: float) -> float:
+        """How far out the sequence has more events than the quieter times around it."""
+        start, end = self._interval(shock, rows)
+        time = self._time[rows]
+        is_during = (time >= start) & (time <= end)
+        during = np.sort(distance[is_during & self.is_free[rows]])
+        otherwise = np.sort(distance[~is_during])
+        usual_count = self._usual_rate(shock, rows, 0.25) * (end - start)
+        usual = usual_count * np.searchsorted(otherwise, during) / max(len(otherwise), 1)
+        surplus = np.arange(1, len(during) + 1) - _ACTIVE_FACTOR * usual
+        reach = during[np.argmax(surplus >= _RADIUS_SHARE * surplus.max())]
+        return float(np.ceil(np.clip(_RADIUS_MARGIN * reach, 1, widest)))
