@@ -1,5 +1,6 @@
 """Distances and areas on the globe, in degrees and kilometres, right across the date line."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ def distance_km(
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
+def rupture_length_km(magnitude: Any) -> Any:
+    """The length below ground, for all kinds of fault: Wells and Coppersmith (1994)."""
+    return 10 ** (0.59 * magnitude - 2.44)
+
+
 def unwrap(longitude: ArrayLike, centre: float | None = None) -> Floats:
     """Longitudes within 180° of a centre. By default, cut where the widest stretch has none."""
     east = np.asarray(longitude, dtype=float)
@@ -50,8 +56,12 @@ def in_box(
 ) -> Mask:
     """``across`` is (west, east), over the date line where west > east, and ``up`` is likewise."""
     (west, east), (south, north) = across, up
-    width = 360 if east - west >= 360 else (east - west) % 360
-    return ((longitude - west) % 360 <= width) & (latitude >= south) & (latitude <= north)
+    is_across = (longitude - west) % 360 <= _width(west, east)
+    return is_across & (latitude >= south) & (latitude <= north)
+
+
+def _width(west: float, east: float) -> float:
+    return 360.0 if east - west >= 360 else (east - west) % 360
 
 
 def in_circle(longitude: Floats, latitude: Floats, circle: Circle) -> Mask:
@@ -82,6 +92,30 @@ def circle_outline(circle: Circle, count: int = 120) -> Floats:
         np.sin(bearing) * np.sin(reach) * np.cos(north), np.cos(reach) - np.sin(north) * height
     )
     return np.array([circle[0] + np.degrees(np.unwrap(turn)), np.degrees(np.arcsin(height))])
+
+
+def outline_of(limits: Mapping[str, Any]) -> Polygon | None:
+    """The corners of the area that arguments of ``Catalog.select`` keep, if they limit the place.
+
+    Where several shapes overlap in several parts, this is the hull around those.
+    """
+    import shapely
+
+    rims = [circle_outline(limits["circle"])] if "circle" in limits else []
+    rims += [polygon_outline(limits["polygon"])] if "polygon" in limits else []
+    if "longitude" in limits or "latitude" in limits:
+        west, east = limits.get("longitude", (-180, 180))
+        south, north = limits.get("latitude", (-90, 90))
+        east = west + _width(west, east)
+        rims.append(np.array([[west, east, east, west], [south, south, north, north]], float))
+    if not rims:
+        return None
+    middle = rims[0][0].mean()
+    for rim in rims:
+        rim[0] -= 360 * np.round((rim[0].mean() - middle) / 360)
+    area = shapely.intersection_all([shapely.make_valid(shapely.Polygon(rim.T)) for rim in rims])
+    ring = area.exterior if isinstance(area, shapely.Polygon) else area.convex_hull
+    return tuple(map(tuple, shapely.get_coordinates(ring)[:-1].tolist()))
 
 
 def check_circle(name: str, value: Any) -> Circle:

@@ -5,7 +5,7 @@ sequence reaches as far in time and distance as events keep coming at twice thei
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
 from ..errors import check_count
-from ..geography import EARTH_RADIUS_KM, directions, in_circle
+from ..geography import EARTH_RADIUS_KM, directions, distance_km, in_circle, rupture_length_km
 from ..results import Result
 
 # A burst holds this many times the usual number of events, and a few more so that chance alone
@@ -31,7 +31,10 @@ _USUAL_DAYS, _USUAL_BINS = 3 * DAYS_PER_YEAR, 24
 _RADIUS_MARGIN, _RADIUS_SHARE = 1.4, 0.95
 # Smaller shocks ever more rarely have a sequence. The search ends after this many in a row without.
 _PATIENCE = 400
-_SECONDS = 86_400
+# A catalog is regional if a few sequences lie away from its busiest one. It takes many where that
+# one has this share of the events, since a box cut for one sequence often catches some neighbours.
+_FEW_OTHERS, _MANY_OTHERS, _DOMINANT_SHARE = 2, 12, 1 / 3
+_SECONDS_PER_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Sequences(Result):
     """
 
     catalog: Catalog
-    _found: tuple[Sequence, ...] = field(default=())
+    _found: tuple[Sequence, ...]
 
     def __len__(self) -> int:
         return len(self._found)
@@ -82,7 +85,17 @@ class Sequences(Result):
 
     @property
     def is_regional(self) -> bool:
-        return False
+        busiest = max(self, key=lambda sequence: sequence.events, default=None)
+        if busiest is None:
+            return False
+        reach = _widest_radius_km(busiest.magnitude)
+        elsewhere = sum(
+            distance_km(other.longitude, other.latitude, busiest.longitude, busiest.latitude)
+            > reach
+            for other in self
+        )
+        dominates = busiest.events >= _DOMINANT_SHARE * len(self.catalog)
+        return bool(elsewhere >= (_MANY_OTHERS if dominates else _FEW_OTHERS))
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a sequence. Times are in UTC where the catalog has dates, and else in days."""
@@ -97,7 +110,36 @@ class Sequences(Result):
 
 
 def find_sequences(catalog: Catalog, *, min_events: int = 30) -> Sequences:
-    """List the aftershock sequences and swarms of a catalog, with the largest shock first."""
+    """List the aftershock sequences and swarms of a catalog, with the largest shock first.
+
+    Each is a circle about its largest shock and an interval, from its first foreshock until the
+    rate is back to twice the usual one. A large foreshock or aftershock belongs to the sequence,
+    and is not listed apart. A catalog without epicentres is searched in time alone.
+
+    Parameters
+    ----------
+    catalog
+        Events of any region, including one across the date line.
+    min_events
+        The fewest events that make a sequence.
+
+    Returns
+    -------
+    Sequences
+        A list whose items have a ``selection``. Its table has the ``time``, ``magnitude``,
+        ``latitude`` and ``longitude`` of each largest shock, then ``radius_km``, ``start``,
+        ``end`` and the number of ``events`` within them.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.example("sequence").observed
+    >>> largest = cf.find_sequences(catalog)[0]
+    >>> bool(largest.magnitude == catalog.magnitude.max())
+    True
+    >>> len(catalog.select(**largest.selection)) == largest.events
+    True
+    """
     check_catalog(catalog)
     search = _Search(catalog, check_count("min_events", min_events, least=2))
     found, failures = [], 0
@@ -113,8 +155,8 @@ def find_sequences(catalog: Catalog, *, min_events: int = 30) -> Sequences:
 
 
 def _widest_radius_km(magnitude: float) -> float:
-    """Two rupture lengths (Wells and Coppersmith 1994), and room for errors of location."""
-    return 2 * 10 ** (0.59 * min(magnitude, 9.0) - 2.44) + 20
+    """Two rupture lengths, and room for errors of location."""
+    return 2 * rupture_length_km(min(magnitude, 9.0)) + 20
 
 
 def _longest_days(magnitude: float) -> float:
@@ -162,7 +204,8 @@ class _Search:
             return None
         self.is_free[members] = False
         numbers = time, magnitude, self._north[shock], self._east[shock], radius, start, end
-        return Sequence(*map(float, numbers), events=len(members))  # type: ignore[misc]
+        fields: list[Any] = [*map(float, numbers), len(members)]
+        return Sequence(*fields)
 
     def _near(self, shock: int, radius: float, start: float, end: float) -> tuple[Ints, Floats]:
         """The events of an interval within some kilometres of a shock, and their distances."""
@@ -201,7 +244,8 @@ class _Search:
             rate = 0.0
         end = self._last_active(rows[rows >= shock], rate, np.inf)
         # Out to whole seconds, so that the ends can be written as dates without losing an event.
-        start, end = np.array([np.ceil(start * _SECONDS - 1.5), np.floor(end * _SECONDS + 1.5)]) / _SECONDS
+        seconds = np.round(np.array([start, end]) * _SECONDS_PER_DAY) + np.array([-1, 1])
+        start, end = seconds / _SECONDS_PER_DAY
         return max(start, first), min(end, last)
 
     def _last_active(self, rows: Ints, rate: float, longest_pause: float) -> float:

@@ -1,19 +1,52 @@
-"""The catalog of a study, and the part of it that is selected."""
+"""The catalog of a study, its sequences, and the part of it that is selected."""
 
-import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from platformdirs import user_cache_path
 from traitlets import HasTraits
 
-from ..catalog import Catalog
-from ..errors import CatalogError
+from ..analysis.sequences import Sequences, find_sequences
+from ..catalog import Catalog, check_limits
+from ..errors import Advice, CatalogError, check_choice, check_number
 from ..examples.simulated import Example
-from ..io.atomic import atomic_write
+from ..geography import check_circle, check_polygon
 from . import parameters as checks
-from .file import SUFFIX, study_bytes
 from .memory import Reader, remembered
 from .parameters import Parameter
+from .sources import loading_code
 from .wording import code_arguments
+
+TIME_LIMITS = ("start", "end")
+PLACE_LIMITS = ("longitude", "latitude", "circle", "polygon")
+
+
+def _check_types(name: str, value: Any) -> tuple[str, ...]:
+    try:
+        return (value,) if isinstance(value, str) else tuple(map(str, value))
+    except TypeError:
+        raise CatalogError(f"{name} must be a list of words, not {value!r}.") from None
+
+
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    **dict.fromkeys(("min_magnitude", "max_magnitude"), check_number),
+    **dict.fromkeys(("longitude", "latitude", "depth"), check_limits),
+    "circle": check_circle,
+    "polygon": check_polygon,
+    "event_types": _check_types,
+}
+
+
+def _check_selection(name: str, value: Any, catalog: Catalog) -> dict[str, Any]:
+    """Arguments of ``Catalog.select``, as plain numbers and tuples."""
+    if not isinstance(value, Mapping):
+        raise CatalogError(f"{name} must be a dict of limits, such as {{'min_magnitude': 2}}.")
+    for key in value:
+        check_choice(f"A key of {name}", key, (*TIME_LIMITS, *_CHECKS))
+    return {
+        key: catalog.to_days(limit) if key in TIME_LIMITS else _CHECKS[key](key, limit)
+        for key, limit in value.items()
+        if limit is not None
+    }
 
 
 class SelectionSettings(HasTraits):
@@ -22,7 +55,8 @@ class SelectionSettings(HasTraits):
     catalog = Parameter(checks.instance(Catalog), Catalog([], []))
     example = Parameter(checks.instance(Example))
     loader = Parameter(checks.instance(str))
-    selection = Parameter(checks.limits, {})
+    selection = Parameter(_check_selection, {})
+    whole_catalog = Parameter(checks.instance(bool), False)
 
 
 class SelectionResults(Reader):
@@ -34,7 +68,12 @@ class SelectionResults(Reader):
         """The catalog, cropped to the selection."""
         selected = self.given("catalog").select(**self.given("selection"))
         if len(selected) == 0:
-            raise CatalogError("No event is selected. Widen the selection, or clear it.")
+            advice = Advice(
+                "No event is selected. Widen the selection, or clear it.",
+                button="Clear selection" * bool(self.given("selection")),
+                changes={"selection": {}},
+            )
+            raise CatalogError(advice)
         return selected
 
     @property
@@ -46,28 +85,48 @@ class SelectionResults(Reader):
             return None
         return example.missing.select(**self.given("selection"))
 
+    @property
+    @remembered
+    def sequences(self) -> Sequences:
+        """The sequences of the whole catalog, whatever is selected."""
+        return find_sequences(self.given("catalog"))
+
+    @property
+    def awaits_choice(self) -> bool:
+        """Whether the panels wait for one of many sequences to be picked. Scripts do not."""
+        is_chosen = self.given("selection").keys() & {*TIME_LIMITS, *PLACE_LIMITS}
+        if is_chosen or self.given("whole_catalog") or self.given("example"):
+            return False
+        return self.sequences.is_regional
+
+    def require_choice(self) -> None:
+        """Refuse to go on while ``awaits_choice``, and say how to choose."""
+        if self.awaits_choice:
+            finding = f"This catalog holds {len(self.sequences):,} sequences."
+            advice = Advice(
+                finding,
+                "Set selection to that of one of study.sequences, or set whole_catalog=True.",
+                on_screen=f"{finding} Pick one in the Catalog tab, from the list or the map.",
+                button="Use the whole catalog",
+                changes={"whole_catalog": True},
+            )
+            raise CatalogError(advice)
+
 
 def selection_code(snapshot: SelectionResults) -> list[str]:
     """Lines of the script that define ``catalog``."""
-    selection = snapshot.given("selection")
-    cropping = [f"catalog = catalog.select({code_arguments(**selection)[2:]})"] if selection else []
-    return [*_loading(snapshot), *cropping]
+    catalog = snapshot.given("catalog")
+    limits = {
+        key: exact_time(catalog, limit) if key in TIME_LIMITS else limit
+        for key, limit in snapshot.given("selection").items()
+    }
+    cropping = [f"catalog = catalog.select({code_arguments(**limits)[2:]})"] if limits else []
+    return [*loading_code(snapshot.given("loader"), catalog), *cropping]
 
 
-def _loading(snapshot: SelectionResults) -> list[str]:
-    if loader := snapshot.given("loader"):
-        return [f"catalog = {loader}"]
-    return [
-        "# This catalog was not opened from a file on this computer, so a copy was kept.",
-        f"catalog = cf.Study({_keep_copy(snapshot)!r}).catalog",
-    ]
-
-
-def _keep_copy(snapshot: SelectionResults) -> str:
-    content = study_bytes({"catalog": snapshot.given("catalog"), "example": None, "region": None})
-    folder = user_cache_path("catalogfill_widgets", appauthor=False) / "copies"
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{hashlib.sha256(content).hexdigest()[:12]}{SUFFIX}"
-    with atomic_write(path) as file:
-        file.write(content)
-    return str(path)
+def exact_time(catalog: Catalog, day: float) -> str | float:
+    """A day as a date, if that gives back the very same number."""
+    if catalog.origin is None or not catalog.start - 1e4 < day < catalog.end + 1e4:
+        return day
+    date = catalog.to_dates(day)[0].tz_localize(None).isoformat(" ").removesuffix(" 00:00:00")
+    return date if catalog.to_days(date) == day else day
