@@ -6,7 +6,6 @@ from .analysis.sweep import sweep as sweep
 from .catalog import Catalog as Catalog
 from .completeness.boundary import CompletenessCurve as CompletenessCurve
 from .completeness.boundary import Region as Region
-from .completeness.detection.find import find_completeness as find_completeness
 from .completeness.detection.helmstetter_fit import fit_helmstetter as fit_helmstetter
 from .completeness.detection.steps_fit import fit_steps as fit_steps
 from .completeness.helmstetter import Helmstetter as Helmstetter
@@ -26,10 +25,12 @@ from .figures import plot_residuals as plot_residuals
 from .figures import plot_sweep as plot_sweep
 from .forecasting.etas import Forecast as Forecast
 from .forecasting.etas import forecast as forecast
+from .gap_search import find_completeness as find_completeness
 from .io.download import download_catalog as download_catalog
 from .io.read import read_catalog as read_catalog
 from .io.write import to_obspy as to_obspy
 from .io.write import write_catalog as write_catalog
+from .models.blind_time import fit_blind_time as fit_blind_time
 from .models.censoring.thinning import OgataKatsura as OgataKatsura
 from .models.censoring.thinning import thin as thin
 from .models.etas.fit import EtasFit as EtasFit

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask, read_only
@@ -190,6 +191,8 @@ def _polygon(vertices: ArrayLike) -> Floats:
 
 
 _BISECTIONS = 40
+# Longer than any record, in days, but short enough for knots on a logarithmic scale.
+_ALL_TIME = 1e9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -237,6 +240,21 @@ class CompletenessCurve(ABC):
         curve = copy(self)
         vars(curve).update(findings)
         return curve
+
+    def to_dataframe(self, start: float | None = None, end: float | None = None) -> pd.DataFrame:
+        """Columns ``time`` in days and ``mc``. A jump has two rows, one just after the other.
+
+        By default the table runs from the first change of the curve to its last.
+        """
+        inner = self._knots(
+            -_ALL_TIME if start is None else start, _ALL_TIME if end is None else end
+        )
+        inner = inner[np.abs(inner) < _ALL_TIME]
+        first, last = (inner.min(), inner.max()) if len(inner) else (0.0, 0.0)
+        knots = self.knots(first if start is None else start, last if end is None else end)
+        after = np.nextafter(knots, np.inf)
+        times = np.union1d(knots, after[~np.isclose(self(after), self(knots), rtol=0, atol=1e-3)])
+        return pd.DataFrame({"time": times, "mc": self(times)})
 
     def knots(self, start: float, end: float) -> Floats:
         """Increasing times from ``start`` to ``end``, between which Mc is nearly constant."""

@@ -6,13 +6,13 @@ from traitlets import HasTraits
 
 from ..catalog import Catalog
 from ..completeness.boundary import CompletenessCurve, Region
-from ..completeness.detection.find import find_completeness
 from ..completeness.detection.helmstetter_fit import fit_helmstetter
 from ..completeness.helmstetter import Helmstetter
 from ..completeness.magnitudes.b_value import estimate_b
 from ..completeness.magnitudes.mc import McEstimate, automatic_mc, estimate_mc
 from ..completeness.windows.curve import WindowCurve, fitting_window, window_completeness
 from ..errors import CatalogError
+from ..gap_search import find_completeness
 from ..replenish.restore.method import RestoreResult, restore
 from . import parameters as checks
 from .memory import remembered

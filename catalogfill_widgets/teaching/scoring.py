@@ -12,9 +12,9 @@ import pandas as pd
 from ..arrays import Floats, Seed
 from ..catalog import Catalog, Time
 from ..completeness.boundary import CompletenessCurve, Region
-from ..completeness.detection.find import find_completeness
 from ..errors import CatalogError, muted_warnings, warn_all
 from ..examples.simulated import Example
+from ..gap_search import find_completeness
 from ..magnitudes import TOLERANCE
 from ..models.etas.fit import EtasFit, fit_etas
 from ..models.etas.parameters import NAMES

@@ -8,9 +8,10 @@ from scipy import optimize, special
 
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, check_catalog
-from ...errors import CatalogError, warn_all
+from ...errors import Advice, CatalogError, warn_all
 from ..boundary import check_pairs
 from ..helmstetter import USUAL_G, USUAL_H, Helmstetter
+from ..magnitudes.b_value import with_b_value
 from ..shocks import gap_openers
 from .likelihood import BETA_BOUNDS, LN10, SHARPEST, SIGMAS_TO_MC, Sample
 from .path import OtherDetection, Path, States, fit_path, group_events
@@ -65,19 +66,24 @@ def fit_helmstetter(catalog: Catalog, mc: float, *, shocks: ArrayLike | None = N
     gh, path = fit_gh_model(Cells.after(pairs, sample), steps, choose_shocks=shocks is None)
     curve = judged_curve(gh, path, fit_path(steps.states, steps.beta, may_jump=False))
     warn_all(curve.warnings)
-    return curve
+    return with_b_value(curve, catalog, mc)
 
 
 def judged_curve(gh: "GhModel", path: Path, flat: Path) -> Helmstetter:
     """The curve with any cautions. Where it is no better than a flat one, G and H are the usual."""
     curve = gh.to_curve(path.beta)
     if path.score - gh.penalty <= flat.score:
-        doubt = "No gap of this shape shows after the large shocks. G and H are the usual values."
+        finding = "No gap of this shape shows after the large shocks. G and H are the usual values."
         usual = Helmstetter(curve.shocks, USUAL_G, USUAL_H, floor=curve.floor)
-        return usual.annotated(b_value=flat.beta / LN10, warnings=(doubt,))
-    if np.isclose(curve.h, _H_BOUNDS).any():
-        doubt = "H ended on its bound: this gap does not close like a G/H curve. Try steps."
-        return curve.annotated(warnings=(doubt,))
+        return usual.annotated(b_value=flat.beta / LN10, warnings=(finding,))
+    if gh.is_on_bound:
+        advice = Advice(
+            "G or H ended on its bound: this gap does not close like a G/H curve.",
+            "Try the automatic boundary.",
+            button="Back to automatic",
+            changes={"boundary": "automatic"},
+        )
+        return curve.annotated(warnings=(advice,))
     return curve
 
 
@@ -115,6 +121,11 @@ class GhModel:
     def penalty(self) -> float:
         """What the parameters cost in −BIC/2."""
         return float(1.5 * np.log(len(self.cells.sample)) + _SHOCK_PENALTY * self.used.sum())
+
+    @property
+    def is_on_bound(self) -> bool:
+        g, h = self.values[:2]
+        return bool(np.isclose(g, _G_BOUNDS).any() or np.isclose(h, _H_BOUNDS).any())
 
     def mu(self) -> tuple[Floats, Floats]:
         """μ in each cell, and the log of the time since the shock that sets it."""

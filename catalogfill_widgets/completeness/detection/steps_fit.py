@@ -5,6 +5,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, check_catalog
 from ...magnitudes import snap_up
+from ..magnitudes.b_value import with_b_value
 from ..shocks import LEAST_EXCESS, opens_sequence
 from ..steps import StepCurve
 from .likelihood import LN10, Sample
@@ -43,7 +44,7 @@ def fit_steps(catalog: Catalog, mc: float) -> StepCurve:
     """
     check_catalog(catalog)
     sample = Sample.of(catalog, mc)
-    return step_curve(fit_path(States.of(sample), sample.rough_beta))
+    return with_b_value(step_curve(fit_path(States.of(sample), sample.rough_beta)), catalog, mc)
 
 
 def step_curve(path: Path) -> StepCurve:

@@ -1,6 +1,7 @@
 """The Gutenberg–Richter b-value: classic, b-positive and b-more-positive."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,11 @@ from ...catalog import Catalog, check_catalog
 from ...errors import CatalogError, check_choice, check_number, warn_all
 from ...magnitudes import TOLERANCE, snap_up
 from ...results import Result
+from ..boundary import CompletenessCurve
 from .bins import Bins, determined
 from .checks import low_mc_warnings, step_warnings
+
+_Curve = TypeVar("_Curve", bound=CompletenessCurve)
 
 B_METHODS = ("classic", "positive", "more_positive")
 
@@ -160,6 +164,19 @@ def b_above(events: Catalog, levels: Floats) -> float:
             "Lower mc."
         )
     return _b_from_excess(float(excess.mean()), events.magnitude_step)
+
+
+def with_b_value(curve: _Curve, catalog: Catalog, mc: float) -> _Curve:
+    """A fitted curve with the b-value of the events on or above it, if they give one.
+
+    Every method uses that b. The b of a detection model rises wherever the model reads a bend in
+    the magnitudes as a soft detection limit.
+    """
+    events = catalog.subset(catalog.above(mc) & determined(catalog))
+    try:
+        return curve.annotated(b_value=b_above(events, np.maximum(curve(events.time), mc)))
+    except CatalogError:
+        return curve
 
 
 def _b_from_excess(mean_excess: float, step: float) -> float:

@@ -19,7 +19,7 @@ from ...arrays import Floats, Ints
 from ..censoring.missed import MissedEvents, MissedProductivity
 from ..censoring.observation import Observation
 from ..fitting.mixture import profiled_point
-from ..fitting.newton import Point
+from ..fitting.newton import Point, scoring_point
 from . import kernels
 from .exponentials import Exponentials
 
@@ -28,8 +28,6 @@ _SPLITS = (0.25, 0.6)
 _NOTABLE_RISE = 1e-4  # magnitude units
 #: Missed aftershocks crowd just after their parent, so a long wait is split at these lags, in days.
 _EARLY_LAGS = 0.002 * 5.0 ** np.arange(5)
-#: Keeps the information above rounding error, so that a loose parameter gets a huge error.
-_RIDGE = 1e-7
 
 
 class Model(Protocol):
@@ -222,10 +220,8 @@ class EtasLikelihood(EtasRate):
             rate, expected = rate[self._scored_slots], self._seen @ count
             scores = rate[:, 1:] / rate[:, :1]
             value = np.log(rate[:, 0]).sum() - expected[0] + self.log_seen
-            gradient, information = scores.sum(axis=0) - expected[1:], scores.T @ scores
-            information += _RIDGE * np.eye(len(position))
-            is_usable = np.isfinite(value + gradient.sum() + information.sum())
-        return Point(position, float(value) if is_usable else -np.inf, gradient, -information)
+            gradient = scores.sum(axis=0) - expected[1:]
+        return scoring_point(position, value, gradient, scores)
 
 
 def lagged(grid: Floats, points: Ints, lags: Floats) -> Floats:

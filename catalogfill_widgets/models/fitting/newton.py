@@ -17,6 +17,8 @@ _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.5, 4.0, 1e-7
 _SAME_PEAK = 0.15
 #: A step that changes log L by more than this is too long to say much about the curvature.
 _NEAR_PEAK = 3.0
+#: Keeps the information above rounding error, so that a loose parameter gets a huge error.
+_RIDGE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,14 @@ class Point:
     value: float
     gradient: Floats
     hessian: Floats
+
+
+def scoring_point(position: Floats, value: float, gradient: Floats, scores: Floats) -> Point:
+    """A point with Fisher's information for minus its Hessian. ``scores`` has a row an event."""
+    with np.errstate(all="ignore"):
+        information = scores.T @ scores + _RIDGE * np.eye(len(position))
+        is_usable = np.isfinite(value + gradient.sum() + information.sum())
+    return Point(position, float(value) if is_usable else -np.inf, gradient, -information)
 
 
 @dataclass(frozen=True, eq=False)
