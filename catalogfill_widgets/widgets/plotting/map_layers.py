@@ -1,0 +1,125 @@
+"""What a map can show, and the colours that it gets."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import ImageColor
+
+from ... import palette
+from ...arrays import Floats, Mask
+from ...catalog import Catalog
+from ...study.wording import describe_time
+
+# None of these is near the orange of added events, and each reads on light and on dark.
+_EVENT_RAMP = ("#7b3294", "#3d63c9", "#1fa0b8", "#35b779", "#a8cf2e")
+_FIELD_RAMP = ("#fff7c8", "#fdd07a", "#f68d45", "#d7402b", "#7f0f3a")
+_SHADES = 48
+
+
+class Colours(NamedTuple):
+    """One value for each event, shown on a ramp of colours from ``low`` to ``high``."""
+
+    label: str
+    values: ArrayLike
+    low: float
+    high: float
+    ramp: Sequence[str] = _EVENT_RAMP
+
+
+class Kinds(NamedTuple):
+    """Events of named kinds, each as {label: (which events, colour)}. The others are grey."""
+
+    kinds: Mapping[str, tuple[Mask, str]]
+
+
+class Field(NamedTuple):
+    """A raster: ``values[row, column]`` from the south-west, between outer edges. NaN is clear."""
+
+    label: str
+    values: ArrayLike
+    longitude: tuple[float, float]
+    latitude: tuple[float, float]
+    log: bool = False
+
+
+class Pin(NamedTuple):
+    """A label to click. Where pins crowd, the earlier ones show."""
+
+    longitude: float
+    latitude: float
+    label: str
+    tip: str
+
+
+class Key(NamedTuple):
+    """One entry of the legend: a colour, or a ramp with the values along it."""
+
+    label: str
+    colours: Sequence[str]
+    ticks: Sequence[str] = ()
+
+
+class Paint(NamedTuple):
+    """For each item a number into ``colours``, whose first stands for no value."""
+
+    shade: np.ndarray
+    colours: Sequence[str]
+    keys: Sequence[Key]
+
+
+class Dots(NamedTuple):
+    """The events of one layer, the largest last."""
+
+    longitude: Floats
+    latitude: Floats
+    magnitude: Floats
+    shade: np.ndarray
+    colours: Sequence[str]
+
+
+def paint_events(catalog: Catalog, colours: Colours | Kinds | str) -> Paint:
+    """``colours`` may also be "time", "depth" or "plain"."""
+    if isinstance(colours, Kinds):
+        shade = np.zeros(len(catalog), np.uint8)
+        for number, (rows, _) in enumerate(colours.kinds.values(), 1):
+            shade[rows] = number
+        keys = [Key(label, [colour]) for label, (_, colour) in colours.kinds.items()]
+        return Paint(shade, [palette.MUTED, *(key.colours[0] for key in keys)], keys)
+    if isinstance(colours, Colours):
+        label, values, low, high, ramp = colours
+        unit = (np.asarray(values, dtype=float) - low) / (high - low or 1)
+        return _on_ramp(label, unit, ramp, [f"{low:.3g}", f"{high:.3g}"])
+    recorded = ~catalog.added
+    if colours == "time":
+        # By order, since most of a sequence comes in a small part of its time.
+        times = catalog.time[recorded]
+        ends = [describe_time(catalog, day) for day in times[[0, len(times) // 2, -1]]]
+        ticks = ends if catalog.origin is None else [date.split()[0] for date in ends]
+        return _on_ramp("", np.cumsum(recorded) / len(times), _EVENT_RAMP, ticks)
+    if colours == "depth" and catalog.depth is not None:
+        low, high = np.nanquantile(catalog.depth[recorded], [0.02, 0.98])
+        return paint_events(catalog, Colours("km", catalog.depth, np.floor(low), np.ceil(high)))
+    return paint_events(catalog, Kinds({"observed": (recorded, palette.OBSERVED)}))
+
+
+def paint_field(field: Field) -> Paint:
+    values = np.asarray(field.values, dtype=float)
+    if field.log:
+        values = np.log10(np.where(values > 0, values, np.nan))
+    known = values[np.isfinite(values)]
+    # The far tail of a rate would take up most of the colours.
+    low, high = np.quantile(known, [0.05 * field.log, 1]) if len(known) else (0.0, 1.0)
+    ticks = [f"{10**x if field.log else x:.2g}" for x in (low, (low + high) / 2, high)]
+    paint = _on_ramp(field.label, (values - low) / (high - low or 1), _FIELD_RAMP, ticks)
+    return paint._replace(colours=["#00000000", *paint.colours[1:]])
+
+
+def _on_ramp(label: str, unit: Floats, ramp: Sequence[str], ticks: Sequence[str]) -> Paint:
+    shade = np.nan_to_num(1 + np.clip(unit, 0, 1) * (_SHADES - 1)).round().astype(np.uint8)
+    stops = np.linspace(0, _SHADES - 1, len(ramp))
+    channels = np.transpose([ImageColor.getrgb(colour) for colour in ramp])
+    mixed = np.transpose([np.interp(range(_SHADES), stops, channel) for channel in channels])
+    colours = [f"#{bytes(rgb).hex()}" for rgb in mixed.round().astype(np.uint8).tolist()]
+    return Paint(shade, [palette.MUTED, *colours], [Key(label, ramp, ticks)])
