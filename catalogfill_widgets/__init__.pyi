@@ -1,6 +1,7 @@
 from .analysis.alpha_grid import alpha_grid as alpha_grid
 from .analysis.ensemble import Ensemble as Ensemble
 from .analysis.ensemble import ensemble as ensemble
+from .analysis.sequences import find_sequences as find_sequences
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep
 from .catalog import Catalog as Catalog
@@ -50,6 +51,7 @@ from .replenish.bepit.method import BepitResult as BepitResult
 from .replenish.bepit.method import bepit as bepit
 from .replenish.restore.method import RestoreResult as RestoreResult
 from .replenish.restore.method import restore as restore
+from .study.sources import find_upload as find_upload
 from .study.study import Study as Study
 from .teaching.exercises.course import exercise as exercise
 from .teaching.scoring import score_methods as score_methods

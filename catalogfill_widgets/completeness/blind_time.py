@@ -56,7 +56,8 @@ class BlindTimeCurve(StepCurve):
 
     def with_blind_time(self, blind_time: float) -> "BlindTimeCurve":
         """The curve that the same rate of events gives with another blind time, in days."""
-        return BlindTimeCurve(self._times, self._rates, self._beta, blind_time, floor=self.floor)
+        curve = BlindTimeCurve(self._times, self._rates, self._beta, blind_time, floor=self.floor)
+        return curve.annotated(b_value=self.b_value)
 
     @property
     def label(self) -> str:

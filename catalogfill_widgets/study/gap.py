@@ -2,17 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
+from ..completeness.blind_time import BlindTimeCurve
 from ..completeness.boundary import CompletenessCurve, Region
 from ..completeness.detection.helmstetter_fit import fit_helmstetter
 from ..completeness.helmstetter import Helmstetter
-from ..completeness.magnitudes.b_value import estimate_b
+from ..completeness.magnitudes.b_value import b_above
 from ..completeness.magnitudes.mc import McEstimate, automatic_mc, estimate_mc
 from ..completeness.windows.curve import WindowCurve, fitting_window, window_completeness
 from ..errors import CatalogError
 from ..gap_search import find_completeness
+from ..models.blind_time import fit_blind_time
 from ..replenish.restore.method import RestoreResult, restore
 from . import parameters as checks
 from .memory import remembered
@@ -35,6 +38,7 @@ class GapSettings(HasTraits):
     g = Parameter(checks.number(), estimated=True)
     h = Parameter(checks.number(above=0), estimated=True)
     shock_magnitude = Parameter(checks.number(), estimated=True)
+    blind_time = Parameter(checks.number(above=0), estimated=True)
     window = Parameter(checks.count(1), estimated=True)
     step = Parameter(checks.count(1), estimated=True)
     significance = Parameter(checks.number(above=0, below=1), 0.05)
@@ -73,8 +77,9 @@ class GapResults(SelectionResults):
 
     @remembered
     def _fitted_b(self) -> float:
-        """The b-value fitted with the gap, since the gap biases the classic estimate."""
-        return self.automatic_curve.b_value or estimate_b(self.selected, self.mc).value
+        """That of the events above the boundary in use, which is the one that every method uses."""
+        curve = self.completeness
+        return curve.b_value or b_above(self.kept, np.maximum(curve(self.kept.time), self.mc))
 
     @property
     @remembered
@@ -115,6 +120,20 @@ class GapResults(SelectionResults):
         fitted = self.fitted_helmstetter
         return Helmstetter(fitted.shocks, self.g, self.h, floor=self.mc, b_value=fitted.b_value)
 
+    @remembered
+    def _fitted_blind_time(self) -> BlindTimeCurve:
+        return fit_blind_time(self.selected, self.mc)
+
+    @property
+    def blind_time(self) -> float:
+        return self._given_or("blind_time", lambda: self._fitted_blind_time().blind_time)
+
+    @property
+    @remembered
+    def blind_time_curve(self) -> BlindTimeCurve:
+        """The curve of the blind time in use."""
+        return self._fitted_blind_time().with_blind_time(self.blind_time)
+
     @property
     def window(self) -> int:
         return self._given_or("window", lambda: fitting_window(_USUAL_WINDOW, len(self.kept)))
@@ -154,6 +173,8 @@ class GapResults(SelectionResults):
                 return self.region.to_curve()
             case "helmstetter":
                 return self.helmstetter
+            case "blind_time":
+                return self.blind_time_curve
             case "windows":
                 return self.windows
         return self.automatic_curve
@@ -190,6 +211,10 @@ def boundary_code(snapshot: GapResults) -> list[str]:
         case "windows":
             seed = code_arguments(seed=snapshot.given("seed"))
             return [f"gap = cf.window_completeness(catalog, mc{windows_code(snapshot)}{seed})"]
+        case "blind_time":
+            given = snapshot.given("blind_time")
+            changed = "" if given is None else f".with_blind_time({given!r})"
+            return [f"gap = cf.fit_blind_time(catalog, mc){changed}"]
         case "helmstetter":
             curve = snapshot.helmstetter
             shape = code_arguments(

@@ -1,7 +1,6 @@
 """The trait that holds one parameter of a study, and the checks on its values."""
 
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
 from typing import Any, TypeAlias
 
 from traitlets import TraitType
@@ -14,9 +13,8 @@ from .outline import Corners
 Check: TypeAlias = Callable[[str, Any, Catalog], Any]
 
 METHODS = ("bepit", "restore")
-BOUNDARIES = ("automatic", "helmstetter", "windows", "polygon")
+BOUNDARIES = ("automatic", "helmstetter", "blind_time", "windows", "polygon")
 FITS = ("observed", "replenished", "censored")
-_LIMITS = ("start", "end", "min_magnitude", "max_magnitude", "longitude", "latitude", "event_types")
 
 
 class Parameter(TraitType[Any, Any]):
@@ -87,26 +85,6 @@ def interval(name: str, value: Any, catalog: Catalog) -> tuple[float, float]:
     if not start < end:
         raise CatalogError(f"{name} must be a start and a later end, not {value!r}.")
     return start, end
-
-
-def limits(name: str, value: Any, catalog: Catalog) -> dict[str, Any]:
-    """Arguments of ``Catalog.select``, as plain numbers and tuples."""
-    if not isinstance(value, Mapping):
-        raise CatalogError(f"{name} must be a dict of limits, such as {{'min_magnitude': 2}}.")
-    stored: dict[str, Any] = {}
-    for key, limit in value.items():
-        check_choice(f"A key of {name}", key, _LIMITS)
-        if limit is None:
-            continue
-        if key in ("start", "end"):
-            stored[key] = catalog.to_days(limit)
-        elif key in ("longitude", "latitude"):
-            stored[key] = _pair(key, limit, partial(check_number, key))
-        elif key == "event_types":
-            stored[key] = (limit,) if isinstance(limit, str) else tuple(map(str, limit))
-        else:
-            stored[key] = check_number(key, limit)
-    return stored
 
 
 def corners(name: str, value: Any, catalog: Catalog) -> Corners:

@@ -33,6 +33,7 @@ _UNDO_STEPS = 100
 _BOUNDARY_OF = {
     **dict.fromkeys(("g", "h", "shock_magnitude"), "helmstetter"),
     **dict.fromkeys(("window", "step", "significance"), "windows"),
+    "blind_time": "blind_time",
     "region": "polygon",
 }
 _SOURCE = ("catalog", "example", "loader")
@@ -133,7 +134,7 @@ class Study(
 
     def reset(self) -> None:
         """Make every parameter automatic again. The catalog and its selection stay."""
-        kept = (*_SOURCE, "selection")
+        kept = (*_SOURCE, "selection", "whole_catalog")
         self.update(**{name: value for name, value in self.defaults().items() if name not in kept})
 
     def _changed(self, values: Values, changes: Values, *, implying: bool = True) -> Values:

@@ -21,7 +21,8 @@ _FIXED_RANGES = {
 }
 #: A scale that explains less than this many events is as good as 0.
 _NEGLIGIBLE_COUNT = 1e-3
-SYMBOLS = {"mu": "μ", "k": "K", "alpha": "α", "c": "c", "p": "p", "d": "D", "q": "q", "gamma": "γ"}
+SYMBOLS = {"mu": "μ", "k": "K", "alpha": "α", "c": "c", "p": "p"}
+_SYMBOLS_IN_SPACE = {**SYMBOLS, "d": "D", "q": "q", "gamma": "γ"}
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ def _at_bounds(peak: Peak, space: Space, background: float, count: int) -> tuple
             return is_bound, []
         return is_bound, ["K fell to its bound of 0: the events show no aftershocks."]
     cautions = [
-        f"{SYMBOLS[name]} stopped at its bound of {value:.3g}, so it has no error bar. "
+        f"{_SYMBOLS_IN_SPACE[name]} stopped at its bound of {value:.3g}, so it has no error bar. "
         "The sequence may be too short or incomplete."
         for (name, value), bound in zip(space.values(peak.position).items(), is_bound, strict=True)
         if bound
