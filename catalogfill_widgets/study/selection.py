@@ -5,7 +5,7 @@ from typing import Any
 
 from traitlets import HasTraits
 
-from ..analysis.sequences import Sequences, find_sequences
+from ..analysis.sequences import Sequence, Sequences, find_sequences
 from ..catalog import Catalog, check_limits
 from ..errors import Advice, CatalogError, check_choice, check_number
 from ..examples.simulated import Example
@@ -111,6 +111,19 @@ class SelectionResults(Reader):
                 changes={"whole_catalog": True},
             )
             raise CatalogError(advice)
+
+
+def picking(study: Any, sequence: Sequence) -> dict[str, Any]:
+    """The changes that turn a study to a sequence.
+
+    Limits on magnitude, depth and type stay. Settings that name times would miss the new events.
+    """
+    limits = dict.fromkeys(PLACE_LIMITS) | sequence.selection
+    changes = {"selection": study.selection | limits}
+    for name, trait in study.traits().items():
+        if isinstance(trait, Parameter) and trait.check in (checks.time, checks.interval):
+            changes[name] = trait.initial
+    return changes | {"region": None}
 
 
 def selection_code(snapshot: SelectionResults) -> list[str]:

@@ -27,6 +27,12 @@ class CatalogFile:
     file: Any
     options: Mapping[str, Any] = field(default_factory=dict)
 
+    def rewound(self) -> Any:
+        """The file, ready to be read. An upload is read whole each time."""
+        if _is_upload(self.file):
+            self.file.seek(0)
+        return self.file
+
 
 class Loader(str):
     """The code that reads a file. It keeps its ``source``, to be read again with other options."""
@@ -43,7 +49,7 @@ def load(source: Any) -> dict[str, Any]:
         loader = None if source.seed is None else call
         return {"catalog": source.observed, "example": source, "loader": loader}
     source = source if isinstance(source, CatalogFile) else CatalogFile(source)
-    file = source.file
+    file = source.rewound()
     if is_study_file(file):
         # A study that was saved before there was a choice was made of the whole catalog.
         values, call = {"whole_catalog": True, **read_study(file)}, "cf.Study({}{}).catalog"

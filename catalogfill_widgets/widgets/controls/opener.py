@@ -1,99 +1,173 @@
-"""Opening a file from the browser, with a column chooser for when a guess fails."""
+"""Opening a file, and asking the user whatever the file leaves open."""
 
+from collections.abc import Callable
+from functools import partial
 from io import BytesIO
 from typing import Any
+from zoneinfo import available_timezones
 
 import ipywidgets as w
 
-from ...errors import CatalogError
-from ...io.read import preview_table, read_catalog
+from ...errors import Advice, CatalogError
+from ...io.read import preview_table
+from ...io.table import ColumnError, Question
 from ...study.file import is_study_file
+from ...study.sources import CatalogFile
 from ..card import Text, row, styled
-from ..inputs import Choice, button, set_visible, text_box
+from ..inputs import Choice, More, button, set_visible, text_box
+from ..lifetime import close_all
 from ..panel import Panel
 from .transfer import Upload
 
 _DATE_ORDERS = {"as detected": None, "day first": "DMY", "month first": "MDY", "year first": "YMD"}
 _DECIMALS = {"as detected": None, "point": ".", "comma": ","}
+# The chooser shows these and the roles that were guessed. The rest wait under "Other columns".
+_USUAL_ROLES = ("time", "magnitude", "longitude", "latitude", "depth")
 
 
 class Opener:
-    """An ``upload`` button, and a ``drawer`` that opens when a file needs the user's help."""
+    """An ``upload`` button, and a ``drawer`` that opens when a file needs the user's help.
+
+    It asks one question at a time. The column chooser is for when no question would settle it.
+    """
 
     def __init__(self, panel: Panel, label: str) -> None:
         self._panel = panel
-        self._file = BytesIO()
+        self._source = CatalogFile(None)
         self._guess: dict[str, Any] = {}
         self.upload = Upload(label, "Open a catalog or a saved study, or drop one here", self.open)
 
         self.problem, self.preview = Text(), styled(Text(), "cf-scroll")
+        self.answers = row()
         self.roles: dict[str, Choice] = {}
-        self._role_row = row()
+        self._role_row, self._rare_roles = row(), More(label="Other columns")
         self.date_order = Choice("Dates", "The order in 03/04/2020", _DATE_ORDERS)
         self.decimal = Choice("Decimal mark", "The mark in 1,234", _DECIMALS)
         self.timezone = text_box("Time zone", "Of times that name none, such as Asia/Tokyo", "UTC")
         self.encoding = text_box("Encoding", "Such as cp1252 or shift_jis", "as detected")
         self.sheet = text_box("Sheet", "The sheet of a workbook", "as detected")
         settings = self.date_order, self.decimal, self.timezone, self.encoding, self.sheet
-        actions = (
-            button("Read", "Read the file with these choices", self._read_again),
-            button("Cancel", "Keep the present catalog", self._shut),
+        self.chooser = w.VBox([self._role_row, row(*settings, self._rare_roles)])
+        self._read_button = button("Read", "Read the file with these choices", self._read_again)
+        self._by_hand = button("Choose the columns…", "Say how to read the file", self._choose)
+        cancel = button("Cancel", "Keep the present catalog", self._shut)
+        actions = row(self.answers, self._read_button, self._by_hand, cancel)
+        self.drawer = styled(
+            w.VBox([self.problem, self.preview, self.chooser, actions]), "cf-drawer"
         )
-        parts = self.problem, self.preview, self._role_row, row(*settings, *actions)
-        self.drawer = styled(w.VBox(parts), "cf-drawer")
         self._shut()
 
-    def open(self, file: BytesIO) -> None:
-        self._shut()
-        if is_study_file(file):
-            self._panel.attempt(self._panel.study.open, file)
-        elif not self._read(file):
-            self._file = file
-            self._offer_columns()
-            set_visible(self.drawer, True)
+    def open(self, file: BytesIO | str) -> None:
+        self.read(CatalogFile(file))
 
-    def _read(self, file: BytesIO, **options: Any) -> bool:
+    def read(self, source: CatalogFile) -> None:
+        """Open a file in the study, or else say what is needed."""
         try:
-            file.seek(0)
-            self._panel.attempt(self._panel.study.open, read_catalog(file, **options))
-        except CatalogError as error:
-            self.problem.say("", [str(error)])
-            return False
-        return True
-
-    def _offer_columns(self) -> None:
-        try:
-            self._file.seek(0)
-            preview = preview_table(self._file)
-        except CatalogError:
-            self.preview.say("")
-            self._guess = {}
-            set_visible(self._role_row, False)
-            return
-        self.preview.tabulate(preview.table.head(4))
-        self._guess = {role: preview.guess.get(role) for role in preview.roles}
-        headings = {"–": None} | {str(heading): heading for heading in preview.table.columns}
-        for role, heading in self._guess.items():
-            if role not in self.roles:
-                self.roles[role] = Choice(
-                    role.replace("_", " "), f"The column of the {role}", headings
-                )
-            self.roles[role].show(heading, headings)
-        self._role_row.children = list(self.roles.values())
-        set_visible(self._role_row, True)
-
-    def _read_again(self) -> None:
-        options = {
-            "columns": {role: self.roles[role].chosen for role in self._guess} or None,
-            "date_order": self.date_order.chosen,
-            "decimal": self.decimal.chosen,
-            "timezone": self.timezone.value.strip() or None,
-            "encoding": self.encoding.value.strip() or None,
-            "sheet": self.sheet.value.strip() or None,
-        }
-        if self._read(self._file, **options):
+            self._panel.study.open(source)
+        except (CatalogError, OSError) as error:
+            advice = Advice.of(error)
+            if isinstance(advice, Question):
+                self.ask(advice, source)
+                return
+            is_choosing = self._source.file is source.file and self.chooser.layout.display is None
+            self._show(source, [advice])
+            if isinstance(error, ColumnError) or is_choosing:
+                self._choose()
+        else:
             self._shut()
 
+    def ask(self, question: Question, source: CatalogFile) -> None:
+        """Offer each answer as a button, which reads the file again."""
+        self._show(source, [])
+        self.problem.say(question.on_screen)
+        answer = partial(self.answer, source, question.argument)
+        controls = [
+            button(label, "Read the file this way", partial(answer, value))
+            for label, value in question.choices.items()
+        ]
+        if question.argument == "timezone":
+            controls.append(zone_box("Another zone", answer))
+        elif question.argument == "encoding":
+            controls.append(_open_choice("Another", "Such as cp1252 or shift_jis", [], answer))
+        self.answers.children = controls
+
+    def answer(self, source: CatalogFile, argument: str, value: Any) -> None:
+        """Read a file again with one more argument of ``read_catalog``."""
+        if argument == "columns" and isinstance(earlier := source.options.get("columns"), dict):
+            value = earlier | value
+        self.read(CatalogFile(source.file, {**source.options, argument: value}))
+
+    def _show(self, source: CatalogFile, problems: list[Advice]) -> None:
+        self._shut()
+        self._source = source
+        self.problem.say("", problems)
+        set_visible(self._by_hand, not is_study_file(source.file))
+        set_visible(self.drawer, True)
+
+    def _choose(self) -> None:
+        options = self._source.options
+        for control in (self.chooser, self.preview, self._read_button):
+            set_visible(control, True)
+        set_visible(self._by_hand, False)
+        self.date_order.show(options.get("date_order"))
+        self.decimal.show(options.get("decimal"))
+        for name in ("timezone", "encoding", "sheet"):
+            getattr(self, name).value = str(options.get(name, ""))
+        try:
+            preview = preview_table(
+                self._source.rewound(), encoding=options.get("encoding"), sheet=options.get("sheet")
+            )
+        except (CatalogError, OSError):
+            self.preview.say("")
+            self._guess = {}
+        else:
+            self.preview.tabulate(preview.table.head(4))
+            guess = {**preview.guess, **options.get("columns", {})}
+            self._guess = {role: guess.get(role) for role in preview.roles}
+            headings = {"–": None} | {str(heading): heading for heading in preview.table.columns}
+            for role, heading in self._guess.items():
+                if role not in self.roles:
+                    label = role.replace("_", " ")
+                    self.roles[role] = Choice(label, f"The column of the {label}", headings)
+                self.roles[role].show(heading if heading in headings.values() else None, headings)
+        usual = [role for role in self.roles if self._guess.get(role) or role in _USUAL_ROLES]
+        self._role_row.children = [self.roles[role] for role in usual]
+        self._rare_roles.drawer.children = [c for r, c in self.roles.items() if r not in usual]
+        for control in (self._role_row, self._rare_roles):
+            set_visible(control, bool(self._guess))
+
+    def _read_again(self) -> None:
+        chosen = {role: self.roles[role].chosen for role in self._guess}
+        options = {
+            "columns": chosen,
+            "date_order": self.date_order.chosen,
+            "decimal": self.decimal.chosen,
+            **{
+                name: getattr(self, name).value.strip()
+                for name in ("timezone", "encoding", "sheet")
+            },
+        }
+        self.read(CatalogFile(self._source.file, {name: x for name, x in options.items() if x}))
+
     def _shut(self) -> None:
-        self._file = BytesIO()
-        set_visible(self.drawer, False)
+        self._source = CatalogFile(None)
+        old, self.answers.children = self.answers.children, ()
+        for control in old:
+            close_all(control)
+        for part in (self.drawer, self.chooser, self.preview, self._read_button):
+            set_visible(part, False)
+
+
+def zone_box(label: str, on_zone: Callable[[str], object]) -> w.Combobox:
+    """A box that suggests time zones as the user types."""
+    zones = sorted(name for name in available_timezones() if "/" in name and name[:4] != "Etc/")
+    tooltip = "The zone of the file's times, such as Asia/Tokyo or +09:00. Press Enter"
+    return _open_choice(label, tooltip, ["UTC", *zones], on_zone)
+
+
+def _open_choice(
+    label: str, tooltip: str, options: list[str], on_answer: Callable[[str], object]
+) -> w.Combobox:
+    box = w.Combobox(description=label, tooltip=tooltip, options=options, continuous_update=False)
+    box.observe(lambda change: change.new.strip() and on_answer(change.new.strip()), "value")
+    return styled(box, "cf-box")

@@ -1,37 +1,56 @@
-"""The Catalog panel: open a catalog, see what was assumed in reading it, and crop it."""
+"""The Catalog panel: open a catalog, find a sequence in it, and select its events."""
 
-from html import escape
+from functools import partial
 from typing import Any
-
-import pandas as pd
 
 from ... import palette
 from ...examples.by_name import example, example_names
 from ...examples.real import REAL_SEQUENCES
+from ...geography import outline_of
 from ...magnitudes import snap
+from ...study.selection import PLACE_LIMITS, picking
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_selection
-from ..card import Text, grid, row
+from ..card import Finding, Text, grid, row, styled
 from ..controls.brush import BoxBrush, Interval
 from ..controls.download_form import DownloadForm
 from ..controls.opener import Opener
 from ..inputs import Choice, button, set_visible, text_box, toggle_visible
 from ..panel import Panel
 from ..plotting import charts
+from ..plotting.map import Map
 from ..plotting.plot import Plot
 from ..plotting.time_axes import time_axis
+from .catalog_limits import Limits
+from .catalog_notes import ReadingNotes
+from .catalog_sequences import SequenceList
 
-_MOST_EVENT_TYPES = 30
+_ABOUT_MAP = (
+    "Each dot is an epicentre, larger for a larger magnitude, and grey if it is not selected. "
+    "Click a numbered pin to pick that sequence, or press Circle, Box or Polygon and draw an area. "
+    "Stars are the largest shocks. Drag to pan, and scroll to zoom."
+)
+_ABOUT_TIME = (
+    "Each dot is a selected event. A sequence shows as a tall streak, and a better network as a "
+    "lower floor. Drag a box to keep its dates and the magnitudes above its lower edge."
+)
+_ABOUT_NUMBER = (
+    "The same events, evenly spaced in their order, so that busy hours get the most room. Small "
+    "events that were missed after a large shock leave a blank notch at the bottom."
+)
+_WITH_LIST, _WITHOUT_LIST = "minmax(250px, 29fr) 42fr 29fr", "1fr 1fr"
 
 
 class CatalogPanel(Panel):
-    """Open, download, inspect and crop a catalog.
+    """Open or download a catalog, pick one of its sequences, and select by time, place and depth.
 
     Parameters
     ----------
     study
         A ``Study``, or anything that one can start from.
     """
+
+    waits_for_choice = False
 
     def __init__(self, study: Any = None) -> None:
         super().__init__(study)
@@ -49,44 +68,50 @@ class CatalogPanel(Panel):
         self.form = DownloadForm(self)
         set_visible(self.form, False)
         download = button("Download…", "From an FDSN service", lambda: toggle_visible(self.form))
-        self.event_type = Choice("Type", "Keep one type of event", {"all": None}, self._keep_type)
         undo = button("Undo", "Take back the last change", self.study.undo)
-        clear = button(
-            "Clear selection", "Use the whole catalog", lambda: self.study.update(selection={})
-        )
+        clear = button("Clear selection", "Go back to the whole catalog", self._clear)
+        self.limits = Limits(self._select, self.attempt)
+        self.event_type = self.limits.event_type
 
-        self.by_time = Plot("Magnitude against time", pixels=(760, 200))
-        self.by_number = Plot(
-            "Magnitude against number",
-            tooltip="Magnitudes are dithered within their bins. Missing events leave a white notch",
-            pixels=(760, 200),
+        pick = partial(self.attempt, self._pick)
+        self.sequences = SequenceList(pick)
+        self.map = Map(
+            about=_ABOUT_MAP,
+            shapes=("circle", "box", "polygon"),
+            on_draw=lambda area: self.attempt(self._select, dict.fromkeys(PLACE_LIMITS) | area),
+            on_pin=pick,
         )
-        self.map = Plot("Map", pixels=(460, 460))
+        self.by_time = Plot("Magnitude against time", about=_ABOUT_TIME)
+        self.by_number = Plot("Magnitude against number", about=_ABOUT_NUMBER)
         for plot in (self.by_time, self.by_number):
             plot.figure.interaction = BoxBrush(plot, self._crop_time)
-        self.map.figure.interaction = BoxBrush(self.map, self._crop_place)
-        self.opening, self.selection, self.report = Text(), Text(), Text()
+        self.opening, self.selection = Text(), Finding()
+        self.notes = ReadingNotes(self.opener)
+        self.report = self.notes.text
 
-        self.watch(self._draw_magnitudes, self.by_time, self.by_number)
+        self.watch(self._show_sequences, self.selection, self.sequences)
         self.watch(self._draw_map, self.map)
-        self.watch(self._say_selection, self.selection)
-        self.watch(self._show_report, self.report)
+        self.watch(self._draw_magnitudes, self.by_time, self.by_number, lane="magnitudes")
+        self.watch(self._show_limits, lane="choices")
+        self.watch(self.notes.show, self.report, lane="choices")
 
-        sources = self.opener.upload, self.path, self.example, download
+        plots = grid("1fr", "1fr 1fr", self.by_time, self.by_number)
+        self._grid = grid(_WITHOUT_LIST, "400px", self.sequences, self.map, plots)
+        set_visible(self.sequences, False)
+        sources = self.opener.upload, styled(self.path, "cf-path"), self.example, download
         self.lay_out(
-            row(*sources, self.event_type, undo, clear, self.opening),
+            self.selection,
+            row(*sources, undo, clear, self.opening),
             self.opener.drawer,
             self.form,
-            grid(
-                "3fr 2fr", "440px", grid("1fr", "1fr 1fr", self.by_time, self.by_number), self.map
-            ),
-            self.selection,
-            self.report,
+            self.limits,
+            self._grid,
+            self.notes,
         )
 
     def _open_path(self, change: Any) -> None:
         if change.new.strip():
-            self.attempt(self.study.open, change.new.strip())
+            self.opener.open(change.new.strip())
 
     def _open_example(self, name: str | None) -> None:
         def open_it(snapshot: Snapshot) -> None:
@@ -98,44 +123,61 @@ class CatalogPanel(Panel):
             self.opening.say("Opening…")
             self.once(open_it, self.opening)
 
-    def _select(self, **limits: Any) -> None:
-        self.attempt(self.study.update, selection={**self.study.selection, **limits})
+    def _pick(self, index: int) -> None:
+        sequences = self.study.sequences
+        # A click may arrive just after another catalog was opened.
+        if index < len(sequences):
+            self.study.update(**picking(self.study, sequences[index]))
+
+    def _select(self, limits: dict[str, Any]) -> None:
+        self.study.update(selection=self.study.selection | limits)
+
+    def _clear(self) -> None:
+        self.attempt(self.study.update, selection={}, whole_catalog=False)
 
     def _crop_time(self, times: Interval, magnitudes: Interval) -> None:
+        start, end = (round(day * 86_400) / 86_400 for day in times)
         # The top of the box is ignored: a catalog without its largest shocks cannot be modelled.
         least = float(snap(magnitudes[0], max(self.study.catalog.magnitude_step, 0.1)))
-        self._select(start=times[0], end=times[1], min_magnitude=least)
+        self.attempt(self._select, {"start": start, "end": end, "min_magnitude": least})
 
-    def _crop_place(self, longitude: Interval, latitude: Interval) -> None:
-        self._select(longitude=longitude, latitude=latitude)
+    def _show_sequences(self, snapshot: Snapshot) -> None:
+        sequences = snapshot.sequences
+        self.sequences.show(sequences, snapshot.given("selection"))
+        set_visible(self.sequences, len(sequences) > 1)
+        self._grid.layout.grid_template_columns = (
+            _WITH_LIST if len(sequences) > 1 else _WITHOUT_LIST
+        )
 
-    def _keep_type(self, kind: str | None) -> None:
-        self._select(event_types=kind)
+        sentence = describe_selection(snapshot)
+        if name := self.sequences.picked_name:
+            sentence = f"{name}: {sentence}"
+        elif len(sequences) > 1 and not snapshot.given("selection"):
+            sentence += f" Click one of its {len(sequences):,} sequences, or draw an area."
+        self.selection.say(sentence)
+
+    def _draw_map(self, snapshot: Snapshot) -> None:
+        selection = snapshot.given("selection")
+        outline = outline_of(selection) or None
+        has_pins = len(snapshot.sequences) > 1 and self.sequences.view.picked is None
+        self.map.show(
+            snapshot.selected,
+            outline=outline,
+            behind=snapshot.given("catalog") if selection else None,
+            pins=self.sequences.pins if has_pins else (),
+        )
 
     def _draw_magnitudes(self, snapshot: Snapshot) -> None:
         catalog = snapshot.selected
+        # One Mc means nothing for a whole region over decades.
+        mc = None if snapshot.awaits_choice else snapshot.mc
+        layers = charts.observed_and_added(catalog)
         for plot, scale in ((self.by_time, "date"), (self.by_number, "number")):
             with plot.drawing(time_axis(catalog, scale, 7), charts.magnitude_axis(catalog)):
-                charts.draw_magnitudes(plot, charts.observed_and_added(catalog))
-                plot.horizontal("mc", snapshot.mc, palette.ALERT)
-                plot.key("Mc", palette.ALERT)
+                charts.draw_magnitudes(plot, layers)
+                if mc is not None:
+                    plot.horizontal("mc", mc, palette.ALERT)
+                    plot.key("Mc", palette.ALERT)
 
-    def _draw_map(self, snapshot: Snapshot) -> None:
-        charts.draw_map(self.map, charts.observed_and_added(snapshot.selected))
-
-    def _say_selection(self, snapshot: Snapshot) -> None:
-        self.selection.say(f"{describe_selection(snapshot)} Drag a box on a plot to crop.")
-
-    def _show_report(self, snapshot: Snapshot) -> None:
-        catalog, source = snapshot.given("catalog"), snapshot.given("example")
-        lines = [*([source.description] if source else []), *catalog.report]
-        self.report.html.value = "".join(f'<p class="cf-faint">{escape(x)}</p>' for x in lines)
-
-        types = pd.Series(catalog.extra.get("event_type", ())).fillna("").value_counts()
-        options = {
-            f"{kind or 'no type'} ({n:,})": kind for kind, n in types[:_MOST_EVENT_TYPES].items()
-        }
-        kept = snapshot.given("selection").get("event_types", ())
-        chosen = kept[0] if len(kept) == 1 and kept[0] in options.values() else None
-        self.event_type.show(chosen, {"all": None, **options})
-        set_visible(self.event_type, len(types) > 1)
+    def _show_limits(self, snapshot: Snapshot) -> None:
+        self.limits.show(snapshot.given("catalog"), snapshot.given("selection"))

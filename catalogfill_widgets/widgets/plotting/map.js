@@ -173,9 +173,8 @@ class MapView {
     const taken = [this.legend, this.tools].map((box) => [
       box.offsetLeft, box.offsetLeft + box.offsetWidth, 0, box.offsetTop + box.offsetHeight + 6,
     ]);
-    const pins = this.placePins().map(([x, y]) => [x - 10, x + 10, y - 14, y + 14]);
-    const scene = { ...this.scene, shocks: pins.length ? [] : this.scene.shocks };
-    const bar = drawMap(this.pen, this.map, theme, scene, [...taken, ...pins]);
+    taken.push(...this.placePins().map(([x, y]) => [x - 10, x + 10, y - 14, y + 14]));
+    const bar = drawMap(this.pen, this.map, theme, this.scene, taken);
     if (this.corners.length) drawOutline(this.pen, this.map, theme, this.sketch());
     // A canvas is closed to tests and to screen readers, so it says what it shows.
     this.canvas.dataset.shows = JSON.stringify({ bounds: this.map.bounds(), bar });

@@ -171,11 +171,12 @@ function drawDots(pen, map, { events, added, behind }, radius) {
   pen.putImageData(image, 0, 0);
 }
 
-function drawStars(pen, map, theme, shocks) {
+function drawStars(pen, map, shocks, taken) {
   const seen = shocks.filter((shock) => map.holds(map.point(shock.longitude, shock.latitude)));
   const large = seen.slice(0, MOST_STARS).filter((shock) => shock.magnitude >= seen[0].magnitude - 1);
   for (const { longitude, latitude, magnitude } of large.reverse()) {
     const [x, y] = map.point(longitude, latitude);
+    if (taken.some(([a, b, c, d]) => x > a && x < b && y > c && y < d)) continue;
     const size = 9 - 3.5 * (seen[0].magnitude - magnitude);
     pen.beginPath();
     for (let tip = 0; tip < 10; tip++) {
@@ -280,7 +281,7 @@ function drawMap(pen, map, theme, scene, taken) {
     const middle = scene.outline.reduce((sum, [east]) => sum + east, 0) / scene.outline.length;
     drawOutline(pen, map, theme, scene.outline, wrap(middle, map.longitude) - middle);
   }
-  drawTowns(pen, map, theme, scene.towns, taken);
-  drawStars(pen, map, theme, scene.shocks);
+  drawTowns(pen, map, theme, scene.towns, [...taken]);
+  drawStars(pen, map, scene.shocks, taken);
   return drawScales(pen, map, theme, scene.events.tenths, radius);
 }

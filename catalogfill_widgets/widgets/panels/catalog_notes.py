@@ -1,0 +1,61 @@
+"""What was assumed in reading the catalog, with the controls that assume otherwise."""
+
+from functools import partial
+from html import escape
+
+import ipywidgets as w
+
+from ...io.table import Question
+from ...study.snapshot import Snapshot
+from ...study.sources import CatalogFile, Loader
+from ..card import Text, row, styled
+from ..controls.opener import Opener, zone_box
+from ..inputs import button, set_visible
+from ..lifetime import close_all
+
+_CHANGES = {
+    "columns": "column",
+    "date_order": "date order",
+    "decimal": "decimal mark",
+    "encoding": "encoding",
+    "sheet": "sheet",
+}
+
+
+class ReadingNotes(w.VBox):
+    def __init__(self, opener: Opener) -> None:
+        self._opener = opener
+        self._source: CatalogFile | None = None
+        self.text = Text()
+        self.timezone = zone_box("Time zone of the file", self._set_zone)
+        self._buttons = row()
+        super().__init__([self.text, row(self.timezone, self._buttons)])
+        styled(self, "cf-notes")
+
+    def show(self, snapshot: Snapshot) -> None:
+        catalog, example, loader = map(snapshot.given, ("catalog", "example", "loader"))
+        self._source = source = loader.source if isinstance(loader, Loader) else None
+        questions = [note for note in catalog.report if isinstance(note, Question) and source]
+        notes = [note.on_screen if note in questions else note for note in catalog.report]
+        lines = [*([example.description] if example else []), *notes]
+        self.text.html.value = f'<p class="cf-faint">{escape(" ".join(lines))}</p>' * bool(lines)
+
+        zone = source and source.options.get("timezone")
+        self.timezone.value = str(zone or "UTC")
+        set_visible(self.timezone, bool(zone) or any(q.argument == "timezone" for q in questions))
+        old = self._buttons.children
+        self._buttons.children = [
+            button(
+                f"Change the {_CHANGES[question.argument]}…",
+                question.on_screen,
+                partial(self._opener.ask, question, source),
+            )
+            for question in questions
+            if source and question.argument in _CHANGES
+        ]
+        for control in old:
+            close_all(control)
+
+    def _set_zone(self, zone: str) -> None:
+        if self._source and zone != str(self._source.options.get("timezone") or "UTC"):
+            self._opener.answer(self._source, "timezone", zone)
