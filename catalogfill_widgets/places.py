@@ -50,7 +50,7 @@ def describe_places(longitude: Floats, latitude: Floats) -> list[str]:
     """Each place by a town that a reader may know: one that is large for its distance.
 
     >>> describe_places(np.array([13.38, -117.6, -150.0]), np.array([42.34, 35.95, -50.0]))
-    ["L'Aquila", '35 km N of Ridgecrest', '50.0°S 150.0°W']
+    ["L'Aquila", 'Ridgecrest (35 km N)', '50.0°S 150.0°W']
     """
     towns = _all_towns()
     towns = towns.take(np.argsort(towns.latitude))
@@ -76,4 +76,4 @@ def _describe(towns: Towns, east: float, north: float) -> str:
         return str(name)
     across = (unwrap(east, town_east) - town_east) * np.cos(np.radians(north))
     bearing = round(np.degrees(np.arctan2(across, north - town_north)) / 45) % 8
-    return f"{5 * round(distance[best] / 5)} km {_COMPASS[bearing]} of {name}"
+    return f"{name} ({5 * round(distance[best] / 5)} km {_COMPASS[bearing]})"

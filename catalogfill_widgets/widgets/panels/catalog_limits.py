@@ -16,13 +16,13 @@ from ..inputs import Choice, set_visible, text_box
 _MOST_EVENT_TYPES = 30
 # Each box has a label, what it takes, a placeholder, and a width in characters.
 _BOXES = {
-    "start": ("From", "The first time, in UTC", "", 18),
-    "end": ("to", "The last time, in UTC", "", 18),
+    "start": ("From", "The first time, in UTC", "", 19),
+    "end": ("to", "The last time, in UTC", "", 19),
     "min_magnitude": ("M ≥", "The least magnitude", "any", 5),
     "shallowest": ("Depth", "The least depth, in km", "km", 5),
     "deepest": ("to", "The greatest depth, in km", "km", 5),
     "circle": ("Circle", "A longitude, a latitude and a radius in km", "lon, lat, km", 17),
-    "box": ("Box", "Four edges in degrees: west, east, south and north", "W, E, S, N", 14),
+    "box": ("Box", "Four edges in degrees: west, east, south and north", "W, E, S, N", 12),
     "polygon": ("Polygon", "A longitude and a latitude for each corner", "lon, lat; …", 12),
 }
 

@@ -59,7 +59,7 @@ class SequenceList(Card):
         rows, pins = [], []
         for number, (item, place) in enumerate(zip(sequences, places, strict=True), 1):
             when = describe_time(sequences.catalog, item.time)
-            day = when if sequences.catalog.origin is None else when.split()[0]
+            day = when if sequences.catalog.origin is None else when[:7]
             size, count = f"{item.magnitude:.1f}", f"{item.events:,}"
             tip = ", ".join(filter(None, [f"M{size}", place, when, f"{count} events"]))
             rows.append({"cells": [str(number), size, place, day, count], "tip": tip})

@@ -115,7 +115,7 @@ class MapView {
 
   takeLegend() {
     const { model } = this;
-    const keys = model.get("keys").map(({ label, colours, ticks }) => {
+    const keys = model.get("legend").map(({ label, colours, ticks }) => {
       const swatch = make("i", {});
       swatch.style.background = ticks.length ? `linear-gradient(90deg, ${colours})` : colours[0];
       if (!ticks.length) return make("span", { className: "cf-key" }, swatch, label);
@@ -314,7 +314,7 @@ function render({ model, el }) {
   const takers = {
     ...Object.fromEntries(["events", "added", "behind"].map((name) => [name, () => view.takeDots(name)])),
     ...Object.fromEntries(["outline", "shocks"].map((name) => [name, () => (view.scene[name] = model.get(name))])),
-    ...Object.fromEntries(["keys", "colourings", "colouring"].map((name) => [name, () => view.takeLegend()])),
+    ...Object.fromEntries(["legend", "colourings", "colouring"].map((name) => [name, () => view.takeLegend()])),
     field: () => view.takeField(),
     frame: () => view.takeFrame(),
     pins: () => view.takePins(),

@@ -48,7 +48,7 @@ class _View(anywidget.AnyWidget):
     _esm = _source("map_drawing.js", "map.js")
     _css = _source("map.css")
     events, added, behind, field = (traitlets.Dict().tag(sync=True) for _ in range(4))
-    frame, outline, shocks, pins, keys, shapes, colourings = (
+    frame, outline, shocks, pins, legend, shapes, colourings = (
         traitlets.List().tag(sync=True) for _ in range(7)
     )
     colouring = traitlets.Unicode().tag(sync=True)
@@ -126,7 +126,7 @@ class Map(Card):
             keys = self._show_events(catalog, is_located, colours)
             if is_behind_new:
                 self._show_dots("behind", behind, palette.MUTED)
-            self.view.keys = [key._asdict() for key in (*keys, *self._show_field(field))]
+            self.view.legend = [key._asdict() for key in (*keys, *self._show_field(field))]
             self.view.pins = [pin._asdict() for pin in pins]
             corners = np.reshape([] if outline is None else outline, (-1, 2)).astype(float)
             self.view.outline = corners.tolist()
@@ -138,7 +138,7 @@ class Map(Card):
             self._shown, self.dots = {}, {}
             for name in ("events", "added", "behind", "field"):
                 setattr(self.view, name, {})
-            for name in ("frame", "outline", "shocks", "pins", "keys", "colourings"):
+            for name in ("frame", "outline", "shocks", "pins", "legend", "colourings"):
                 setattr(self.view, name, [])
 
     def _show_events(
@@ -222,7 +222,7 @@ class Map(Card):
                 self.title,
                 self._looked_at or tuple(self.view.frame),
                 [self.dots[name] for name in ("behind", "events", "added") if name in self.dots],
-                [Key(**key) for key in self.view.keys],
+                [Key(**key) for key in self.view.legend],
                 self._shown["field"],
                 self.view.outline,
             )
