@@ -1,33 +1,26 @@
-"""Outlines with few vertices, placed where most events are missing."""
+"""Outlines with few vertices, placed where they matter to most events."""
 
 import numpy as np
-from numba import njit
 
 from ..arrays import Floats, Mask
 from ..catalog import Catalog
 from ..magnitudes import TOLERANCE
 
-# An outline that is too low loses events. One that is too high only makes their number noisier.
-_EXCESS_PENALTY = 0.2
-# Vertices go until this share of the events in the gaps is at stake, even within the budget.
-_HARMLESS = 0.025
-# The share of all events that is spread evenly in time, so that empty stretches keep their shape.
-_EVEN_SHARE = 0.02
+# An error of this much in Mc changes the number of events under it by 1%, where b is 1.
+_NEGLIGIBLE = 0.004
 
 
 def simplify_outlines(
     outlines: list[Floats], catalog: Catalog, mc: float, budget: int
 ) -> list[Floats]:
     """Thin the outlines to at most ``budget`` vertices, their corners on the threshold included."""
-    kept, bottom = catalog.above(mc), catalog.threshold(mc)
-    if not outlines or not kept.any():
+    bottom = catalog.threshold(mc)
+    if not outlines or not catalog.above(mc).any():
         return []
-    time, magnitude = catalog.time[kept], catalog.magnitude[kept]
     chain = _join(outlines, bottom, bottom + catalog.magnitude_step / 2)
-    days, levels = chain[:, 0].copy(), _blunt_peaks(chain, time).clip(max=magnitude.max())
-    stakes = _events_at_stake(days, levels, time, magnitude, bottom)
-    chain = np.column_stack([days, levels])
-    chain = chain[_thin(days, levels, stakes, budget, _HARMLESS * stakes[levels > bottom].sum())]
+    # BEPIT needs some magnitude to be recorded at every time, so the largest stays outside.
+    chain[:, 1] = chain[:, 1].clip(max=catalog.magnitude.max())
+    chain = chain[leading_vertices(chain, catalog, mc, budget)]
     raised = np.maximum(chain[:-1, 1], chain[1:, 1]) > bottom
     bounds = np.flatnonzero(np.diff(raised, prepend=False, append=False)).reshape(-1, 2)
     return [chain[first : last + 1] for first, last in bounds]
@@ -42,65 +35,45 @@ def _join(outlines: list[Floats], bottom: float, lowest: float) -> Floats:
     return chain[np.r_[True, np.diff(chain, axis=0).any(axis=1)]]
 
 
-def _blunt_peaks(chain: Floats, time: Floats) -> Floats:
-    """The levels, with each rise cut off where the first event after it meets the line."""
-    days, levels = chain[:, 0], chain[:, 1].copy()
-    rises = 1 + np.flatnonzero((np.diff(days) == 0) & (np.diff(levels) > 0))
-    next_events = np.r_[time, np.inf][np.searchsorted(time, days[rises], side="right")]
-    for rise, stop in zip(rises, np.searchsorted(days, next_events), strict=True):
-        levels[rise:stop] = np.minimum(levels[rise:stop], chain[max(stop - 1, rise), 1])
-    return levels
+def _events_before(line: Floats, catalog: Catalog, mc: float) -> Floats:
+    """Roughly how many events, recorded or not, precede each vertex, taking b = 1."""
+    kept = catalog.above(mc)
+    time, magnitude = catalog.time[kept], catalog.magnitude[kept]
+    excess = np.minimum(np.interp(time, *line.T), magnitude) - catalog.threshold(mc)
+    totals = np.r_[0, np.cumsum(10 ** excess.clip(max=9))]
+    return totals[np.searchsorted(time, line[:, 0], side="right")]
 
 
-def _events_at_stake(
-    days: Floats, levels: Floats, time: Floats, magnitude: Floats, bottom: float
-) -> Floats:
-    """Roughly how many events, recorded or not, happened next to each vertex, taking b = 1."""
-    level = np.interp(time, days, levels)
-    # An event under the line is weaker evidence, but often the only kind just after a shock.
-    weights = 10 ** (np.minimum(level, magnitude) - bottom).clip(max=9) / (
-        1 + 2 * (magnitude < level)
-    )
-    pieces = np.diff(np.r_[0, weights.cumsum()][np.searchsorted(time, days, side="right")])
-    pieces += _EVEN_SHARE * pieces.sum() * np.diff(days) / np.ptp(days)
-    return (np.r_[0, pieces] + np.r_[pieces, 0]) / 2
+def leading_vertices(
+    line: Floats, catalog: Catalog, mc: float, budget: int, tolerance: float = _NEGLIGIBLE
+) -> Mask:
+    """The vertices to keep of a line of (time, magnitude) rows, in time order.
 
-
-@njit(nogil=True, cache=True)
-def _thin(days: Floats, levels: Floats, stakes: Floats, budget: int, harmless: float) -> Mask:
-    """Remove the vertex whose loss costs least, again and again, as Visvalingam does."""
-    size = len(days)
-    before, after = np.arange(size) - 1, np.arange(size) + 1
-    kept = np.ones(size, np.bool_)
-    # The cost of the edge that leaves each vertex, and what removing the vertex would add.
-    edge_cost, added_cost = np.zeros(size), np.full(size, np.inf)
-    for vertex in range(1, size - 1):
-        added_cost[vertex] = _chord_cost(days, levels, stakes, vertex - 1, vertex + 1)
-    spent = 0.0
-    for left_over in range(size, 2, -1):
-        vertex = int(np.argmin(added_cost))
-        spent += added_cost[vertex]
-        if left_over <= budget and spent > harmless:
+    As in Douglas and Peucker (1973), each chord is split at the vertex farthest from it, until
+    none is off by more than ``tolerance`` in magnitude. Where the budget does not reach that far,
+    the splits of chords that span many events come first.
+    """
+    days, levels = line.T
+    events_before = _events_before(line, catalog, mc)
+    rows = np.arange(len(line))
+    worth = np.zeros(len(line))
+    worth[[0, -1]] = np.inf
+    while True:
+        ends = np.flatnonzero(worth)
+        chord = np.minimum(np.searchsorted(ends, rows, side="right"), len(ends) - 1) - 1
+        first, last = ends[chord], ends[chord + 1]
+        share = (days - days[first]) / np.maximum(days[last] - days[first], 1e-300)
+        error = levels - levels[first] - share * (levels[last] - levels[first])
+        error = np.abs(error) * ((worth == 0) & (days[last] > days[first]))
+        is_farthest = (error == np.maximum.reduceat(error, ends[:-1])[chord]) & (error > tolerance)
+        splits = rows[is_farthest][np.unique(chord[is_farthest], return_index=True)[1]]
+        if not len(splits):
             break
-        first, last = before[vertex], after[vertex]
-        edge_cost[first] += edge_cost[vertex] + added_cost[vertex]
-        kept[vertex], added_cost[vertex] = False, np.inf
-        after[first], before[last] = last, first
-        for end in (first, last):
-            if 0 < end < size - 1:
-                chord = _chord_cost(days, levels, stakes, before[end], after[end])
-                added_cost[end] = chord - edge_cost[before[end]] - edge_cost[end]
-    return kept
-
-
-@njit(nogil=True, cache=True)
-def _chord_cost(days: Floats, levels: Floats, stakes: Floats, first: int, last: int) -> float:
-    if days[last] == days[first]:
-        return 0.0
-    slope = (levels[last] - levels[first]) / (days[last] - days[first])
-    cost = 0.0
-    for vertex in range(first + 1, last):
-        excess = levels[first] + slope * (days[vertex] - days[first]) - levels[vertex]
-        change = 10 ** min(excess, 9.0) - 1
-        cost += stakes[vertex] * (_EXCESS_PENALTY * change if change > 0 else -change)
-    return cost
+        first, last = first[splits], last[splits]
+        # The root leaves some vertices for the small gaps, to which an ETAS fit is sensitive.
+        at_stake = error[splits] * np.sqrt(1 + np.abs(events_before[last] - events_before[first]))
+        # A split is worth less than the one that made its chord, so it is never kept without it.
+        worth[splits] = np.minimum(at_stake, np.minimum(worth[first], worth[last]) * (1 - 1e-9))
+    kept = np.zeros(len(line), bool)
+    kept[np.argsort(-worth, kind="stable")[:budget]] = True
+    return kept & (worth > 0)

@@ -2,6 +2,7 @@
 
 A region's edges are straight in time and magnitude. An edge that is straight on another pair of
 axes is curved in those, so it carries hidden points that keep the shape that the user saw.
+So does an edge that follows a completeness curve.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,17 +12,23 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats
-from ..completeness.boundary import Region
+from ..catalog import Catalog
+from ..completeness.boundary import CompletenessCurve, Region
+from ..completeness.simplify import leading_vertices
 from ..errors import CatalogError
 
 #: For each part of a region, the indices of the vertices that have a handle.
 Corners: TypeAlias = tuple[tuple[int, ...], ...]
-#: The hidden points between two corners.
-Path: TypeAlias = Callable[[Floats, Floats], Floats]
+#: The hidden points between two corners, given the edge that they replace, if there is one.
+Path: TypeAlias = Callable[[Floats, Floats, Floats | None], Floats]
 # One part, as sides. A side is a corner followed by its hidden points.
 _Sides: TypeAlias = tuple[Floats, ...]
 
 _MOST_HANDLES = 60
+# So many vertices give a curve's own count and fit to about 1%, and still follow a drag.
+_CURVE_VERTICES = 300
+# A curve gets a handle where it strays this far in magnitude from a straight edge, up to so many.
+_BEND, _CURVE_HANDLES = 0.15, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +45,21 @@ class Outline:
         )
         pairs = zip(region.parts, corners, strict=True)
         return cls(tuple(tuple(np.split(part, starts[1:])) for part, starts in pairs))
+
+    @classmethod
+    def following(cls, curve: CompletenessCurve, catalog: Catalog, mc: float) -> "Outline":
+        """The area under a curve, with handles on its ends and its main bends."""
+        region = curve.to_polygon(catalog, mc, _CURVE_VERTICES)
+        if not region:
+            return cls(())
+        leading = leading_vertices(np.concatenate(region.parts), catalog, mc, _CURVE_HANDLES, _BEND)
+        marks = np.split(leading, np.cumsum([len(part) for part in region.parts])[:-1])
+        corners = (
+            {0, int(part[:, 1].argmax()) or 1, len(part) - 1, *np.flatnonzero(marked).tolist()}
+            for part, marked in zip(region.parts, marks, strict=True)
+        )
+        # A part needs three corners, though its highest vertex may be one of its ends.
+        return cls.of(region, tuple(tuple(sorted(c if len(c) > 2 else c | {1})) for c in corners))
 
     @property
     def region(self) -> Region:
@@ -63,14 +85,16 @@ class Outline:
 
     def moved(self, handle: int, point: Floats, path: Path) -> "Outline":
         part, sides, index = self._find(handle)
-        sides[index - 1] = _side(sides[index - 1][0], point, path)
-        sides[index] = _side(point, sides[(index + 1) % len(sides)][0], path)
+        edges = Outline((tuple(sides),)).edges()
+        sides[index - 1] = _side(edges[index - 1][0], point, path, edges[index - 1])
+        sides[index] = _side(point, edges[index][-1], path, edges[index])
         return self._with(part, sides)
 
-    def inserted(self, after: int, point: Floats, path: Path) -> "Outline":
-        """With a new corner on the edge that leaves a handle."""
+    def inserted(self, after: int, point: Floats, path: Path, passed: int = 0) -> "Outline":
+        """With a new corner on the edge that leaves a handle, past some of its hidden points."""
         part, sides, index = self._find(after)
-        sides.insert(index + 1, point[None])
+        before, beyond = np.split(sides[index], [passed + 1])
+        sides[index : index + 1] = before, np.vstack([point, beyond])
         return self._with(part, sides).moved(after + 1, point, path)
 
     def without(self, handle: int, path: Path) -> "Outline":
@@ -97,8 +121,8 @@ class Outline:
         return Outline((*self.parts[:part], *changed, *self.parts[part + 1 :]))
 
 
-def _side(corner: Floats, following: Floats, path: Path) -> Floats:
-    return np.vstack([corner, path(corner, following)])
+def _side(corner: Floats, following: Floats, path: Path, was: Floats | None = None) -> Floats:
+    return np.vstack([corner, path(corner, following, was)])
 
 
 def traced(line: Floats, times: Floats) -> Floats:

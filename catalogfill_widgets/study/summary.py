@@ -1,15 +1,20 @@
 """A study's results in sentences, for the screen and the command line."""
 
 from ..catalog import Catalog
+from ..completeness.boundary import counted
+from ..completeness.magnitudes.b_value import estimate_b
 from ..models.residuals import Residuals
 from ..replenish.restore.method import RestoreResult
 from .snapshot import Snapshot
-from .wording import describe_time, p_value
+from .wording import describe_duration, describe_time, p_value
+
+_USUAL_LEVEL = 0.05
 
 
 def describe_catalog(snapshot: Snapshot) -> str:
     catalog = snapshot.selected
-    return f"{catalog.name or 'Catalog'} · {len(catalog):,} events · Mc {snapshot.mc:g}"
+    title = f"{catalog.name or 'Catalog'} · {len(catalog):,} events"
+    return title if snapshot.awaits_choice else f"{title} · Mc {snapshot.mc:g}"
 
 
 def describe_selection(snapshot: Snapshot) -> str:
@@ -33,14 +38,36 @@ def describe_added(snapshot: Snapshot) -> str:
 
 def describe_checks(snapshot: Snapshot) -> str:
     """The R test before and after filling, and RESTORE's own check."""
-    sentence = f"Homogeneity (R): {p_value(snapshot.homogeneity_before.p_r)}"
-    result = snapshot.replenishment
+    before, result = snapshot.homogeneity_before.p_r, snapshot.replenishment
     if not result.added_count:
-        return f"{sentence}."
-    sentence += f" before, {p_value(snapshot.homogeneity_after.p_r)} after."
+        return f"The catalog looks {_evenness(before)} ({p_value(before)})."
+    after = snapshot.homogeneity_after.p_r
+    still = "still" if _evenness(before) == _evenness(after) else "now"
+    sentence = (
+        f"The catalog {still} looks {_evenness(after)} "
+        f"({p_value(before)} before, {p_value(after)} after)."
+    )
     if isinstance(result, RestoreResult):
         sentence += f" Lilliefors Mc: {result.mc_before:g} before, {result.mc_after:g} after."
     return sentence
+
+
+def _evenness(p: float) -> str:
+    return "even" if p >= _USUAL_LEVEL else "uneven"
+
+
+def describe_completeness(snapshot: Snapshot) -> str:
+    catalog, mc = snapshot.kept, snapshot.mc
+    gaps = snapshot.completeness.gaps(mc, catalog.start, catalog.end)
+    sentence = f"The catalog is taken to be complete from M {mc:g}"
+    if not gaps:
+        return f"{sentence} throughout, and b is {snapshot.b_value:.2f}."
+    length = describe_duration(sum(end - start for start, end in gaps))
+    return (
+        f"{sentence}, except for {length} in {counted(len(gaps), 'gap')}. "
+        f"The b-value in use is {snapshot.b_value:.2f}; ignoring the "
+        f"gap{'s' * (len(gaps) > 1)} gives {estimate_b(catalog, mc).value:.2f}."
+    )
 
 
 def describe_residuals(residuals: Residuals, catalog: Catalog) -> str:

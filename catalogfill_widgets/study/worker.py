@@ -49,7 +49,7 @@ class Subscription:
     delay
         Seconds for which the parameters must rest before the work starts.
     priority
-        "urgent" work gets a head start on other lanes. "idle" work lets them finish first.
+        "urgent" work gets a head start on other lanes. "idle" work lets those with no delay finish.
     """
 
     def __init__(
@@ -197,11 +197,17 @@ class Worker:
         among = (s for s in self._subscriptions if lane in (None, s.lane))
         return {s.priority for s in among if s._is_due(values)}
 
+    def _is_quiet(self) -> bool:
+        """Whether all that follows the mouse is done. Work with a delay may run for minutes."""
+        values = self.values()
+        live = (s for s in self._subscriptions if s.priority != "idle" and not s.delay)
+        return not any(s._is_due(values) for s in live)
+
     def _give_way(self, lane: Hashable) -> None:
         """Wait for one urgent result at most, so that a long drag starves no lane."""
         own, finished = self._due_priorities(lane), self._urgent_finished
         if own == {"idle"}:
-            self.lock.wait_for(lambda: self._due_priorities() <= own, _IDLE_PATIENCE_SECONDS)
+            self.lock.wait_for(self._is_quiet, _IDLE_PATIENCE_SECONDS)
         elif own and "urgent" not in own:
             self.lock.wait_for(
                 lambda: self._urgent_finished > finished or "urgent" not in self._due_priorities(),

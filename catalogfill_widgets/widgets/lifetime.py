@@ -1,6 +1,8 @@
 """Closing widgets. A widget lives until it is closed, however unreachable it is."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import ipywidgets as w
@@ -8,6 +10,7 @@ from IPython import get_ipython
 
 # The panels that each notebook cell made, and in which of its runs.
 _made_by_cell: dict[str, tuple[int, list[w.Widget]]] = {}
+_is_part: ContextVar[bool] = ContextVar("is_part", default=False)
 
 
 def close_with_parts(root: w.Widget) -> None:
@@ -37,12 +40,22 @@ def _widgets_in(value: Any) -> Iterator[w.Widget]:
             yield from _widgets_in(item)
 
 
+@contextmanager
+def making_parts() -> Iterator[None]:
+    """Panels made here close with the panel that holds them, whichever cell is running."""
+    token = _is_part.set(True)
+    try:
+        yield
+    finally:
+        _is_part.reset(token)
+
+
 def replace_earlier_run(panel: w.Widget) -> None:
     """When a cell makes a panel, close those that its last run made, and free their work."""
     shell = get_ipython()
     request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
     cell = request.get("metadata", {}).get("cellId")
-    if cell is None:
+    if cell is None or _is_part.get():
         return
     run, panels = _made_by_cell.get(cell, (None, []))
     if run != shell.execution_count:

@@ -2,7 +2,7 @@
 // its size in pixels, its keys, and the names that a screen reader speaks.
 
 const SETTLE_MS = 40;
-const KEYS = /^(Arrow.*|Delete|Backspace|Insert|Enter|Page(Up|Down)|[-+\[\]nNpP ])$/;
+const KEYS = /^(Arrow.*|Delete|Backspace|Enter|[nNpP ])$/;
 
 const cardId = (card) => [...card.classList].find((name) => name.startsWith("cf-id-"));
 
@@ -44,7 +44,7 @@ function nameControls(panel) {
 
 function namePlot(card) {
   const figure = card.querySelector(".bqplot.figure");
-  const words = [".cf-heading b", ".cf-about", ".cf-hint"].map((part) => card.querySelector(part));
+  const words = [".cf-heading b", ".cf-about", ".cf-hint", ".cf-spoken"].map((part) => card.querySelector(part));
   const hasKeys = card.matches(".cf-keys");
   figure.setAttribute("aria-label", words.map((part) => part?.textContent).filter(Boolean).join(". "));
   figure.setAttribute("role", hasKeys ? "application" : "img");

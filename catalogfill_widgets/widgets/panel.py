@@ -14,7 +14,7 @@ from ..errors import Advice, CatalogError, CatalogWarning
 from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
-from .card import Card, postpone_dimming, styled, warnings_html, within
+from .card import Card, advice_html, postpone_dimming, set_class, styled, warnings_html, within
 from .inputs import Choice, Slider
 from .lifetime import close_with_parts, replace_earlier_run
 from .plotting.plot import Plot
@@ -39,6 +39,9 @@ class Panel(w.VBox):
     A subclass makes its controls and plots, says with ``watch`` what redraws them, and ends with
     ``lay_out``.
     """
+
+    #: Whether the panel rests while a catalog of many sequences waits for the user to pick one.
+    waits_for_choice = True
 
     def __init__(self, study: Any = None) -> None:
         # The study comes first, so that a file that cannot be read leaves no widget behind.
@@ -68,6 +71,8 @@ class Panel(w.VBox):
                 card.show_status(status)
 
         def update(snapshot: Snapshot) -> None:
+            if self.waits_for_choice and snapshot.awaits_choice:
+                return
             redraw(snapshot)
             for card in cards:
                 postpone_dimming(card)
@@ -95,7 +100,21 @@ class Panel(w.VBox):
     def lay_out(self, *rows: w.Widget) -> None:
         """Show the rows, and start drawing."""
         self.children = [styled(w.HTML(_STYLE), "cf-style"), self._page, self._notice, *rows]
+        if self.waits_for_choice:
+            asking = self.study.subscribe(self._ask_for_choice, lane="choices", active=False)
+            self._subscriptions.append(asking)
         self.set_active(True)
+
+    def _ask_for_choice(self, snapshot: Snapshot) -> None:
+        try:
+            snapshot.require_choice()
+        except CatalogError as error:
+            if snapshot.awaits_choice:
+                self._notice.value = f"<p>{advice_html(error)}</p>"
+        else:
+            if "cf-waiting" in self._dom_classes:
+                self._notice.value = ""
+        set_class(self, "cf-waiting", snapshot.awaits_choice)
 
     def _hear(self, message: dict[str, Any]) -> None:
         if "changes" in message:

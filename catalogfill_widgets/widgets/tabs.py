@@ -1,10 +1,12 @@
 """Tabs whose panels are built when first shown, and work only while shown."""
 
 from collections.abc import Callable, Mapping
+from threading import RLock
 
 import ipywidgets as w
 
 from .card import styled
+from .lifetime import making_parts
 from .panel import Panel
 
 
@@ -14,6 +16,7 @@ class Tabs(w.Tab):
     def __init__(self, builders: Mapping[str, Callable[[], Panel]], first: str) -> None:
         self._builders = builders
         self._is_active = False
+        self._turning = RLock()
         self.panels: dict[str, Panel] = {}
         slots = [styled(w.VBox(), "cf-slot") for _ in builders]
         super().__init__(slots, titles=tuple(builders), selected_index=[*builders].index(first))
@@ -25,19 +28,23 @@ class Tabs(w.Tab):
         return self.panels[title]
 
     def set_active(self, active: bool) -> None:
-        self._is_active = active
-        shown = self.titles[self.selected_index or 0]
-        if active and shown not in self.panels:
-            self.panels[shown] = self._builders[shown]()
-            self.children[self.selected_index or 0].children = [self.panels[shown]]
-        for title, panel in self.panels.items():
-            panel.set_active(active and title == shown)
+        with self._turning:
+            self._is_active = active
+            shown = self.titles[self.selected_index or 0]
+            if active and shown not in self.panels:
+                with making_parts():
+                    self.panels[shown] = self._builders[shown]()
+                self.children[self.selected_index or 0].children = [self.panels[shown]]
+            for title, panel in self.panels.items():
+                panel.set_active(active and title == shown)
 
 
 class TabbedPanel(Panel):
     """A panel that holds others in ``tabs``."""
 
     tabs: Tabs
+    # Each panel inside asks for itself.
+    waits_for_choice = False
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)

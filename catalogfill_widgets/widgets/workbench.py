@@ -8,6 +8,7 @@ import ipywidgets as w
 
 from .. import palette
 from ..study.file import SUFFIX
+from ..study.snapshot import Snapshot
 from ..study.summary import describe_catalog
 from .card import Text, row, styled
 from .controls.export import ExportDrawer, file_name
@@ -70,11 +71,12 @@ class Workbench(TabbedPanel):
         )
         self.title = Text()
         self.activity = styled(w.HTML(), "cf-activity")
-        self.tabs = Tabs(
-            {name: partial(kind, self.study) for name, kind in _PANELS.items()}, "Replenish"
-        )
+        builders = {name: partial(kind, self.study) for name, kind in _PANELS.items()}
+        self.tabs = Tabs(builders, "Catalog" if self.study.awaits_choice else "Replenish")
 
         self.watch(lambda snapshot: self.title.say(describe_catalog(snapshot)), self.title)
+        self.watch(self._offer_sequences, lane="choices")
+        self.study.observe(self._forget_exports, "catalog")
         self.study.observe(self._show_activity, "busy")
         for drawer in (self.export, self.script):
             set_visible(drawer, False)
@@ -82,6 +84,14 @@ class Workbench(TabbedPanel):
         header = row(self.title, self.opener.upload, *buttons, self.activity, self.download)
         drawers = self.opener.drawer, self.export, self.script
         self.lay_out(styled(header, "cf-header"), *drawers, self.tabs)
+
+    def _offer_sequences(self, snapshot: Snapshot) -> None:
+        if snapshot.awaits_choice:
+            self.tabs.show("Catalog")
+
+    def _forget_exports(self, change: Any) -> None:
+        self.export.forget()
+        set_visible(self.script, False)
 
     def _show_activity(self, change: Any) -> None:
         color, words = (palette.ADDED, "working…") if change.new else (palette.TRUE, "up to date")
@@ -107,4 +117,5 @@ class Workbench(TabbedPanel):
     def close(self) -> None:
         if self.comm is not None and hasattr(self, "tabs"):
             self.study.unobserve(self._show_activity, "busy")
+            self.study.unobserve(self._forget_exports, "catalog")
         super().close()

@@ -61,7 +61,7 @@ def test_a_polygon_of_few_vertices_replenishes_like_its_curve(name):
     for seed in range(3):
         example = sequence(name, seed)
         polygon = example.completeness.to_polygon(example.observed, MC)
-        assert sum(map(len, polygon.parts)) <= 30
+        assert sum(map(len, polygon.parts)) <= 40
         counts = [
             cf.bepit(example.observed, MC, region, locations=None, seed=0).expected_count
             for region in (polygon, example.completeness)

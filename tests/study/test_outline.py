@@ -9,7 +9,7 @@ from catalogfill_widgets.study.outline import Outline, traced
 SQUARE = Outline.of(cf.Region.box(0, 4, 2, 6))
 
 
-def midpoint(start, end):
+def midpoint(start, end, was):
     return np.array([(start + end) / 2])
 
 
@@ -29,6 +29,16 @@ def test_handles_count_through_all_parts():
     assert both.without(0, midpoint).handles[0].tolist() == [0, 6]
     with pytest.raises(cf.CatalogError, match="gone"):
         both.without(7, midpoint)
+
+
+def test_the_outline_of_a_curve_keeps_a_small_gap_and_has_few_handles():
+    catalog = cf.example().observed
+    shocks = [(catalog.time[catalog.magnitude.argmax()], 7.2), (300, 5.0)]
+    curve = cf.Helmstetter(shocks, 4.7, 0.75, floor=2)
+    outline = Outline.following(curve, catalog, 2)
+    times = np.add.outer([time for time, _ in shocks], np.geomspace(1e-5, 4e-3, 30))
+    assert outline.region.to_curve()(times) == pytest.approx(curve(times), abs=0.02)
+    assert len(outline.handles) <= 30
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 9)), min_size=2, max_size=8))

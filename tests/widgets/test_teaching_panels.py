@@ -3,7 +3,7 @@ import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.widgets.plotting.plot import Plot
-from tests.widgets.helpers import live_widgets, settle, within
+from tests.widgets.helpers import live_widgets, settle, take_advice, within
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
 
@@ -93,7 +93,9 @@ def test_the_steps_say_when_there_are_none(opened):
     panel = opened(cf.BepitStepsPanel, cf.example("complete"))
     assert "no gap" in settle(panel.study).pop()
     panel.study.open(cf.example(), method="restore")
-    assert "RESTORE" in settle(panel.study).pop()
+    assert "another method" in settle(panel.study).pop()
+    take_advice(panel, "Use BEPIT")
+    assert settle(panel.study) == set()
 
 
 def test_every_worksheet_draws_at_both_ends_of_its_tools_and_frees_its_widgets(opened):

@@ -20,6 +20,8 @@ Interval = tuple[float, float]
 # A brush narrower than this share of the axis is a click, which clears it.
 _LEAST_WIDTH = 0.004
 _STRIP_BINS = 100
+_KEY_STEPS = {"ArrowLeft": -0.02, "ArrowRight": 0.02}
+_KEYS = "← → move the start, and with Shift the end. Delete clears the interval."
 
 
 def _interval(axis: Axis, selected: Any) -> Interval | None:
@@ -51,6 +53,18 @@ class TimeBrush(Plot):
         self.figure.axes = self.figure.axes[:1]
         self.add_class("cf-strip")
         self.body.children += (styled(HTML(hint), "cf-hint"),)
+        self.on_key(self._press, _KEYS)
+
+    def _press(self, key: str, shift: bool) -> None:
+        if key in _KEY_STEPS:
+            shown = self.brush.selected
+            ends = np.array(shown if shown is not None and len(shown) else (0, 1), float)
+            ends[int(shift)] = np.clip(ends[int(shift)] + _KEY_STEPS[key], 0, 1)
+            if ends[1] - ends[0] > _LEAST_WIDTH:
+                self.brush.selected = ends
+                self._on_change(_interval(self.x_axis, ends))
+        elif key in ("Delete", "Backspace"):
+            self._on_change(None)
 
     def _report(self, change: Any) -> None:
         # Only a user's hand sets ``brushing``, so what ``show`` displays is not reported back.
@@ -60,7 +74,7 @@ class TimeBrush(Plot):
     def show(self, catalog: Catalog, axis: Axis, interval: Interval | None) -> None:
         edges = np.linspace(0, 1, _STRIP_BINS + 1)
         heights = np.sqrt(np.histogram(axis.to_unit(catalog.time), edges)[0])
-        with self.drawing(axis, Axis("", 0, 2.4 * heights.max() or 1)):
+        with self.drawing(axis, Axis("", 0, 2.4 * heights.max() or 1, 0)):
             self.histogram("density", axis.from_unit(edges), heights, palette.OBSERVED)
         if not self.brush.brushing:
             self.brush.selected = interval and np.clip(axis.to_unit(interval), 0, 1)

@@ -12,6 +12,7 @@ from ...io.table_text import csv_text
 from ...io.write import SUFFIXES, catalog_bytes
 from ...study.snapshot import Snapshot
 from ...study.tables import TABLES
+from ...study.worker import Status
 from ..card import Text, row, styled
 from ..inputs import Choice, button
 from ..panel import Panel
@@ -63,6 +64,11 @@ class ExportDrawer(w.VBox):
         chosen = self.what.chosen if self.what.chosen in self._offers else next(iter(self._offers))
         self.what.show(chosen, {name: name for name in self._offers})
         self._offer_formats(chosen)
+
+    def forget(self) -> None:
+        """Take down what was said of the last export."""
+        self.state.say("")
+        self.state.show_status(Status("current"))
 
     def _offer_formats(self, what: str) -> None:
         formats = self._offers[what][0]

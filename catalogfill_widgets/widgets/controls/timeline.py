@@ -1,6 +1,7 @@
 """The user's choice of time axis, shared by the plots of one panel."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...study.snapshot import Snapshot
 from ...study.wording import describe_time
 from ..inputs import Choice
 from ..plotting.axes import Axis
-from ..plotting.time_axes import best_time_scale, time_axis
+from ..plotting.time_axes import stretched_shocks, time_axis
 
 _Options = dict[str, str | float]
 
@@ -18,7 +19,7 @@ _MOST_SHOCKS = 8
 
 
 class Timeline:
-    """A drop-down list of time axes: date, event number, or log time since each large shock.
+    """A drop-down list of time axes: log time since each large shock or one, date, event number.
 
     A catalog that is opened starts on the axis that suits it, unless ``scale`` fixes the start.
     """
@@ -27,7 +28,7 @@ class Timeline:
         self._on_change = on_change
         self._first_scale = scale
         self._catalog: Catalog | None = None
-        self._options: tuple[Catalog | None, _Options] = None, {}
+        self._listed: tuple[Catalog | None, _Options, dict[str | float, Axis]] = None, {}, {}
         self._chosen: str | float | None = None
         self.choice = Choice("", "How time is laid out", {"Date": "date"}, self._choose)
         self.choice.add_class("cf-timeline")
@@ -38,24 +39,28 @@ class Timeline:
 
     def axis(self, snapshot: Snapshot, tick_count: int = 5) -> Axis:
         catalog = snapshot.kept
-        listed, options = self._options
+        listed, options, axes = self._listed
         if listed is not catalog:
-            options = _options(catalog, snapshot.mc)
-            self._options = catalog, options
-        if snapshot.given("catalog") is not self._catalog or self._chosen not in options.values():
-            scale = self._first_scale or best_time_scale(snapshot.selected)
-            since_shock = [*options.values()][2:] or ["number"]
-            self._catalog = snapshot.given("catalog")
-            self._chosen = since_shock[0] if scale == "log" else scale
-        chosen = self._chosen or "date"
+            _, options, axes = self._listed = catalog, _options(catalog, snapshot.mc), {}
+        if snapshot.selected is not self._catalog:
+            self._catalog, self._chosen = snapshot.selected, None
+        scales = [*options.values()]
+        since_one = next((scale for scale in scales if isinstance(scale, float)), None)
+        wishes = self._chosen, since_one if self._first_scale == "log" else self._first_scale
+        chosen = next((wish for wish in wishes if wish is not None and wish in scales), scales[0])
         self.choice.show(chosen, options)
-        return time_axis(catalog, chosen, tick_count)
+        if chosen not in axes:
+            axes[chosen] = time_axis(catalog, chosen)
+        axis = axes[chosen]
+        return axis if tick_count == axis.tick_count else replace(axis, tick_count=tick_count)
 
 
 def _options(catalog: Catalog, mc: float) -> _Options:
-    options: _Options = {"Date": "date", "Event number": "number"}
+    """The first suits the catalog best."""
+    options: _Options = {"Log time": "shocks"} if stretched_shocks(catalog) else {}
+    options |= {"Event number": "number", "Date": "date"}
     shocks = gap_openers(catalog, mc)
     shocks = shocks[np.argsort(-shocks[:, 1], kind="stable")[:_MOST_SHOCKS]]
     for time, magnitude in shocks[shocks[:, 0] < catalog.end]:
-        options[f"Log time: M{magnitude:.1f}, {describe_time(catalog, time)}"] = float(time)
+        options[f"Since the M{magnitude:.1f}, {describe_time(catalog, time)}"] = float(time)
     return options

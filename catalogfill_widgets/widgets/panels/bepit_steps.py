@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import palette
-from ...errors import CatalogError
+from ...errors import Advice, CatalogError
 from ...replenish.bepit.result import BepitResult
 from ...study.outline import rings
 from ...study.snapshot import Snapshot
@@ -25,6 +25,10 @@ from .region_plots import SQUARE
 _COUNT, _SCATTER, _MAKE_ROOM, _MAP_BACK = 3, 4, 5, 6
 #: Where the grid cuts the square, and so the record.
 _FIFTHS = np.linspace(0.2, 0.8, 4)
+_ABOUT_SQUARE = (
+    "The events by their order in time and magnitude. BEPIT stretches the two axes until the "
+    "events outside the region are evenly spread, and then fills the region to the same density."
+)
 
 
 class BepitStepsPanel(Panel):
@@ -64,12 +68,15 @@ class BepitStepsPanel(Panel):
         self.caption.layout.min_height = "38px"
         self.record = Plot(
             "Record",
-            tooltip="The dashed lines are those of the square, mapped back",
+            about=f"{charts.ABOUT_EVENTS} The dashed lines are those of the square, mapped back.",
             tools=[self.timeline.choice],
             pixels=(440, 400),
         )
-        self.square = Plot("Unit square", pixels=(400, 400))
-        self.estimate = Plot("Estimate", tooltip="The number missing that this iteration implies")
+        self.square = Plot("Unit square", about=_ABOUT_SQUARE, pixels=(400, 400))
+        self.estimate = Plot(
+            "Estimate",
+            about="The number of missing events that each iteration implies. It levels off.",
+        )
 
         plots = self.record, self.square, self.estimate
         self._view = self.watch(self._draw, self.caption, *(styled(p, "cf-quiet") for p in plots))
@@ -93,7 +100,13 @@ class BepitStepsPanel(Panel):
     def _draw(self, snapshot: Snapshot) -> None:
         result = snapshot.replenishment
         if not isinstance(result, BepitResult):
-            raise CatalogError('The study now uses RESTORE. Set its method to "bepit" again.')
+            raise CatalogError(
+                Advice(
+                    "The study uses another method.",
+                    button="Use BEPIT",
+                    changes={"method": "bepit"},
+                )
+            )
         replay = self._replay_of(result)
         index = _nearest(replay.stages, *self._wanted)
         if replay.stages is not self._stages:

@@ -10,11 +10,12 @@ from ...completeness.magnitudes.b_value import b_against_cutoff, estimate_b
 from ...errors import CatalogError
 from ...magnitudes import snap
 from ...study.snapshot import Snapshot
+from ...study.summary import describe_completeness
 from ...study.wording import p_value
-from ..card import Text, grid, row
+from ..card import Finding, Text, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls.timeline import Timeline
-from ..inputs import Choice, button
+from ..inputs import Choice, More, button
 from ..panel import Panel
 from ..plotting import charts
 from ..plotting.axes import Axis
@@ -29,6 +30,22 @@ _MC_METHODS = {
     "b-stability": "b_stability",
     "KS": "ks",
 }
+_ABOUT_THROUGH_TIME = (
+    "Mc(t) is the smallest magnitude that was surely recorded at each time. The line in use is "
+    "the boundary of the gaps, which are shaded. Sliding windows give a second opinion."
+)
+_ABOUT_AFTER_SHOCK = (
+    "After a shock of magnitude M, the curve is Mc(t) = M − G − H·log₁₀(days since). It should "
+    "run along the underside of the events. G lowers it, and H steepens it."
+)
+_ABOUT_CELLS = (
+    "The events by their order in time and in magnitude, counted in equal cells. In a complete "
+    "catalog every cell holds about the same number."
+)
+_ABOUT_TEST = (
+    "The coloured line is {}, for the cells on the left. Grey shows what complete catalogs give. "
+    "A line far outside the grey, and so a small p, means that the catalog is uneven."
+)
 
 
 class CompletenessPanel(Panel):
@@ -46,32 +63,41 @@ class CompletenessPanel(Panel):
         self.mc, self.b_value = gap_controls.mc_slider(self), gap_controls.b_slider(self)
         self.window, self.step = gap_controls.window_slider(self), gap_controls.step_slider(self)
         self.significance = self.slider(
-            "significance", "Test α", "The level of each window's test", (0.01, 0.5, 0.01)
+            "significance",
+            "Window test level",
+            "The significance level of each window's test",
+            (0.01, 0.5, 0.01),
         )
         self.g, self.h = gap_controls.g_slider(self), gap_controls.h_slider(self)
         self.shocks = self.slider(
-            "shock_magnitude", "Shocks ≥", "The least shock that opens a gap", _shock_limits
+            "shock_magnitude", "Gaps after M ≥", "The least shock that opens a gap", _shock_limits
         )
         self.b_method = Choice("", "The estimator of b", _B_METHODS, lambda _: self._b.refresh())
         self.fit = button("Fit", "Fit G and H to the catalog, and use that curve", self._fit)
-        self.timeline = Timeline(lambda: self._through_time.refresh(), "number")
+        self.timeline = Timeline(lambda: self._through_time.refresh())
         self.lags = Timeline(lambda: self._after_shock.refresh(), "log")
 
         self.frequency = Plot(
             "Frequency–magnitude",
-            tooltip="Cumulative counts, and counts in each bin. Drag the diamond to set Mc",
+            about=f"{charts.ABOUT_FREQUENCY} Grey dots count each bin. The diamond sets Mc.",
         )
         self.mc_handle = self.frequency.handles("diamond", 130, restrict_x=True)
         self._is_dragging = False
         self.mc_handle.on_drag(self._drag_mc)
         self.mc_handle.on_drag_end(self._release_mc)
-        self.b_plot = Plot("b by cutoff", tools=[self.b_method])
+        self.b_plot = Plot("b by cutoff", about=charts.ABOUT_B, tools=[self.b_method])
         self.through_time = Plot(
-            "Mc(t)", tooltip="The gaps are shaded", tools=[self.timeline.choice], pixels=(620, 210)
+            "Mc(t)", about=_ABOUT_THROUGH_TIME, tools=[self.timeline.choice], pixels=(620, 210)
         )
-        self.after_shock = Plot("G and H", tools=[self.lags.choice, self.fit], pixels=(620, 210))
-        self.estimates = Text()
+        self.after_shock = Plot(
+            "G and H",
+            about=_ABOUT_AFTER_SHOCK,
+            tools=[self.lags.choice, self.fit],
+            pixels=(620, 210),
+        )
+        self.finding, self.estimates = Finding(), styled(Text(), "cf-faint")
 
+        self.watch(lambda s: self.finding.say(describe_completeness(s)), self.finding)
         self._frequency = self.watch(self._draw_frequency, self.frequency)
         self._after_shock = self.watch(self._draw_after_shock, self.after_shock)
         self._through_time = self.watch(self._draw_through_time, self.through_time)
@@ -79,11 +105,13 @@ class CompletenessPanel(Panel):
         self.tests = HomogeneityPlots(self)
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
-        sliders = self.mc, self.b_value, self.g, self.h, self.window, self.step
+        sliders = self.mc, self.b_value, self.g, self.h, self.window
+        self.more = More(self.step, self.significance, self.shocks, leftward=True)
         self.lay_out(
-            grid("repeat(4, 1fr)", "auto", *sliders, self.significance, self.shocks),
+            self.finding,
+            grid("repeat(5, 1fr) auto", "auto", *sliders, self.more),
             grid("1fr 1fr", "230px", self.through_time, self.after_shock),
-            grid("9fr 10fr 9fr 6fr 6fr", "205px", self.frequency, self.b_plot, *self.tests.plots),
+            grid("9fr 10fr 10fr 7fr 7fr", "205px", self.frequency, self.b_plot, *self.tests.plots),
             row(self.estimates),
         )
 
@@ -119,8 +147,10 @@ class CompletenessPanel(Panel):
     def _draw_b(self, snapshot: Snapshot) -> None:
         table = b_against_cutoff(snapshot.selected, method=self.b_method.chosen).dropna()
         cutoff, b, error = (table[name].to_numpy() for name in ("cutoff", "b", "stderr"))
-        axes = Axis.around("Cutoff magnitude", cutoff, snapshot.mc), Axis.around("b", b, 0.8, 1.2)
-        with self.b_plot.drawing(*axes) as plot:
+        values = Axis.around("b", b - error, b + error, snapshot.b_value, 0.8, 1.2)
+        with self.b_plot.drawing(
+            Axis.around("Cutoff magnitude", cutoff, snapshot.mc), values
+        ) as plot:
             plot.band("error", cutoff, b - error, b + error, palette.OBSERVED)
             plot.line("b", cutoff, b, palette.OBSERVED)
             plot.vertical("mc", snapshot.mc)
@@ -138,7 +168,8 @@ class CompletenessPanel(Panel):
                 windows = snapshot.windows
             except CatalogError:
                 return  # Too few events for windows, which the other curves do not need.
-            plot.line("windows", windows.window_times, windows.window_mc, palette.ALERT)
+            levels = np.maximum(windows.window_mc, mc)
+            plot.line("windows", windows.window_times, levels, palette.ALERT)
             plot.key("windows", palette.ALERT)
 
     def _draw_after_shock(self, snapshot: Snapshot) -> None:
@@ -183,9 +214,11 @@ class HomogeneityPlots:
             {"observed": "observed", "replenished": "replenished"},
             lambda _: self._subscription.refresh(),
         )
-        self.cells = Plot("Cells", tooltip="Events in equal cells of the image", tools=[self.which])
-        self.r = Plot("R", tooltip="The ratio of the emptiest cell to the fullest")
-        self.d = Plot("D", tooltip="The difference between the fullest cell and the emptiest")
+        self.cells = Plot("Events per cell", about=_ABOUT_CELLS, tools=[self.which])
+        ratio = "the emptiest cell's count divided by the fullest's (the R test)"
+        difference = "the fullest cell's count less the emptiest's (the D test)"
+        self.r = Plot("Emptiest ÷ fullest", about=_ABOUT_TEST.format(ratio))
+        self.d = Plot("Fullest − emptiest", about=_ABOUT_TEST.format(difference))
         self.plots = self.cells, self.r, self.d
         self._subscription = panel.watch(self._draw, *self.plots, lane="checks")
 
@@ -195,16 +228,15 @@ class HomogeneityPlots:
         color = palette.FIT[self.which.chosen]
         with self.cells.drawing(*SQUARE) as plot:
             plot.cells(test.counts, "{}", color, text_size=9)
-        _draw_null(self.r, "min / max", test.null_r, test.r, test.p_r, color)
-        _draw_null(self.d, "max − min", test.null_d, test.d, test.p_d, color)
+        _draw_null(self.r, "Ratio", test.null_r, test.r, test.p_r, color)
+        _draw_null(self.d, "Events", test.null_d, test.d, test.p_d, color)
 
 
 def _draw_null(
     plot: Plot, label: str, null: np.ndarray, value: float, p: float, color: str
 ) -> None:
-    shares = np.linspace(0, 1, 60)
-    values = Axis.around(label, null, value, tick_count=2)
-    with plot.drawing(values, Axis("Null distribution", 0, 1.02, 2)):
-        plot.line("null", np.quantile(null, shares), shares, palette.MUTED)
-        plot.line("found", [value, value], [0, 1.02], color)
-        plot.key(p_value(p), color)
+    counts, edges = np.histogram(null, 12)
+    shares = Axis.from_zero("Share if complete", counts / len(null))
+    with plot.drawing(Axis.around(f"{label} ({p_value(p)})", edges, value, tick_count=3), shares):
+        plot.histogram("null", edges, counts / len(null), palette.MUTED)
+        plot.line("found", [value, value], [0, shares.high], color)

@@ -7,7 +7,7 @@ from functools import partial
 
 from ... import palette
 from ...catalog import Catalog
-from ...errors import CatalogError
+from ...errors import Advice, CatalogError
 from ...models.etas.fit import EtasFit
 from ...models.fitting.search_space import SYMBOLS
 from ...study.parameters import FITS
@@ -33,6 +33,12 @@ _HOW = {
     "censored": "Fitted to the events above the boundary, allowing for those missed. "
     "Usually the best estimate",
 }
+_ABOUT = (
+    "ETAS fitted three ways at your Mc, ± one standard error: to the catalog as recorded, with "
+    "the added events, and censored, which allows for the gap without filling it. They show what "
+    "your settings do. Their errors leave out the choice of Mc and boundary, so quote the "
+    "workbench's answer instead. Hover over a symbol for its meaning."
+)
 _BRIEF_ROWS = 6
 _SLOW_FIT_EVENTS = 6000
 _REST_SECONDS = 0.04
@@ -63,7 +69,7 @@ class Estimates(Card):
         super().__init__(
             "ETAS estimates",
             row(names, *self.columns.values(), self._truth),
-            tooltip="Maximum likelihood, ± one standard error, over the brushed interval",
+            about=_ABOUT,
         )
         self.add_class("cf-estimates")
 
@@ -80,11 +86,11 @@ class Estimates(Card):
         except CatalogError as error:
             cells = ["–"] * self._rows
             # The panel has already said why there is no replenishment.
-            problems = [] if _repeats_replenishment(error, snapshot) else [str(error)]
+            problems = [] if _repeats_replenishment(error, snapshot) else [Advice.of(error)]
         else:
             cells, problems = _cells(fit), list(fit.warnings)
         self.columns[kind].html.value = self._column(kind, palette.FIT[kind], cells)
-        note.say("", (f"ETAS, {kind}: {problem}" for problem in problems))
+        note.say("", (Advice.of(problem).about(f"ETAS, {kind}") for problem in problems))
 
     def _show_draft(self, kind: str, snapshot: Snapshot) -> None:
         """Where the full search is slow, follow a drag by climbing from the last fit."""

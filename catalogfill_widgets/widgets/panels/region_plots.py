@@ -12,10 +12,21 @@ from ..controls.timeline import Timeline
 from ..inputs import Choice, button, set_visible
 from ..panel import Panel
 from ..plotting.axes import Axis, unit_axis
-from ..plotting.charts import Layer, draw_magnitudes, magnitude_axis, observed_and_added
+from ..plotting.charts import (
+    ABOUT_EVENTS,
+    Layer,
+    draw_magnitudes,
+    magnitude_axis,
+    observed_and_added,
+)
 from ..plotting.plot import Plot
 
-SQUARE = unit_axis("Transformed time"), unit_axis("Transformed magnitude")
+SQUARE = unit_axis("Rank in time"), unit_axis("Rank in magnitude")
+ABOUT_IMAGE = (
+    "The recorded events, spaced evenly by their order in time and in magnitude. A complete "
+    "catalog fills this square evenly, so a blank patch is the gap. The outline should enclose it."
+)
+_HOW_TO_EDIT = " Drag the square handles to change the outline, or reach the plot with Tab."
 
 
 class RegionPlots:
@@ -49,11 +60,11 @@ class RegionPlots:
             tools,
             self._use,
         )
-        self._whole = button("⤢", "Zoom out", self._zoom_out)
+        self._whole = button("Zoom out", "Show the whole catalog again", self._zoom_out)
 
         self.events = Plot(
             "Events",
-            tooltip="Magnitude against time. Drag the square handles to change the region",
+            about=f"{ABOUT_EVENTS} The outlined region is filled with added events.{_HOW_TO_EDIT}",
             tools=[self._whole, self.timeline.choice],
             pixels=(680, 290),
             margin={"bottom": 4},
@@ -61,7 +72,7 @@ class RegionPlots:
         self.strip = FitBrush(panel, lambda snapshot: self._axes(snapshot)[0])
         self.image = Plot(
             "BEPIT image",
-            tooltip="Events by rank in time and magnitude. A complete catalog fills it evenly",
+            about=ABOUT_IMAGE + _HOW_TO_EDIT,
             tools=[self.tool],
             pixels=(340, 290),
         )
@@ -105,12 +116,7 @@ class RegionPlots:
         return (x.between(*zoom[1]), y.between(*zoom[2])) if zoom else (x, y)
 
     def _events_space(self, snapshot: Snapshot) -> Space:
-        x, y = self._axes(snapshot)
-        return Space(
-            lambda time, magnitude: (x.to_unit(time), y.to_unit(magnitude)),
-            lambda across, up: (x.from_unit(across), y.from_unit(up)),
-            floor=snapshot.selected.threshold(snapshot.mc),
-        )
+        return Space.of_axes(*self._axes(snapshot), snapshot.selected.threshold(snapshot.mc))
 
     @staticmethod
     def _image_space(snapshot: Snapshot) -> Space:

@@ -11,7 +11,7 @@ from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
 from ..card import Text, column, grid, row, styled
 from ..controls import gap as gap_controls
-from ..inputs import Choice, button, set_visible, switch
+from ..inputs import Choice, More, button, set_visible, switch
 from ..panel import Panel
 from ..plotting import charts
 from ..plotting.charts import Layer
@@ -55,6 +55,7 @@ class ReplenishPanel(Panel):
         self.reveal = switch(
             "Reveal the truth", "Show the truly missing events and parameters", self._show_truth
         )
+        self.more = More(self.step)
         actions = row(
             button("New draw", "Draw the added events with the next seed", self._next_seed),
             button("Undo", "Take back the last change", self.study.undo),
@@ -62,17 +63,24 @@ class ReplenishPanel(Panel):
         )
 
         self.plots = RegionPlots(self, self._truly_missing, lambda: self._counts.refresh())
-        self.cumulative = Plot("Cumulative count")
+        self.cumulative = Plot(
+            "Cumulative count",
+            about="The number of events so far, as recorded (blue) and with those added (orange). "
+            "The curves part during the gaps, and run side by side elsewhere.",
+        )
         self.beside_choice = Choice(
             "",
             "What this plot shows",
             {"Frequency–magnitude": None, "Map: kernel": "kernel", "Map: Delaunay": "delaunay"},
             self._choose_beside,
         )
-        self.beside = Plot("", tools=[self.beside_choice], pixels=(260, 170))
+        self.beside = Plot(
+            "", about=charts.ABOUT_FREQUENCY, tools=[self.beside_choice], pixels=(260, 170)
+        )
         self.restored = Plot(
             "Restored image",
-            tooltip="The BEPIT image of the replenished catalog, which should be even",
+            about="The BEPIT image again, with the added events in orange. It should now be even. "
+            "A pale band beside the outline means that the region is too small.",
             pixels=(290, 190),
         )
         self.summary, self.interval, self.tests, self.cautions = Text(), Text(), Text(), Text()
@@ -87,25 +95,26 @@ class ReplenishPanel(Panel):
             when = {"lane": card, "priority": "idle", "delay": _REST_SECONDS}
             self.watch(say, styled(card, "cf-quiet"), **when)
 
-        sliders = self.mc, self.b_value, self.g, self.h, self.window, self.step
-        controls = column(self.method, self.boundary, *sliders, actions, self.reveal, self.mode)
+        sliders = self.mc, self.b_value, self.g, self.h, self.window
+        rest = row(self.more, self.reveal)
+        controls = column(self.method, self.boundary, *sliders, actions, rest, self.mode)
         self.lay_out(
+            styled(row(self.summary, self.interval, self.tests), "cf-finding"),
             grid(
                 "218px minmax(0, 8fr) minmax(0, 5fr)",
-                "300px",
+                "285px",
                 controls,
                 self.plots.with_strip,
                 self.plots.image,
             ),
             grid(
                 "auto repeat(3, minmax(0, 1fr))",
-                "185px",
+                "175px",
                 self.estimates,
                 self.cumulative,
                 self.beside,
                 self.restored,
             ),
-            row(self.summary, self.interval, self.tests),
             self.cautions,
             self.estimates.notes,
         )
@@ -160,7 +169,7 @@ class ReplenishPanel(Panel):
         # Against its own number, the observed count would always be a straight line.
         if isinstance(axis, EventNumberAxis):
             axis = date_axis(snapshot.kept)
-        charts.draw_cumulative(self.cumulative, self._totals(snapshot), replace(axis, tick_count=2))
+        charts.draw_cumulative(self.cumulative, self._totals(snapshot), replace(axis, tick_count=3))
 
     def _draw_beside(self, snapshot: Snapshot) -> None:
         if self.beside_choice.chosen is not None:
@@ -190,7 +199,8 @@ class ReplenishPanel(Panel):
             f" Truly missing: {len(x.catalog):,}." for x in self._truly_missing(snapshot)
         )
         self.summary.say(describe_added(snapshot) + truth)
-        self.cautions.say("", snapshot.replenishment.warnings)
+        result = snapshot.replenishment
+        self.cautions.say(" ".join(getattr(result, "notes", ())), result.warnings)
 
     def _say_interval(self, snapshot: Snapshot) -> None:
         if not snapshot.replenishment.added_count:

@@ -76,6 +76,8 @@ class SimulationPanel(Panel):
     >>> panel.close()
     """
 
+    waits_for_choice = False
+
     def __init__(self, study: Any = None, **settings: Any) -> None:
         self.scenario = _changed(Scenario(), settings)
         self._made: Example | None = self.scenario.simulate() if study is None else None
@@ -97,10 +99,14 @@ class SimulationPanel(Panel):
 
         self.timeline = Timeline(self._redraw)
         self.events = Plot(
-            "Events", tooltip="The line is the true Mc(t)", tools=[self.timeline.choice]
+            "Events",
+            about=f"{charts.ABOUT_EVENTS} The line is the true Mc(t).",
+            tools=[self.timeline.choice],
         )
         self.missing = Plot(
-            "Missing so far", tooltip="Each method's account, coloured as in the table"
+            "Missing so far",
+            about="How many events each method says were missed up to each time, coloured as in "
+            "the table. A good method follows the dashed truth.",
         )
         self.problem, self.about = Text(), styled(Text(), "cf-faint")
         self.table = Text("Scores", tooltip="Each estimate, and its error relative to the truth")

@@ -5,7 +5,7 @@ Every plot draws in the unit square, so a raster, a handle and a curve line up o
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,17 +13,23 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats
 from ...errors import CatalogError
 
+_LEAST_TICKS, _MOST_TICKS = 3, 24
+# In pixels: the room that a tick is given across and up, and a label's letter, height and margin.
+_ROOM_ACROSS, _ROOM_UP = 80, 45
+_LETTER, _LINE, _MARGIN = 5.8, 11, 5
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A linear axis from ``low`` to ``high``, with at most about ``tick_count`` ticks."""
+    """A linear axis from ``low`` to ``high``, with about ``tick_count`` ticks or as fit."""
 
     label: str
     low: float
     high: float
     tick_count: int = 5
+    # Whether the ticks make a series, from which none may be left out.
+    _is_even: ClassVar[bool] = True
 
     @classmethod
     def around(cls, label: str, *values: ArrayLike, tick_count: int = 5) -> Self:
@@ -70,6 +76,33 @@ class Axis:
         values = round_values(self.low, self.high, self.tick_count)
         return {value: short_number(value, 1e3) for value in values}
 
+    def fitted_ticks(self, pixels: float, *, is_across: bool) -> dict[float, str]:
+        """Labels by unit position, for an axis of this length: three or more, and apart."""
+        if not self.tick_count:
+            return {}
+        wanted = max(self.tick_count, int(pixels / (_ROOM_ACROSS if is_across else _ROOM_UP)))
+        best: dict[float, str] = {}
+        for count in (*range(wanted, 1, -1), *range(wanted + 1, _MOST_TICKS)):
+            ticks = replace(self, tick_count=count).ticks()
+            places = np.round(self.to_unit(list(ticks)), 4) + 0.0
+            labels = zip(places.tolist(), ticks.values(), strict=True)
+            inside = {place: text for place, text in labels if 0 <= place <= 1}
+            apart = _apart(inside, pixels, is_across)
+            if len(apart) >= _LEAST_TICKS and (len(apart) == len(inside) or not self._is_even):
+                return apart
+            best = max(best, apart, key=lambda ticks: min(len(ticks), _LEAST_TICKS))
+        return best
+
+
+def _apart(ticks: dict[float, str], pixels: float, is_across: bool) -> dict[float, str]:
+    """Without the labels that would touch an earlier one."""
+    taken: dict[float, float] = {}
+    for place, text in ticks.items():
+        half = ((_LETTER * len(text) if is_across else _LINE) + _MARGIN) / 2 / pixels
+        if all(abs(place - other) >= half + reach for other, reach in taken.items()):
+            taken[place] = half
+    return {place: ticks[place] for place in sorted(taken)}
+
 
 @dataclass(frozen=True)
 class LogAxis(Axis):
@@ -88,10 +121,11 @@ class LogAxis(Axis):
 
     def ticks(self) -> dict[float, str]:
         first, last = math.ceil(math.log10(self.low)), math.floor(math.log10(self.high))
-        if self.high < 3 * self.low:
+        if self.high < 10 * self.low:
             return super().ticks()
-        if last - first < 1:
-            values = [factor * 10.0**power for power in (first - 1, first) for factor in (1, 2, 5)]
+        if last - first < 2:
+            factors = (1, 2, 5) if self.tick_count > 3 else (1, 3)
+            values = [n * 10.0**power for power in range(first - 1, last + 1) for n in factors]
             return {value: short_number(value, 1e3) for value in values}
         powers = range(first, last + 1, math.ceil((last - first + 1) / self.tick_count))
         return {10.0**power: _power_of_ten(power) for power in powers}

@@ -17,6 +17,20 @@ from .plot import INK, Plot
 
 _LABELLED_EVENTS = 6
 
+ABOUT_EVENTS = (
+    "Each dot is an earthquake, by time and magnitude. An empty wedge just after a large shock "
+    "is the gap: small events happened there, but were not recorded."
+)
+ABOUT_FREQUENCY = (
+    "How many events reach each magnitude. A complete catalog follows a straight line, the "
+    "Gutenberg–Richter law, whose slope is b. Where the curve bends away at the left, small "
+    "events are missing."
+)
+ABOUT_B = (
+    "The b-value of the events above each cutoff, ± one standard error. It is too low while the "
+    "cutoff lets in magnitudes that are partly missing, and levels off above them."
+)
+
 
 class Layer(NamedTuple):
     """Events of one kind."""
@@ -80,7 +94,8 @@ def draw_cumulative(plot: Plot, layers: Sequence[Layer], time_axis: Axis) -> Non
 def draw_curve(plot: Plot, curve: CompletenessCurve, mc: float, color: str) -> None:
     """Mc(t), sampled evenly on the screen and on both sides of each jump."""
     times = np.union1d(plot.x_axis.grid(400), [curve.onsets, np.nextafter(curve.onsets, np.inf)])
-    plot.line("curve", times, np.maximum(curve(times), mc), color)
+    levels = np.clip(curve(times), mc, float(plot.y_axis.from_unit(0.99)))
+    plot.line("curve", times, levels, color)
 
 
 def count_axis(*catalogs: Catalog, label: str = "Events ≥ M") -> LogAxis:
@@ -100,7 +115,8 @@ def draw_frequency_magnitude(plot: Plot, layers: Sequence[Layer]) -> None:
 
 def draw_b_line(plot: Plot, mc: float, count: float, b_value: float, color: str) -> None:
     """The Gutenberg–Richter law through ``count`` events at ``mc``."""
-    ends = np.array([mc, plot.x_axis.high])
+    last = mc + np.log10(max(count, 1) / plot.y_axis.low) / b_value
+    ends = np.array([mc, min(last, plot.x_axis.high)])
     plot.line("b", ends, count * 10 ** (-b_value * (ends - mc)), color, dashed=True)
 
 

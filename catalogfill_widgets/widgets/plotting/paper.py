@@ -19,9 +19,9 @@ def on_paper(plot: Plot) -> Figure:
     for mark in plot.figure.marks[1:]:
         if len(mark.x) and not getattr(mark, "enable_move", False):
             _draw_mark(axes, mark)
-    for ruler, axis in ((axes.xaxis, plot.x_axis), (axes.yaxis, plot.y_axis)):
-        ticks = axis.ticks()
-        ruler.set_ticks(axis.to_unit(list(ticks)), list(ticks.values()))
+    for ruler, axis, pixels in ((axes.xaxis, plot.x_axis, 400), (axes.yaxis, plot.y_axis, 260)):
+        ticks = axis.fitted_ticks(pixels, is_across=ruler is axes.xaxis)
+        ruler.set_ticks(list(ticks), list(ticks.values()))
         ruler.set_label_text(axis.label)
     axes.set(xlim=(0, 1), ylim=(0, 1))
     if keys := [Patch(color=_printed(color), label=label) for label, color in plot.legend.items()]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats
-from ..card import Card
+from ..card import Card, styled
 from .axes import Axis, unit_axis
 from .canvas import Canvas
 from .raster import Dots, render
@@ -75,6 +75,7 @@ class Plot(Card):
         self._on_resize: list[Callable[[], object]] = []
         self._on_key: list[Callable[[str, bool], object]] = []
         self._painting = RLock()
+        self._labelled: dict[bq.Axis, tuple[Axis, int, bool]] = {}
         self._marks: dict[str, bq.Mark] = {}
         self._on_top: list[bq.Mark] = []
         self._drawn: set[str] = set()
@@ -88,10 +89,19 @@ class Plot(Card):
         """Call this when ``size`` changes. The raster and the ticks follow by themselves."""
         self._on_resize.append(callback)
 
-    def on_key(self, callback: Callable[[str, bool], object]) -> None:
-        """Let the plot take the focus, and report each key, and whether Shift is held."""
+    def on_key(self, callback: Callable[[str, bool], object], keys: str = "") -> None:
+        """Let the plot take the focus, and report each key, and whether Shift is held.
+
+        ``keys`` says what they do, while the plot has the keyboard's focus.
+        """
         self._on_key.append(callback)
+        self._spoken = styled(w.HTML(escape(keys)), "cf-spoken")
+        self.body.children += (self._spoken,)
         self.add_class("cf-keys")
+
+    def speak(self, text: str) -> None:
+        """Say what a key did, on the screen and to a screen reader."""
+        self._spoken.value = escape(text)
 
     def press(self, key: str, shift: bool = False) -> None:
         """A key by the browser's name for it, or "Blur" when the focus leaves."""
@@ -116,8 +126,11 @@ class Plot(Card):
 
     def _show_ticks(self) -> None:
         with self._painting:
-            for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=True):
-                _label(ruler, axis)
+            axes = (self.x_axis, self.size[0], True), (self.y_axis, self.size[1], False)
+            for ruler, wanted in zip(self._rulers, axes, strict=True):
+                if self._labelled.get(ruler) != wanted:
+                    self._labelled[ruler] = wanted
+                    _label(ruler, *wanted)
 
     def _paint(self) -> None:
         with self._painting:
@@ -129,7 +142,7 @@ class Plot(Card):
         """Points that the user can drag. Their owner places them, in unit coordinates."""
         look = {"colors": [PAPER], "stroke": INK, "marker": marker, "default_size": size}
         nowhere = {"x": np.empty(0), "y": np.empty(0), "scales": self.scales}
-        mark = bq.Scatter(**nowhere, **look, enable_move=True, **options)
+        mark = bq.Scatter(**nowhere, **look, enable_move=True, apply_clip=False, **options)
         self.keep_on_top(mark)
         return mark
 
@@ -289,11 +302,8 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[moves], y[moves]
 
 
-def _label(ruler: bq.Axis, axis: Axis) -> None:
-    ticks = {
-        round(float(axis.to_unit(value)), 4) + 0.0: text for value, text in axis.ticks().items()
-    }
-    shown = {position: text for position, text in ticks.items() if 0 <= position <= 1} or {0.0: ""}
+def _label(ruler: bq.Axis, axis: Axis, pixels: int, is_across: bool) -> None:
+    shown = axis.fitted_ticks(pixels, is_across=is_across) or {0.0: ""}
     labels = {f"{position:g}": text for position, text in shown.items()}
     # The labels go first: bqplot draws new ticks with the labels that it had before.
     assign(ruler, label=axis.label, tick_labels=labels)

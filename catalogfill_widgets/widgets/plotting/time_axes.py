@@ -1,4 +1,4 @@
-"""The three ways to lay out time: by date, by event number, and by log time since a shock."""
+"""The ways to lay out time: by date, by event number, and by log time since one shock or each."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR, Catalog
+from ...completeness.shocks import gap_openers, opens_sequence
 from .axes import Axis, round_values, short_number
 
 _SECOND = 1 / 86_400
@@ -19,17 +20,18 @@ _DATE_STEPS = [
     *((n, f"{n}D", "%d %b") for n in (1, 2, 4, 7, 14)),
     *((30.4 * n, f"{n}MS", "%b %Y") for n in (1, 2, 3, 6)),
 ]
+_UNITS = {"s": _SECOND, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "y": DAYS_PER_YEAR}
+# Where not all fit, the earlier ones are labelled.
 _LAGS = {
-    "1 s": _SECOND,
-    "10 s": 10 * _SECOND,
-    "1 min": 1 / 1440,
-    "10 min": 1 / 144,
-    "1 h": 1 / 24,
-    "1 d": 1.0,
-    "10 d": 10.0,
-    "100 d": 100.0,
-    **{f"{short_number(10.0**n)} y": 10.0**n * DAYS_PER_YEAR for n in range(1, 7)},
+    f"{short_number(count)} {unit}": count * _UNITS[unit]
+    for count, unit in [
+        *((1, "h"), (1, "d"), (1, "min"), (100, "d"), (10, "d"), (10, "min"), (10, "s"), (1, "s")),
+        *((10**power, "y") for power in range(1, 7)),
+    ]
 }
+# The shocks that get a stretch of their own: so many, this near the largest in magnitude, and not
+# within so many days after a larger one, whose stretch shows them.
+_MOST_STRETCHES, _STRETCH_RANGE, _STRETCH_APART = 4, 1.25, 0.25
 
 
 @dataclass(frozen=True)
@@ -100,13 +102,68 @@ class LogTimeAxis(Axis):
     def _unstretch(self, values: Floats) -> Floats:
         return self.shock_time + self.shortest_lag * np.sinh(values)
 
+    _is_even = False
+
     def ticks(self) -> dict[float, str]:
-        ticks, taken = {}, -np.inf
-        for label, lag in _LAGS.items():
-            position = float(self.to_unit(self.shock_time + lag))
-            if lag >= 2 * self.shortest_lag and position - taken > 0.55 / self.tick_count:
-                ticks[self.shock_time + lag], taken = label, position
+        return _lag_ticks(self.shock_time, self.shortest_lag, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class ShocksAxis(Axis):
+    """Log time that starts afresh at each large shock, so that every gap is spread out.
+
+    The time before the first shock is linear, and takes the share ``lead`` of the whole.
+    """
+
+    #: The time, magnitude and shortest lag of each.
+    shocks: tuple[tuple[float, float, float], ...] = field(kw_only=True)
+    span: tuple[float, float] = field(kw_only=True)
+    lead: float = field(kw_only=True)
+    _is_even = False
+
+    @cached_property
+    def _stretches(self) -> tuple[Floats, Floats, Floats, float]:
+        """Each shock's time, shortest lag and place, and the length of a day before the first."""
+        times, _, lags = np.array(self.shocks).T
+        widths = np.arcsinh(np.diff(times, append=self.span[1]) / lags)
+        day = self.lead / (1 - self.lead) * widths.sum() / (times[0] - self.span[0])
+        return times, lags, np.cumsum(widths) - widths, day
+
+    def _stretch(self, values: Floats) -> Floats:
+        times, lags, places, day = self._stretches
+        last = np.maximum(np.searchsorted(times, values, side="right") - 1, 0)
+        since = values - times[last]
+        return np.where(since < 0, since * day, places[last] + np.arcsinh(since / lags[last]))
+
+    def _unstretch(self, values: Floats) -> Floats:
+        times, lags, places, day = self._stretches
+        last = np.maximum(np.searchsorted(places, values, side="right") - 1, 0)
+        beyond = values - places[last]
+        return times[last] + np.where(beyond < 0, beyond / day, lags[last] * np.sinh(beyond))
+
+    def ticks(self) -> dict[float, str]:
+        by_size = sorted(self.shocks, key=lambda shock: -shock[1])
+        ticks = {time: f"M{magnitude:.1f}" for time, magnitude, _ in by_size}
+        ends = [*(time for time, _, _ in self.shocks[1:]), self.span[1]]
+        for (time, _, lag), end in zip(self.shocks, ends, strict=True):
+            ticks |= _lag_ticks(time, lag, max(time, self.low), min(end, self.high))
+        if self.high <= self.shocks[0][0]:
+            ticks |= _even_lag_ticks(self.shocks[0][0], self.low, self.high)
         return ticks
+
+
+def _lag_ticks(shock: float, shortest_lag: float, low: float, high: float) -> dict[float, str]:
+    least = max(2 * shortest_lag, low - shock)
+    ticks = {shock + lag: text for text, lag in _LAGS.items() if least <= lag <= high - shock}
+    is_zoomed = len(ticks) < 3 and low > shock
+    return ticks | _even_lag_ticks(shock, low, high) if is_zoomed else ticks
+
+
+def _even_lag_ticks(shock: float, low: float, high: float) -> dict[float, str]:
+    reach = max(abs(low - shock), abs(high - shock))
+    unit = next((unit for unit in reversed(_UNITS) if 2 * _UNITS[unit] <= reach), "s")
+    counts = round_values((low - shock) / _UNITS[unit], (high - shock) / _UNITS[unit], 8)
+    return {shock + count * _UNITS[unit]: f"{short_number(count)} {unit}" for count in counts}
 
 
 def date_axis(catalog: Catalog, tick_count: int = 4) -> DateAxis:
@@ -116,30 +173,57 @@ def date_axis(catalog: Catalog, tick_count: int = 4) -> DateAxis:
 
 
 def time_axis(catalog: Catalog, scale: str | float, tick_count: int = 5) -> Axis:
-    """The axis for "date", for "number", or for log time since the shock on a given day."""
+    """The axis for "date", "number" or "shocks", or for log time since the shock on a day."""
     if scale == "date":
         return date_axis(catalog, tick_count - 1)
     if scale == "number":
         return EventNumberAxis(
             "Event number", catalog.start, catalog.end, tick_count, catalog=catalog
         )
+    if scale == "shocks":
+        return _shocks_axis(catalog, tick_count)
     onset = float(scale)
-    later = catalog.time[catalog.time > onset]
     return LogTimeAxis(
         f"Time since the M{catalog.magnitude[catalog.time == onset].max():.1f}",
         onset,
         catalog.end,
         tick_count,
         shock_time=onset,
-        shortest_lag=max((later[0] - onset) / 4, _SECOND) if len(later) else 1.0,
+        shortest_lag=_shortest_lag(catalog, onset),
     )
 
 
-def best_time_scale(catalog: Catalog) -> str:
-    """Log time where one shock and its aftershocks make up the catalog; otherwise event number."""
+def _shortest_lag(catalog: Catalog, onset: float) -> float:
+    later = catalog.time[np.searchsorted(catalog.time, onset, side="right") :]
+    return max(float(later[0] - onset) / 4, _SECOND) if len(later) else 1.0
+
+
+def _shocks_axis(catalog: Catalog, tick_count: int) -> ShocksAxis:
+    shocks = tuple((t, m, _shortest_lag(catalog, t)) for t, m in stretched_shocks(catalog))
+    first, magnitude, lag = shocks[0]
+    # With nothing before the shock, a margin still keeps it and the handles under it whole.
+    start = min(catalog.start, first - lag)
+    lead = 0.015 + 0.25 * float(np.mean(catalog.time < first)) + 0.03 * (catalog.start < first)
+    label = "Time since each large shock" if shocks[1:] else f"Time since the M{magnitude:.1f}"
+    span = start, catalog.end
+    return ShocksAxis(label, *span, tick_count, shocks=shocks, span=span, lead=lead)
+
+
+def stretched_shocks(catalog: Catalog) -> list[tuple[float, float]]:
+    """The (time, magnitude) of the shocks that structure a sequence. Other catalogs have none."""
     if len(catalog) == 0 or catalog.calendar_years:
-        return "number"
-    largest = catalog.magnitude.argmax()
-    rivals = np.flatnonzero(catalog.magnitude > catalog.magnitude[largest] - 1.0)
-    near = np.abs(rivals - largest) < 0.02 * len(catalog)
-    return "log" if near.all() and largest < 0.5 * len(catalog) else "number"
+        return []
+    shocks = gap_openers(catalog, catalog.magnitude.min())
+    chosen: list[tuple[float, float]] = []
+    for time, magnitude in shocks[np.argsort(-shocks[:, 1], kind="stable")].tolist():
+        is_large = magnitude >= shocks[:, 1].max() - _STRETCH_RANGE
+        is_apart = not any(0 <= time - larger < _STRETCH_APART for larger, _ in chosen)
+        if is_large and is_apart and time < catalog.end:
+            chosen.append((time, magnitude))
+    rows = np.searchsorted(catalog.time, [time for time, _ in chosen])
+    bursts = [opens_sequence(catalog.time, catalog.magnitude, row) for row in rows]
+    if not any(bursts):
+        return []
+    # The largest may show no burst, where the network was swamped already.
+    leading = [chosen[0], *(s for s, burst in zip(chosen[1:], bursts[1:], strict=True) if burst)]
+    return sorted(leading[:_MOST_STRETCHES])

@@ -9,7 +9,7 @@ from ....models.fitting.search_space import SYMBOLS
 from ....study.parameters import FITS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ...card import Text, column, grid
+from ...card import Finding, Text, column, grid
 from ...controls import gap as gap_controls
 from ...controls.brush import FitBrush
 from ...controls.job import JobBar
@@ -21,6 +21,8 @@ from ...plotting.plot import INK, Plot
 from ..estimates import Estimates
 
 _RATE_BINS = 70
+# A band wider than this factor says only that the rate is unknown, and would squash the curves.
+_WIDEST_BAND = 1e3
 
 
 class FitView(Panel):
@@ -30,7 +32,10 @@ class FitView(Panel):
         self.timeline = Timeline(self._redraw_over_time)
         self._parent_magnitude: float | None = None
         self.parent = Slider(
-            "Parent M", "The triggering event's magnitude", (0, 9, 0.1), self._set_parent
+            "By a shock of magnitude",
+            "The size of the event whose aftershocks are shown",
+            (0, 9, 0.1),
+            self._set_parent,
         )
         sliders = [gap_controls.mc_slider(self), gap_controls.b_slider(self)]
         sliders += [gap_controls.g_slider(self), gap_controls.h_slider(self)]
@@ -38,18 +43,21 @@ class FitView(Panel):
         self.estimates = Estimates(self, lambda: False, detailed=True)
         self.rates = Plot(
             "Rate",
-            tooltip="Each model's rate of all events above Mc, and the rate of those recorded",
+            about="Events a day, as recorded and as each fit has it. In a gap, a fit that allows "
+            "for missed events runs above the record. Elsewhere all should follow it.",
             tools=[self.timeline.choice],
             margin={"bottom": 4},
         )
         self.strip = FitBrush(self, self.timeline.axis)
         self.triggering = Plot(
-            "Triggering",
-            tooltip="Direct aftershocks of one event, with 90% bands",
+            "Aftershocks triggered",
+            about="The direct aftershocks that each fit expects of one shock, with 90% bands. "
+            "The height depends on K and α, the bend on c, and the slope on p.",
             tools=[self.parent],
         )
-        self.pooled = Text()
+        self.finding, self.pooled = Finding(), Text()
 
+        self.watch(self._say_finding, self.finding, lane="curves")
         self._rates = self.watch(self._draw_rates, self.rates, lane="curves")
         self._triggering = self.watch(self._draw_triggering, self.triggering, lane="curves")
         self.ensemble = JobBar(
@@ -57,9 +65,10 @@ class FitView(Panel):
         )
 
         self.lay_out(
+            self.finding,
             grid(
                 "340px minmax(0, 1fr)",
-                "255px 225px",
+                "245px 215px",
                 column(self.estimates),
                 column(self.rates, self.strip),
                 column(*sliders, self.ensemble, self.pooled),
@@ -75,6 +84,18 @@ class FitView(Panel):
     def _set_parent(self, magnitude: float) -> None:
         self._parent_magnitude = magnitude
         self._triggering.refresh()
+
+    def _say_finding(self, snapshot: Snapshot) -> None:
+        fits = _fits(snapshot)
+        words = {kind: f"α = {fit.alpha:.2f} and p = {fit.p:.2f}" for kind, fit in fits.items()}
+        events = f"For events of M {snapshot.mc:g} or more"
+        if snapshot.region and {"censored", "observed"} <= words.keys():
+            return self.finding.say(
+                f"{events}, allowing for the gap gives {words['censored']}. "
+                f"Ignoring it gives {words['observed']}."
+            )
+        kind = next(iter(words))
+        return self.finding.say(f"{events}, the {kind} fit gives {words[kind]}.")
 
     def _draw_rates(self, snapshot: Snapshot) -> None:
         axis = self.timeline.axis(snapshot)
@@ -98,11 +119,15 @@ class FitView(Panel):
             self.parent.limits = snapshot.mc, magnitude + 1, 0.1
             self.parent.show(magnitude, is_automatic=True)
         span = max(catalog.end - catalog.start, 1e-3)
-        lags = LogAxis("Days since the parent", span * 1e-6, span, 7)
+        lags = LogAxis("Days since the shock", span * 1e-6, span, 7)
         curves = {
             kind: fit.triggering(lags.grid(80), magnitude) for kind, fit in _fits(snapshot).items()
         }
-        rates = LogAxis.around("Aftershocks a day", *(curve["rate"] for curve in curves.values()))
+        for curve in curves.values():
+            curve["low"] = np.maximum(curve["low"], curve["rate"] / _WIDEST_BAND)
+            curve["high"] = np.minimum(curve["high"], curve["rate"] * _WIDEST_BAND)
+        drawn = (curve[name] for curve in curves.values() for name in ("low", "rate", "high"))
+        rates = LogAxis.around("Aftershocks a day", *drawn)
         with self.triggering.drawing(lags, rates) as plot:
             for kind, curve in curves.items():
                 color = palette.FIT[kind]

@@ -8,7 +8,7 @@ from ....analysis.sweep import PARAMETERS
 from ....models.fitting.search_space import SYMBOLS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ...card import Text, grid, row, styled
+from ...card import Finding, Text, grid, row, styled
 from ...controls.job import JobBar
 from ...inputs import Choice, set_visible, switch
 from ...panel import Panel
@@ -19,6 +19,17 @@ _SYMBOLS = {**SYMBOLS, "a": "A"}
 _LINEAR = ("alpha", "p")
 _WILD_ERROR = 0.5
 _OMORI = ("k", "c", "p")
+_TITLES = {
+    "mu": "Background rate",
+    "k": "Productivity",
+    "alpha": "Growth with magnitude",
+    "c": "Delay",
+    "p": "Decay",
+    "a": "Direct aftershocks",
+}
+_ABOUT = "Refitted to the events above each cutoff, ± one standard error. "
+_STEADY = "Where no events are missing it stays level, so a drift at low cutoffs betrays the gap."
+_SCALED = "It changes with the cutoff in any catalog, so look for where the fits come together."
 
 
 class SweepView(Panel):
@@ -30,13 +41,20 @@ class SweepView(Panel):
         self.as_table = switch("Table", "Show the numbers in place of the plots", self._rerun)
 
         self.plots = {
-            name: Plot(_SYMBOLS[name], tooltip="± one standard error") for name in PARAMETERS
+            name: Plot(
+                f"{_TITLES[name]}, {_SYMBOLS[name]}",
+                about=_ABOUT + (_STEADY if name in ("alpha", "c", "p") else _SCALED),
+            )
+            for name in PARAMETERS
         }
+        self.finding = Finding()
         self.table = styled(Text(), "cf-scroll")
-        self._plots = grid("repeat(3, 1fr)", "225px 225px", *self.plots.values())
-        self.job = JobBar(self, "Sweep", self._draw, self.table, *self.plots.values())
+        self._plots = grid("repeat(3, 1fr)", "215px 215px", *self.plots.values())
+        self.job = JobBar(self, "Sweep", self._draw, self.finding, self.table, *self.plots.values())
 
-        self.lay_out(row(self.job, self.model, self.as_table), self._plots, self.table)
+        self.lay_out(
+            self.finding, row(self.job, self.model, self.as_table), self._plots, self.table
+        )
 
     def _rerun(self, *_: object) -> None:
         self.job.subscription.refresh()
@@ -45,6 +63,7 @@ class SweepView(Panel):
         table = snapshot.sweep.to_dataframe()
         table = table[table["model"] == self.model.chosen]
         names = PARAMETERS if self.model.chosen == "etas" else _OMORI
+        self.finding.say(_describe_drift(table, "alpha" if "alpha" in names else "p"))
         set_visible(self._plots, not self.as_table.value)
         if self.as_table.value:
             return self.table.tabulate(
@@ -53,24 +72,47 @@ class SweepView(Panel):
         for name, plot in self.plots.items():
             set_visible(plot, name in names)
             if name in names:
-                _draw_parameter(plot, name, table, has_key=name == names[0])
+                _draw_parameter(plot, name, table, has_key=name == "p")
         return self.table.say("", snapshot.sweep.warnings)
 
 
-def _draw_parameter(plot: Plot, name: str, table: pd.DataFrame, has_key: bool) -> None:
-    values = table[name].to_numpy(float)
-    # A wild fit to a few events would squash the rest, so it may run off the plot.
-    is_sound = (values > 0) & (table[f"{name}_stderr"].to_numpy(float) < values * _WILD_ERROR)
-    usual = values[is_sound] if is_sound.any() else values[np.isfinite(values) & (values > 0)]
-    y_axis = (Axis if name in _LINEAR else LogAxis).around(
-        _SYMBOLS[name], usual if len(usual) else 1
+def _is_sound(table: pd.DataFrame, name: str) -> pd.Series:
+    return (table[name] > 0) & (table[f"{name}_stderr"] < table[name] * _WILD_ERROR)
+
+
+def _describe_drift(table: pd.DataFrame, name: str) -> str:
+    sound = table[_is_sound(table, name)]
+    if sound["cutoff"].nunique() < 2:
+        return f"Too few cutoffs give a usable {_SYMBOLS[name]} to show a drift."
+    ranges = (
+        f"{rows[name].min():.2f} to {rows[name].max():.2f} ({kind})"
+        for kind, rows in sound.groupby("kind", sort=False)
     )
+    return (
+        f"Over cutoffs from M {sound['cutoff'].min():.1f} to {sound['cutoff'].max():.1f}, "
+        f"{_SYMBOLS[name]} spans {', '.join(ranges)}. A fit that can be trusted holds steady."
+    )
+
+
+def _draw_parameter(plot: Plot, name: str, table: pd.DataFrame, has_key: bool) -> None:
+    values, errors = table[name].to_numpy(float), table[f"{name}_stderr"].to_numpy(float)
+    # A wild fit to a few events would squash the rest, so it is left to the table.
+    is_sound = _is_sound(table, name).to_numpy()
+    is_shown = is_sound if is_sound.any() else np.isfinite(values) & (values > 0)
+    table = table.assign(value=np.where(is_shown, values, np.nan))
+    table = table.assign(error=np.where(is_sound, errors, np.nan))
+    extent = table["value"], table["value"] - table["error"], table["value"] + table["error"]
+    kind_of_axis = Axis if name in _LINEAR else LogAxis
+    y_axis = kind_of_axis.around(_SYMBOLS[name], *(extent if is_shown.any() else [1]))
     with plot.drawing(Axis.around("Cutoff magnitude", table["cutoff"]), y_axis):
         if not np.isfinite(values).any():
             plot.key("infinite where p ≤ 1" if name == "a" else "not fitted", palette.MUTED)
+        elif not is_shown.all():
+            plot.key(f"{np.sum(~is_shown)} too uncertain to draw", palette.MUTED)
         for kind, rows in table.groupby("kind", sort=False):
-            value, error, color = rows[name], rows[f"{name}_stderr"], palette.FIT[kind]
+            value, error, color = rows["value"], rows["error"], palette.FIT[kind]
             plot.band(f"{kind} error", rows["cutoff"], value - error, value + error, color)
-            plot.line(kind, rows["cutoff"], value.where(np.isfinite(value)), color)
+            plot.line(kind, rows["cutoff"], value, color)
+            plot.markers(f"{kind} fits", rows["cutoff"][value > 0], value[value > 0], color, size=9)
             if has_key:
                 plot.key(kind, color)

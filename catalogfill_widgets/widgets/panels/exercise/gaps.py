@@ -5,13 +5,13 @@ import numpy as np
 from .... import palette
 from ....completeness.boundary import Region
 from ....completeness.helmstetter import Helmstetter
-from ....errors import CatalogError
+from ....errors import Advice, CatalogError
 from ....study.snapshot import Snapshot
 from ...controls.polygon import TOOLS, PolygonEditor, Space
 from ...inputs import Choice, button
 from ...plotting import charts
 from ...plotting.plot import Plot
-from ..region_plots import SQUARE
+from ..region_plots import ABOUT_IMAGE, SQUARE
 from .tools import Worksheet, events_plot
 
 
@@ -21,7 +21,7 @@ class CurveWorksheet(Worksheet):
     def furnish(self) -> list[Plot]:
         self.g = self.tool("G", "A larger G lowers the curve", (2.5, 7.0, 0.05), 3.0)
         self.h = self.tool("H", "A larger H steepens the curve", (0.1, 1.5, 0.01), 0.3)
-        self.events = Plot("Events", pixels=(1000, 300))
+        self.events = events_plot()
         return [self.events]
 
     def draw(self, snapshot: Snapshot) -> None:
@@ -42,15 +42,10 @@ class PolygonWorksheet(Worksheet):
 
     def furnish(self) -> list[Plot]:
         self.events = events_plot()
-        self.image = Plot("BEPIT image", tooltip="Events by rank", pixels=(520, 300))
+        self.image = Plot("BEPIT image", about=ABOUT_IMAGE, pixels=(520, 300))
         self._start_again()
         floor = self.exercise.catalog.threshold(self.exercise.mc)
-        x, y = self.event_axes()
-        on_axes = Space(
-            lambda time, magnitude: (x.to_unit(time), y.to_unit(magnitude)),
-            lambda across, up: (x.from_unit(across), y.from_unit(up)),
-            floor,
-        )
+        on_axes = Space.of_axes(*self.event_axes(), floor)
         self.editors = (
             PolygonEditor(self, self.events, lambda snapshot: on_axes),
             PolygonEditor(
@@ -77,7 +72,7 @@ class PolygonWorksheet(Worksheet):
             result = snapshot.replenishment
         except CatalogError as error:
             catalog = snapshot.kept
-            self.reading.say("", [str(error)])
+            self.reading.say("", [Advice.of(error)])
         else:
             catalog = result.catalog
             self.reading.say(f"BEPIT adds {result.added_count:,} events to your region.")

@@ -20,7 +20,7 @@ class SlopeWorksheet(Worksheet):
     def furnish(self) -> list[Plot]:
         self.cutoff = self.cutoff_tool(_REACH)
         self.slope = self.tool("Slope", "The b-value of your line", (0.3, 2.0, 0.01), 1.0)
-        self.frequency = Plot("Frequency–magnitude")
+        self.frequency = Plot("Frequency–magnitude", about=charts.ABOUT_FREQUENCY)
         self.beside = self._make_beside()
         return [self.beside, self.frequency]
 
@@ -70,11 +70,14 @@ class McWorksheet(SlopeWorksheet):
         mc = self.exercise.mc
         cutoffs = np.round(np.arange(mc, mc + _REACH + 0.05, 0.1), 1)
         self._table = b_against_cutoff(self.exercise.catalog, cutoffs).dropna()
-        return Plot("b by cutoff", tooltip="± one standard error")
+        return Plot("b by cutoff", about=charts.ABOUT_B)
 
     def _draw_beside(self, cutoff: float) -> None:
         cutoffs, b, error = (self._table[name].to_numpy() for name in ("cutoff", "b", "stderr"))
-        axes = Axis.around("Cutoff magnitude", cutoffs, tick_count=7), Axis.around("b", b, 1.2)
+        axes = (
+            Axis.around("Cutoff magnitude", cutoffs, tick_count=7),
+            Axis.around("b", b - error, b + error, 1.2),
+        )
         with self.beside.drawing(*axes) as plot:
             plot.band("error", cutoffs, b - error, b + error, palette.OBSERVED)
             plot.line("b", cutoffs, b, palette.OBSERVED)

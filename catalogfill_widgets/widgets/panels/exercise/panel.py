@@ -6,7 +6,7 @@ from html import escape
 import ipywidgets as w
 
 from .... import palette
-from ....errors import CatalogError
+from ....errors import Advice, CatalogError
 from ....study.study import Study
 from ....teaching.exercises.course import EXERCISES, exercise
 from ...card import column, row, styled
@@ -81,7 +81,7 @@ class ExercisePanel(Panel):
             row(self.name, styled(self.seed, "cf-box"), self.progress),
             self.question,
             self._slot,
-            row(*self.boxes, check, self.give_up),
+            styled(row(*self.boxes, check, self.give_up), "cf-submits"),
             self.verdict,
         )
 
@@ -111,7 +111,7 @@ class ExercisePanel(Panel):
             answer = [*map(_number, self.boxes[: len(self.exercise.unknowns)])] or self.study.region
             verdict = self.exercise.check(answer)
         except CatalogError as error:
-            return self._say("", str(error), palette.MUTED)
+            return self._say("", Advice.of(error).on_screen, palette.MUTED)
         self._tries[self._key] += 1
         if not verdict:
             return self._say("✗ Not yet.", verdict.message, palette.ALERT)

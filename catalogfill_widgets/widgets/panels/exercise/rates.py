@@ -16,6 +16,14 @@ from .tools import Worksheet, events_plot
 
 _SHORTEST_LAG = 0.01
 _BINS_PER_DECADE = 5
+_ABOUT_RATE = (
+    "Recorded events a day, against the time since the mainshock. On these logarithmic axes the "
+    "Omori–Utsu law is a straight line of slope −p."
+)
+_ABOUT_ALPHA = (
+    "ETAS's α, fitted to the events above each cutoff, ± one standard error. It stops drifting "
+    "once the cutoff clears the gap."
+)
 
 
 class DecayWorksheet(Worksheet):
@@ -26,7 +34,7 @@ class DecayWorksheet(Worksheet):
         self.cutoff = self.cutoff_tool(2.0)
         self.log_k = self.tool("log₁₀ K", "The height of your line at one day", (0, 4, 0.01), 2.0)
         self.p = self.tool("p", "The steepness of your line", (0.2, 2.0, 0.01), 0.5)
-        self.events, self.rates = events_plot(), Plot("Rate")
+        self.events, self.rates = events_plot(), Plot("Rate", about=_ABOUT_RATE)
         return [self.events, self.rates]
 
     def draw(self, snapshot: Snapshot) -> None:
@@ -81,7 +89,7 @@ class AlphaWorksheet(Worksheet):
 
     def furnish(self) -> list[Plot]:
         self.cutoff = self.cutoff_tool(self._REACH)
-        self.events, self.alphas = events_plot(), Plot("α by cutoff")
+        self.events, self.alphas = events_plot(), Plot("α by cutoff", about=_ABOUT_ALPHA)
         return [self.events, self.alphas]
 
     @cached_property
@@ -96,7 +104,10 @@ class AlphaWorksheet(Worksheet):
         cutoffs, alpha, error, count = (
             self._fits[name].to_numpy(float) for name in ("cutoff", "alpha", "alpha_stderr", "n")
         )
-        axes = Axis.around("Cutoff magnitude", cutoffs), Axis("α", 0.8, 3.2, 6)
+        axes = (
+            Axis.around("Cutoff magnitude", cutoffs),
+            Axis.around("α", alpha - error, alpha + error, 1, 3),
+        )
         with self.alphas.drawing(*axes) as plot:
             plot.band("error", cutoffs, alpha - error, alpha + error, palette.OBSERVED)
             plot.line("alpha", cutoffs, alpha, palette.OBSERVED)

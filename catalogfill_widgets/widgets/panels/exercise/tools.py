@@ -87,4 +87,4 @@ class Worksheet(Panel):
 
 
 def events_plot() -> Plot:
-    return Plot("Events", pixels=(520, 300))
+    return Plot("Events", about=charts.ABOUT_EVENTS, pixels=(520, 300))
