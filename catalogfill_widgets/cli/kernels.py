@@ -2,14 +2,16 @@
 
 import os
 import platform
+import signal
 import sys
+import threading
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from importlib.metadata import version
 from multiprocessing import get_context
+from multiprocessing.pool import AsyncResult, Pool
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -27,7 +29,7 @@ def _replenishing() -> None:
     example = cf.example()
     catalog, mc = example.observed, example.mc
     curve = cf.find_completeness(catalog, mc)
-    cf.bepit(catalog, mc, curve.to_polygon(catalog, mc, max_vertices=8), seed=0)
+    cf.bepit(catalog, mc, curve, seed=0)
     cf.restore(catalog, mc, seed=0)
     cf.estimate_b(catalog, mc, method="more_positive")
 
@@ -48,14 +50,15 @@ def _hawkes(kernel: str) -> None:
     fit.offspring_density(example.mc + 1)
 
 
-#: The slowest to compile come first, so that the processes end together.
+#: What the first screen needs comes first. Then the slowest, so that the processes end together.
 WARM_UPS: dict[str, Callable[[], None]] = {
-    "nonparametric Hawkes": partial(_hawkes, "nonparametric"),
-    "semiparametric Hawkes": partial(_hawkes, "semiparametric"),
     "BEPIT and RESTORE": _replenishing,
     "ETAS and Omori": _etas,
+    "nonparametric Hawkes": partial(_hawkes, "nonparametric"),
+    "semiparametric Hawkes": partial(_hawkes, "semiparametric"),
     "parametric Hawkes": partial(_hawkes, "etas"),
 }
+_FIRST_SCREEN = tuple(WARM_UPS)[:2]
 
 
 def warm_up(name: str) -> None:
@@ -70,35 +73,56 @@ _PACKAGE = Path(__file__).parents[1]
 
 def compile_kernels() -> None:
     """Compile whatever is not in the cache, and make a note of it."""
-    _warm_up_all()
-    # Without the note, the next start only takes a few seconds to find the kernels compiled.
-    with suppress(OSError):
-        _note().parent.mkdir(parents=True, exist_ok=True)
-        _note().write_text(_fingerprint())
+    with _pool() as pool, Steps(len(WARM_UPS)) as steps:
+        runs = {name: pool.apply_async(warm_up, [name]) for name in WARM_UPS}
+        for name, run in runs.items():
+            steps.begin(f"Compiling {name}")
+            run.get()
+    _make_note()
     say("The kernels are compiled.")
 
 
-def compile_on_first_use() -> None:
-    """Compile, unless that has been done for this very installation."""
+def compile_on_first_use() -> threading.Thread | None:
+    """Start compiling in the background, unless that has been done for this very installation.
+
+    Whatever a panel needs before it is ready, the notebook's kernel compiles for itself.
+    """
     with suppress(OSError, UnicodeError):
         if _note().read_text() == _fingerprint():
-            return
-    say("Compiling the numerical kernels. This happens once, and takes about a minute.")
-    compile_kernels()
+            return None
+    say("Compiling the numerical kernels in the background. This happens once.")
+    pool = _pool()
+    runs = [pool.apply_async(_warm_up_meanwhile, [name]) for name in WARM_UPS]
+    waiting = threading.Thread(target=_finish, args=(pool, runs), daemon=True)
+    waiting.start()
+    return waiting
 
 
-def _warm_up_all() -> None:
-    """Run every method once. Numba compiles one thing at a time, so each gets a process."""
+def _pool() -> Pool:
+    """Numba compiles one thing at a time, so each gets a process. They end with this one."""
     processes = min(usable_cores(), _MOST_PROCESSES)
-    pool = ProcessPoolExecutor(processes, mp_context=get_context("spawn"))
-    try:
-        with Steps(len(WARM_UPS)) as steps:
-            runs = {name: pool.submit(warm_up, name) for name in WARM_UPS}
-            for name, run in runs.items():
-                steps.begin(f"Compiling {name}")
-                run.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return get_context("spawn").Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+
+
+def _warm_up_meanwhile(name: str) -> None:
+    if name not in _FIRST_SCREEN and hasattr(os, "nice"):
+        os.nice(19)
+    warm_up(name)
+
+
+def _finish(pool: Pool, runs: list[AsyncResult]) -> None:
+    with pool:
+        for run in runs:
+            run.wait()
+    if all(run.successful() for run in runs):
+        _make_note()
+
+
+def _make_note() -> None:
+    # Without the note, the next start only looks again, and finds the kernels compiled.
+    with suppress(OSError):
+        _note().parent.mkdir(parents=True, exist_ok=True)
+        _note().write_text(_fingerprint())
 
 
 def _note() -> Path:

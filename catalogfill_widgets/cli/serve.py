@@ -1,5 +1,6 @@
 """``catalogfill lab`` and ``catalogfill app``: the workbench in a browser."""
 
+import os
 from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,10 +16,12 @@ from .starter import EXERCISES_CODE, notebook_text, source_code, starter_noteboo
 _LAB_SETTINGS = {
     # In a container there is often no other user.
     "ServerApp.allow_root": True,
-    # These three would each reach for the network.
+    # The next three would each reach for the network.
     "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     "LabApp.news_url": None,
     "LabApp.extension_manager": "readonly",
+    # This one runs the notebook's first cell.
+    "LabApp.extra_labextensions_path": Path(__file__).with_name("labextensions"),
 }
 _APP_SETTINGS = {
     # Every visit starts a kernel. One whose page has gone is ended after ten minutes.
@@ -31,7 +34,9 @@ def serve_lab(arguments: Namespace) -> None:
     file, folder = _checked_file(arguments), Path.cwd()
     if file is not None and file.is_relative_to(folder):
         file = file.relative_to(folder)  # The notebook still works if the folder moves.
-    notebook = starter_notebook(folder, file, given(arguments, READING))
+    reading = given(arguments, READING)
+    notebook = starter_notebook(folder, file, reading)
+    os.environ["CATALOGFILL_STARTER"] = workbench_code(source_code(file, reading))
     if not arguments.no_compile:
         compile_on_first_use()
 

@@ -10,7 +10,6 @@ from ..errors import CatalogError
 _LONGEST_STEM = 40
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _CODE = """\
-# Press Shift+Enter to show the workbench.
 import catalogfill_widgets as cf
 
 bench = cf.Workbench({source})

@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -88,6 +89,12 @@ def serving(command, folder, url):
             process.wait(30)
 
 
+def printed_address(folder, start):
+    """The address with a token that a server prints for its user."""
+    pattern, log = re.escape(start) + r"\?token=\w+", folder / "server.log"
+    return wait_for(lambda: re.search(pattern, log.read_text()), "the address")[0]
+
+
 class Lab:
     """A running JupyterLab. Its page is slow to load, so notebooks take turns in one."""
 
@@ -145,6 +152,10 @@ class Notebook:
 
     def __init__(self, page):
         self.page = page
+
+    def open(self, path):
+        self.page.evaluate(_OPEN, path)
+        self.page.wait_for_function(_KERNEL_IS_IDLE)
 
     def command(self, name):
         self.page.evaluate("async (name) => { await jupyterapp.commands.execute(name) }", name)

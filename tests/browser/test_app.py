@@ -1,8 +1,38 @@
-import re
-
 import catalogfill_widgets as cf
-from tests.browser.lab import TIMEOUT, VIEWPORT, free_port, serving
+from catalogfill_widgets.cli.starter import notebook_text
+from tests.browser.lab import TIMEOUT, VIEWPORT, Notebook, free_port, printed_address, serving
 from tests.cli.servers import COMMAND, listening_addresses
+
+
+def test_lab_opens_running_keeps_its_state_on_reload_and_runs_no_other_code(browser, tmp_path):
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    other = notebook_text("open('ran', 'w')", catalogfill_source="")
+    (tmp_path / "other.ipynb").write_text(other)
+
+    command = [*COMMAND, "lab", "--no-browser", "--no-compile", f"--port={port}"]
+    command.append("--LabApp.expose_app_in_browser=True")
+    with serving(command, tmp_path, f"{url}/api"), browser.new_page(viewport=VIEWPORT) as page:
+        page.set_default_timeout(TIMEOUT * 1000)
+        page.goto(printed_address(tmp_path, f"{url}/lab/tree/workbench.ipynb"))
+        page.get_by_text("events added").wait_for()
+        notebook = Notebook(page)
+        notebook.type_value("G", 4.2)
+        notebook.wait_until("study.g == 4.2")
+        notebook.command("docmanager:save")
+
+        page.reload()
+        page.get_by_text("events added").wait_for()
+        assert notebook.python("study.g") == 4.2
+        notebook.command("notebook:run-all-cells")
+        notebook.wait_until("study.given('g') is None")
+        notebook.settle()
+        assert "No such comm" not in (tmp_path / "server.log").read_text()
+
+        notebook.open("other.ipynb")
+        page.wait_for_timeout(500)
+        assert notebook.python("get_ipython().execution_count") == 1
+        assert not (tmp_path / "ran").exists()
 
 
 def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(browser, tmp_path):
@@ -19,7 +49,7 @@ def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(brow
         assert listening_addresses(port) == {"127.0.0.1"}
         assert "/login" in page.goto(url).url
 
-        page.goto(re.search(rf"{url}/\?token=\w+", (tmp_path / "server.log").read_text())[0])
+        page.goto(printed_address(tmp_path, f"{url}/"))
         page.get_by_text(f"{expected[0]:,} events added").wait_for()
         page.locator(".cf-panel svg image").first.wait_for()
         assert "import catalogfill_widgets" not in page.inner_text("body")

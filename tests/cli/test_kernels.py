@@ -2,6 +2,7 @@ import importlib
 import pkgutil
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from multiprocessing.pool import ThreadPool
 
 from numba.core.dispatcher import Dispatcher
 
@@ -52,12 +53,13 @@ def test_compile_shows_its_progress(command, monkeypatch, tmp_path):
 def test_first_use_compiles_once_and_again_after_a_change(monkeypatch, tmp_path):
     compilations = []
     monkeypatch.setattr(kernels, "_note", lambda: tmp_path / "cache" / "note")
-    monkeypatch.setattr(kernels, "_warm_up_all", lambda: compilations.append(1))
+    monkeypatch.setattr(kernels, "_pool", lambda: ThreadPool(1))
+    monkeypatch.setattr(kernels, "_warm_up_meanwhile", compilations.append)
     monkeypatch.setattr(kernels, "_PACKAGE", tmp_path)
-    kernels.compile_on_first_use()
-    kernels.compile_on_first_use()
-    assert len(compilations) == 1
+    kernels.compile_on_first_use().join()
+    assert compilations == list(WARM_UPS)
+    assert kernels.compile_on_first_use() is None
 
     (tmp_path / "new_kernel.py").touch()
-    kernels.compile_on_first_use()
-    assert len(compilations) == 2
+    kernels.compile_on_first_use().join()
+    assert compilations == list(WARM_UPS) * 2

@@ -19,6 +19,7 @@ from tests.cli.servers import COMMAND, listening_addresses
 def launches(monkeypatch):
     """The arguments that JupyterLab would have been started with."""
     calls = []
+    monkeypatch.setenv("CATALOGFILL_STARTER", "")
     monkeypatch.setattr(serve, "compile_on_first_use", lambda: None)
     monkeypatch.setattr(LabApp, "launch_instance", calls.append)
     return calls
