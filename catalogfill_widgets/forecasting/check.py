@@ -7,16 +7,18 @@ import pandas as pd
 
 from ..arrays import Floats, Ints, read_only
 from ..catalog import Catalog, check_catalog
-from ..errors import CatalogError, warn_all
+from ..completeness.magnitudes.b_value import estimate_b
+from ..errors import Advice, CatalogError, muted_warnings, warn_all
 from ..results import Result
 
-#: A warning is due when the completeness curve hides this share of the forecast events.
-_NOTABLE_LOSS = 0.05
+#: The window is incomplete where its magnitudes are too large on average for b-positive, by this
+#: share and by this many errors. The errors mean little with fewer events than the last number.
+_NOTABLE_EXCESS, _ERRORS, _LEAST_EVENTS = 0.15, 3.0, 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ForecastCheck(Result):
-    """What `Forecast.compare` returns.
+    """What a forecast's ``compare`` returns.
 
     Attributes
     ----------
@@ -45,39 +47,70 @@ class ForecastCheck(Result):
         return f"What happened from day {self.times[0]:g} to {self.times[-1]:g}"
 
 
-def check_forecast(
-    catalog: Catalog, own: Catalog, times: Floats, min_magnitude: float, counts: Ints, hidden: float
-) -> ForecastCheck:
-    """Count the catalog's events in the window. Those added by a replenishment did not happen."""
+def recorded_on_clock(catalog: Catalog, clock: Catalog) -> Catalog:
+    """The events that happened, which added ones did not, in the days of another catalog."""
     check_catalog(catalog)
-    origin = own.origin
-    shift = 0.0 if origin is None or catalog.origin is None else catalog.to_days(origin)
-    time, last = catalog.time - shift, catalog.end - shift
-    if last <= times[0]:
-        raise CatalogError(
-            f"The catalog ends on day {last:g}, before the forecast begins. Give compare() a "
-            "longer catalog, or fit with an earlier end."
-        )
-    in_window = (time > times[0]) & (time <= times[-1])
-    counted = in_window & catalog.above(min_magnitude) & ~catalog.added
-    count = int(counted.sum())
+    recorded = catalog.subset(~catalog.added)
+    if clock.origin is None or catalog.origin is None:
+        return recorded
+    shift = catalog.to_days(clock.origin)
+    start, end = catalog.start - shift, catalog.end - shift
+    return recorded.replace(time=recorded.time - shift, start=start, end=end, origin=clock.origin)
 
-    cautions = []
-    if last < times[-1]:
-        cautions.append(
-            f"The catalog ends on day {last:g}, inside the window, so its count is low."
+
+def check_forecast(
+    recorded: Catalog, times: Floats, min_magnitude: float, counts: Ints, *, has_gap: bool = False
+) -> ForecastCheck:
+    """Count the events in the window. ``has_gap`` says that some are known to be missing there."""
+    if recorded.end <= times[0]:
+        raise CatalogError(
+            f"The catalog ends on day {recorded.end:g}, before the forecast begins. Give compare() "
+            "a longer catalog, or forecast from an earlier day."
         )
-    if hidden > _NOTABLE_LOSS:
+    in_window = (recorded.time > times[0]) & (recorded.time <= times[-1])
+    counted = recorded.subset(in_window & recorded.above(min_magnitude))
+
+    cautions: list[str] = []
+    if recorded.end < times[-1]:
         cautions.append(
-            f"The catalog is incomplete at M {min_magnitude:g} in this window, so its "
-            "count is low. Raise min_magnitude for a fair test."
+            f"The catalog ends on day {recorded.end:g}, inside the window, so its count is low."
+        )
+    if has_gap or _lacks_small_events(counted, min_magnitude):
+        finding = (
+            f"The catalog is incomplete at M {min_magnitude:g} in this window, so its count is low."
+        )
+        higher = round(min_magnitude + 0.5, 1)
+        cautions.append(
+            Advice(
+                finding,
+                "Raise min_magnitude for a fair test.",
+                on_screen=f"{finding} Count larger events for a fair test.",
+                button=f"Count M ≥ {higher:g}",
+                changes={"forecast_magnitude": higher},
+            )
         )
     return ForecastCheck(
-        count,
-        float(catalog.magnitude[counted].max(initial=-np.inf)),
+        len(counted),
+        float(counted.magnitude.max(initial=-np.inf)),
         times,
-        read_only(np.searchsorted(time[counted], times, side="right")),
-        float(np.mean(counts <= count)),
-        float(np.mean(counts >= count)),
+        read_only(np.searchsorted(counted.time, times, side="right")),
+        float(np.mean(counts <= len(counted))),
+        float(np.mean(counts >= len(counted))),
         warnings=warn_all(cautions),
     )
+
+
+def _lacks_small_events(events: Catalog, least: float) -> bool:
+    """A gap raises the mean magnitude, 1/b, but not the mean rise from one event to the next."""
+    if len(events) < _LEAST_EVENTS:
+        return False
+    try:
+        with muted_warnings():
+            classic, positive = (
+                estimate_b(events, least, method=m) for m in ("classic", "positive")
+            )
+    except CatalogError:
+        return False
+    excess = np.log(positive.value / classic.value)
+    # The two share their events, so their ratio errs about as much as one of them.
+    return bool(excess > max(_NOTABLE_EXCESS, _ERRORS / np.sqrt(positive.count)))

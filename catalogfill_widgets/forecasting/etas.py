@@ -1,6 +1,5 @@
 """Forecasts by simulating ETAS onwards from a catalog."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -14,16 +13,14 @@ from ..errors import CatalogError, check_count, check_number, check_seed, muted_
 from ..magnitudes import TOLERANCE
 from ..models.censoring.observation import Observation
 from ..models.etas.fit import EtasFit
-from ..models.etas.likelihood import expected_count
+from ..models.etas.likelihood import EtasLikelihood, expected_count
 from ..models.etas.parameters import NAMES, EtasParameters
 from ..models.etas.posterior import EtasPosterior
-from ..models.etas.triggers import Triggers
-from ..models.fitting.result import central_tails
 from ..models.gutenberg_richter import GutenbergRichter
 from ..parallel import run_tasks
 from ..progress import Progress
-from ..results import Result
-from .check import ForecastCheck, check_forecast
+from .check import ForecastCheck, check_forecast, recorded_on_clock
+from .counts import CountForecast
 from .futures import Futures
 
 #: By default nothing exceeds the largest event so far by more than this.
@@ -40,10 +37,12 @@ _NOTABLE_B, _B_ERRORS = 0.05, 3.0
 #: The model is checked against this many of the latest events, which chance moves by a tenth.
 _RECENT_EVENTS = 100
 _NOTABLE_MISFIT = 1.5
+#: A warning is due when the completeness curve hides this share of the forecast events.
+_NOTABLE_LOSS = 0.05
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forecast(Result):
+class Forecast(CountForecast):
     """What `forecast` returns.
 
     Attributes
@@ -69,49 +68,23 @@ class Forecast(Result):
     stopped: Mask
 
     @property
-    def start(self) -> float:
-        """The first day of the window."""
-        return float(self.times[0])
-
-    @property
-    def end(self) -> float:
-        """The last day of the window."""
-        return float(self.times[-1])
-
-    @property
     def counts(self) -> Ints:
         """For each run, the events of ``min_magnitude`` or more in the window."""
         return self.cumulative[:, -1]
-
-    @property
-    def median(self) -> float:
-        """The median count. The mean is ruled by a few runs with a large event."""
-        return float(np.median(self.counts))
-
-    def interval(self, level: float = 0.9) -> tuple[int, int]:
-        """The central range that holds at least this share of the counts."""
-        low, high = np.quantile(self.counts, central_tails(level), method="inverted_cdf")
-        return int(low), int(high)
 
     def chance(self, magnitude: float) -> float:
         """The chance of at least one event of this magnitude or more in the window."""
         least = check_number("magnitude", magnitude, above=self.model.mc - TOLERANCE)
         return float(np.mean(self.largest >= least - TOLERANCE))
 
-    def fan(self, levels: Sequence[float] = (0.5, 0.9)) -> pd.DataFrame:
-        """Cumulative counts: columns time, median, and a pair like low_90, high_90 a level."""
-        columns = {"time": self.times, "median": np.median(self.cumulative, axis=0)}
-        for level in np.ravel(levels):
-            limits = np.quantile(self.cumulative, central_tails(level), 0, method="inverted_cdf")
-            columns[f"low_{level * 100:g}"], columns[f"high_{level * 100:g}"] = limits
-        return pd.DataFrame(columns)
-
     def compare(self, catalog: Catalog | None = None) -> ForecastCheck:
         """Set the forecast beside what then happened, by default in the model's own catalog."""
         own = self.model.catalog
-        catalog = own if catalog is None else catalog
-        hidden = _hidden_share(self) if catalog is own else 0.0
-        return check_forecast(catalog, own, self.times, self.min_magnitude, self.counts, hidden)
+        recorded = recorded_on_clock(own if catalog is None else catalog, own)
+        has_gap = _shares_gap(recorded, self.model) and _hidden_share(self) > _NOTABLE_LOSS
+        return check_forecast(
+            recorded, self.times, self.min_magnitude, self.counts, has_gap=has_gap
+        )
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a run: its count, its largest magnitude, and whether it was stopped."""
@@ -209,7 +182,8 @@ def forecast(
         max_events = max(_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT * len(past.time))
     limit = check_count("max_events", max_events)
 
-    history = Triggers(past, model.missed_triggers)
+    c = np.ravel(model.parameters.c if isinstance(model, EtasFit) else model.draws["c"])
+    history = EtasLikelihood(past, model.missed_triggers, (c.min(), c.max()))
     futures = Futures(history, magnitudes, known_until, times, least - TOLERANCE, limit)
     rng = check_seed(seed)
     size = _affordable_size(model, futures, rng) if size is None else check_count("size", size)
@@ -318,6 +292,15 @@ def _recent_misfit(model: EtasFit | EtasPosterior, past: Observation) -> list[st
         f"is likely too {'low' if expected < count else 'high'}. Fit from a later start, or at a "
         "higher mc."
     ]
+
+
+def _shares_gap(recorded: Catalog, model: EtasFit | EtasPosterior) -> bool:
+    """A catalog no fuller than the model's own has its gap too. A simulated truth has not."""
+    given, own = (
+        len(catalog.select(start=model.start, end=model.end, min_magnitude=model.mc))
+        for catalog in (recorded, model.catalog)
+    )
+    return given <= own
 
 
 def _hidden_share(forecast: Forecast) -> float:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..models.etas.likelihood import EtasRate
 from ..models.etas.parameters import EtasParameters
-from ..models.etas.triggers import Triggers
 from ..models.fitting.compiled import kernel
 from ..models.gutenberg_richter import GutenbergRichter
 from ..models.omori.law import omori_integral
@@ -36,7 +36,7 @@ class Run(NamedTuple):
 class Futures:
     """What all the runs share. They begin where the known history ends, at ``known_until``."""
 
-    history: Triggers
+    history: EtasRate
     magnitudes: GutenbergRichter
     known_until: float
     #: Evenly spaced, from the start of the forecast's window to its end.
@@ -53,7 +53,7 @@ class Futures:
         runs, previous = [], None
         for model in models:
             if model != previous:
-                history, previous = (self.history.time, *self._direct(model)), model
+                history, previous = (self.history.grid, *self._direct(model)), model
             interval = (self.known_until, end)
             size = _grow(time, magnitude, history, astuple(model), marks, interval, rng)
             tally = np.zeros(len(self.times), np.int64)
@@ -62,11 +62,11 @@ class Futures:
         return runs
 
     def _direct(self, model: EtasParameters) -> tuple[Floats, Floats]:
-        """The mean number of children still to come, of each past event and of its missed ones."""
-        first, last = self.known_until - self.history.time, self.times[-1] - self.history.time
-        decay = model.k * omori_integral(first, last, model.c, model.p)
-        own = self.history.own_productivity(model.alpha)
-        return own * decay, (self.history.productivity(model.alpha) - own) * decay
+        """The mean number of children still to come, of the recorded events and the missed."""
+        first, last = self.known_until - self.history.grid, self.times[-1] - self.history.grid
+        decay = omori_integral(first, last, model.c, model.p)
+        recorded, missed = self.history.parents(model)
+        return recorded * decay, missed * decay
 
     def branching_ratio(self, model: EtasParameters) -> float:
         """The mean number of children within the run, of an event at its beginning."""
@@ -89,8 +89,8 @@ def _grow(
     The sources of events stand in a queue: the background, the past events, then the new ones.
     Their mean numbers of children are laid end to end, and a Poisson process of rate 1 runs
     along them. A new event draws its lags as if the whole interval lay ahead, and loses the
-    children that come too late. How many events were missed is uncertain, so those for which a
-    past event stands get an Exp(1) weight: the Bayesian bootstrap.
+    children that come too late. How many events were missed is uncertain, so those of each
+    interval get an Exp(1) weight: the Bayesian bootstrap.
     """
     (past, direct, missed), (mu, k, alpha, c, p), (start, end) = history, model, interval
     mc, beta, threshold, width, step = marks

@@ -1,0 +1,228 @@
+"""A sequence replayed: forecasts from many moments, scored against what happened and a baseline."""
+
+from collections.abc import Sequence as Several
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from ..arrays import Floats, Ints, Seed
+from ..catalog import Catalog, Time
+from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
+from ..errors import CatalogError, check_number, check_seed, muted_warnings, warn_all
+from ..magnitudes import TOLERANCE
+from ..models.fitting.result import central_tails
+from ..progress import Progress, reporting
+from ..results import Result
+from .aftershocks import AftershockForecast, forecast_aftershocks
+from .check import recorded_on_clock
+from .counts import central_range
+from .generic import DEFAULT_REGIME, Regime
+from .sequence import Sequence, Shock, dominant_shock
+
+#: By default forecasts start at these days after the mainshock: from 45 minutes, doubling.
+_LAGS = 2.0 ** np.arange(-5, 9)
+_BASELINE = Regime("Reasenberg and Jones", -2.45, 0.6, 1.0, 0.018)
+_BASELINE_SIZE = 4000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ForecastReplay(Result):
+    """What `replay_forecasts` returns.
+
+    Attributes
+    ----------
+    catalog, mainshock
+        The recorded events, and the ``time`` and ``magnitude`` of the shock that is replayed.
+    forecasts
+        One `AftershockForecast` for each start.
+    happened
+        The count in each one's window.
+    baselines
+        For each window, the counts that Reasenberg and Jones's method draws.
+    """
+
+    catalog: Catalog
+    mainshock: Shock
+    forecasts: tuple[AftershockForecast, ...]
+    happened: tuple[int, ...]
+    baselines: tuple[Ints, ...]
+
+    @property
+    def error(self) -> float:
+        """The mean ranked probability score of ln(1 + count). Lower is better."""
+        return float(self.to_dataframe()["error"].mean())
+
+    @property
+    def relative_error(self) -> float:
+        """The same, over the baseline's. Below 1, the forecasts were the better."""
+        return self.error / float(self.to_dataframe()["baseline_error"].mean())
+
+    def coverage(self, level: float = 0.9) -> float:
+        """How often the central range held what happened, with ties at its ends shared out."""
+        trials = zip(self.forecasts, self.happened, strict=True)
+        return float(np.mean([share_held(each.counts, count, level) for each, count in trials]))
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row a forecast. ``start`` is in days after the mainshock; the range is of 90%."""
+        rows = [
+            {
+                "start": forecast.start - self.mainshock.time,
+                "days": forecast.end - forecast.start,
+                "median": forecast.median,
+                **dict(zip(("low", "high"), central_range(forecast.counts, 0.9), strict=True)),
+                "happened": count,
+                "error": ranked_score(forecast.counts, count),
+                "baseline_median": np.median(baseline),
+                "baseline_error": ranked_score(baseline, count),
+            }
+            for forecast, count, baseline in zip(
+                self.forecasts, self.happened, self.baselines, strict=True
+            )
+        ]
+        return pd.DataFrame(rows)
+
+    def _title(self) -> str:
+        return (
+            f"{len(self.forecasts)} forecasts of M ≥ {self.forecasts[0].min_magnitude:g} after the "
+            f"M {self.mainshock.magnitude:.1f}: 90% ranges held {self.coverage():.0%} of the time, "
+            f"and the error was {self.relative_error:.2f} of the baseline's"
+        )
+
+
+def replay_forecasts(
+    catalog: Catalog,
+    days: ArrayLike | None = None,
+    starts: Several[Time] | None = None,
+    min_magnitude: float | None = None,
+    seed: Seed = None,
+    *,
+    regime: str = DEFAULT_REGIME,
+    progress: Progress = False,
+) -> ForecastReplay:
+    """Forecast a past sequence from many moments, and score each against what then happened.
+
+    Each forecast is that of `forecast_aftershocks`, and knows only the events before it. The
+    baseline is Reasenberg and Jones's method, with its productivity updated by the same events.
+    `plot_replay` draws the result.
+
+    Parameters
+    ----------
+    catalog
+        The events of the aftershock zone.
+    days
+        The length of the windows: one for all, or one for each start. By default each lasts as
+        long as the sequence has so far, so that the default windows do not overlap.
+    starts
+        Days or dates. By default 45 minutes after the largest shock, and each doubling of that.
+        A window that outlasts the catalog is left out.
+    min_magnitude, seed, regime
+        As in `forecast_aftershocks`.
+    progress
+        True for a progress bar, or a function of the steps done and their total.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.example("sequence").observed  # the mainshock is on day 120
+    >>> replay = cf.replay_forecasts(catalog, 1, starts=[120.5, 122, 130], seed=0)
+    >>> replay.to_dataframe()["start"].tolist()
+    [0.5, 2.0, 10.0]
+    >>> replay.coverage(0.9) > 0.5
+    True
+    """
+    recorded = recorded_on_clock(catalog, catalog)
+    mainshock, begins, lengths = _windows(recorded, starts, days)
+    fits = begins + lengths <= recorded.end
+    if not fits.any():
+        raise CatalogError(
+            f"The catalog ends on day {recorded.end:g}, before any window does, so there is "
+            "nothing to score. Give earlier starts, fewer days or a longer catalog."
+        )
+    cautions = []
+    if starts is not None and not fits.all():
+        cautions.append(f"{np.sum(~fits)} of the windows outlast the catalog, and are left out.")
+    if min_magnitude is None:
+        min_magnitude = Sequence.known_at(recorded, mainshock.time + 1).counted_magnitude
+
+    rng, forecasts, checks, baselines = check_seed(seed), [], [], []
+    with muted_warnings(), reporting(progress, "Replay") as report:
+        for start, length in zip(begins[fits], lengths[fits], strict=True):
+            made = forecast_aftershocks(recorded, length, start, min_magnitude, rng, regime=regime)
+            shock, window = dominant_shock(made.catalog, start), (made.start, made.end)
+            baselines.append(baseline_counts(recorded, shock, made.mc, window, min_magnitude, rng))
+            forecasts.append(made)
+            checks.append(made.compare(recorded))
+            report(len(forecasts), int(fits.sum()))
+    if incomplete := sum(bool(check.warnings) for check in checks):
+        cautions.append(
+            f"The catalog is incomplete at M {min_magnitude:g} in {incomplete} of the windows, so "
+            "their counts are low. Raise min_magnitude for a fair test."
+        )
+    trials = tuple(forecasts), tuple(check.count for check in checks), tuple(baselines)
+    return ForecastReplay(recorded, mainshock, *trials, warnings=warn_all(cautions))
+
+
+def _windows(
+    catalog: Catalog, starts: Several[Time] | None, days: ArrayLike | None
+) -> tuple[Shock, Floats, Floats]:
+    """The mainshock, and the starts and lengths of the windows after it, in time order."""
+    if not len(catalog):
+        raise CatalogError("The catalog has no recorded event, so there is no sequence to replay.")
+    if starts is None:
+        row = catalog.magnitude.argmax()
+        mainshock = Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
+        begins = mainshock.time + _LAGS
+    else:
+        begins = np.array([catalog.to_days(each) for each in np.array(starts, object).flat])
+        if not len(begins) or begins.min() <= catalog.time[0]:
+            raise CatalogError("starts must hold one time or more, all after the mainshock.")
+        mainshock = dominant_shock(catalog.subset(catalog.time < begins.min()), begins.min())
+    given = np.ravel(begins - mainshock.time if days is None else days)
+    if len(given) not in (1, len(begins)):
+        raise CatalogError(f"days must be one length, or one for each of the {len(begins)} starts.")
+    lengths = np.resize([check_number("days", each, above=0) for each in given], len(begins))
+    order = np.argsort(begins, kind="stable")
+    return mainshock, begins[order], lengths[order]
+
+
+def baseline_counts(
+    catalog: Catalog,
+    shock: Shock,
+    mc: float,
+    window: tuple[float, float],
+    min_magnitude: float,
+    rng: np.random.Generator,
+) -> Ints:
+    """Poisson counts at Reasenberg and Jones's rate, with a updated by the events above the gap."""
+    gap = Helmstetter([shock], USUAL_G, USUAL_H, floor=mc)
+    is_known = (catalog.time > shock.time) & (catalog.time <= window[0])
+    count = np.sum(catalog.magnitude[is_known] >= gap(catalog.time[is_known]) - TOLERANCE)
+    first, last = np.subtract(window, shock.time)
+    lags = first * np.geomspace(1e-6, 1, 300)
+    levels = gap(shock.time + np.sqrt(lags[:-1] * lags[1:]))
+    usual = _BASELINE.expected(shock.magnitude - levels, lags[:-1], lags[1:]).sum()
+
+    shifts = np.linspace(-4, 4, 1601)  # of a, from its generic value
+    log_prior = -((shifts / _BASELINE.a_spread) ** 2) / 2
+    chances = softmax(log_prior + count * np.log(10) * shifts - usual * 10**shifts)
+    drawn = rng.choice(shifts, _BASELINE_SIZE, p=chances)
+    return rng.poisson(_BASELINE.expected(drawn + shock.magnitude - min_magnitude, first, last))
+
+
+def ranked_score(counts: Ints, happened: int) -> float:
+    """E|X − x| − E|X − X′|/2 for X = ln(1 + count), so that large sequences do not rule a mean."""
+    values = np.sort(np.log1p(counts))
+    half_spread = values @ (2 * np.arange(len(values)) + 1 - len(values)) / len(values) ** 2
+    return float(np.abs(values - np.log1p(happened)).mean() - half_spread)
+
+
+def share_held(counts: Ints, happened: int, level: float) -> float:
+    """1 inside the central range and 0 outside. At its ends, the share of the ties inside it."""
+    below, through = np.mean(counts < happened), np.mean(counts <= happened)
+    low, high = central_tails(level)
+    if below == through:
+        return float(low <= below <= high)
+    return float(max(min(through, high) - max(below, low), 0) / (through - below))

@@ -1,0 +1,185 @@
+"""What a catalog says at the moment of a forecast: its mainshock, and the events that count.
+
+Everything here is worked out from the events up to that moment, the magnitude step included.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..catalog import Catalog
+from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
+from ..completeness.magnitudes.bins import USUAL_WIDTH, determined
+from ..completeness.shocks import LEAST_EXCESS, gap_openers
+from ..errors import Advice, CatalogError
+from ..magnitudes import TOLERANCE, snap_up
+from .generic import DEFAULT_REGIME, REGIMES
+
+MONTH, YEAR = 30.0, 365.0
+#: Events further below the mainshock say little about those that matter, and are often missed.
+_DEEPEST = 4.0
+#: By default events are counted from this far below the mainshock, which gives dozens in a week.
+_COUNTED_DEPTH = 3.5
+#: The network's level, and the rate where there is no mainshock, rest on this many latest events.
+_RECENT_EVENTS = 300
+#: Fewer events than this do not show how small a shock the network records.
+_FEW_EVENTS = 20
+#: Maximum curvature: the fullest stretch of magnitudes this wide, plus the usual correction.
+_PEAK_WIDTH, _ABOVE_PEAK = 0.3, 0.2
+#: The first interval after a shock, in days, and how many shocks get intervals of their own.
+_FIRST_LAG, _MOST_SHOCKS = 0.0015, 6
+_BACKGROUND_INTERVALS = 30
+#: A silence of this many usual waits means that the catalog has ended, not the earthquakes.
+_LONGEST_SILENCE = 10
+
+
+class Shock(NamedTuple):
+    """An event's day and magnitude."""
+
+    time: float
+    magnitude: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sequence:
+    """The events so far, counted in intervals above the level at which each is complete."""
+
+    catalog: Catalog
+    mainshock: Shock | None
+    #: The mainshock's magnitude, or that of a large event where there is none.
+    magnitude: float
+    mc: float
+    #: Events of ``mc`` or more a day that belong to no cluster, or None where that is not known.
+    background: float | None
+    edges: Floats
+    #: For each interval, the continuous magnitude from which it is complete, and its count.
+    levels: Floats
+    counts: Ints
+    #: How far the counted events lie above their levels, in sum.
+    excess: float
+
+    @property
+    def end(self) -> float:
+        """The day up to which the events are known."""
+        return self.catalog.end
+
+    @property
+    def counted_magnitude(self) -> float:
+        """A round magnitude to count from, at which the catalog can be held against a forecast."""
+        lowest = self.magnitude - _COUNTED_DEPTH
+        if len(self.catalog) >= _FEW_EVENTS:
+            lowest = max(lowest, self.mc)
+        return float(snap_up(lowest, max(self.catalog.magnitude_step, 0.5)))
+
+    @classmethod
+    def known_at(cls, catalog: Catalog, start: float, mc: float | None = None) -> "Sequence":
+        """``mc`` is the network's level outside the gap, and is estimated by default."""
+        past = _recorded_until(catalog, start)
+        shock = dominant_shock(past, start)
+        past = past.replace(end=_watched_until(past, shock, start))
+        floor = _network_level(past, shock) if mc is None else mc
+        mc = float(snap_up(max(floor, shock.magnitude - _DEEPEST), past.magnitude_step))
+        time = past.time[past.above(mc)]
+        background = _unclustered_rate(time[time < shock.time], past.start, shock.time)
+
+        mainshock = shock if _stands_out(shock, past, mc, background or 0.0) else None
+        if mainshock:
+            first, magnitude = shock
+            edges = shock.time + _FIRST_LAG * 2 ** np.arange(0, 20, 0.5)
+        else:
+            first = time[-_RECENT_EVENTS - 1] if len(time) > _RECENT_EVENTS else past.start
+            magnitude = max(shock.magnitude, mc + LEAST_EXCESS)
+            background = _unclustered_rate(time[time > first], first, past.end)
+            edges = np.linspace(first, past.end, _BACKGROUND_INTERVALS)
+        tally = _count_in_intervals(past.select(start=first), mc, edges)
+        return cls(past, mainshock, magnitude, mc, background, *tally)
+
+
+def dominant_shock(catalog: Catalog, day: float) -> Shock:
+    """The event from which a generic model expects the most aftershocks in the month after ``day``.
+
+    So a sequence keeps its mainshock until a larger one comes, but a new sequence takes over from
+    a larger one of long ago.
+    """
+    lag = day - catalog.time
+    row = REGIMES[DEFAULT_REGIME].expected(catalog.magnitude, lag, lag + MONTH).argmax()
+    # A large aftershock can briefly outdo its mainshock, which it does not replace.
+    is_recent = catalog.time >= catalog.time[row] - MONTH
+    row = np.where(is_recent, catalog.magnitude, -np.inf).argmax()
+    return Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
+
+
+def _recorded_until(catalog: Catalog, start: float) -> Catalog:
+    past = catalog.subset((catalog.time <= start) & ~catalog.added)
+    if not len(past):
+        raise CatalogError(
+            Advice(
+                "The catalog has no recorded event before the forecast's start.",
+                "Give a later start.",
+                on_screen="Nothing was recorded before the forecast starts. Move Start later.",
+                button="Back to the automatic start",
+                changes={"forecast_start": None},
+            )
+        )
+    past = past.replace(end=min(start, catalog.end), magnitude_step=None)
+    return past.subset(determined(past))
+
+
+def _watched_until(past: Catalog, shock: Shock, start: float) -> float:
+    """A file ends with its last event, but the quiet since then is known too, if it is short."""
+    waits = np.diff(past.time[past.time >= shock.time][-_FEW_EVENTS:])
+    is_short = len(waits) and start - past.end <= _LONGEST_SILENCE * waits.mean()
+    return start if is_short else past.end
+
+
+def _network_level(past: Catalog, shock: Shock) -> float:
+    """The magnitude from which the latest events outside the shock's gap are complete."""
+    gap = Helmstetter([shock], USUAL_G, USUAL_H)
+    magnitude = np.sort(past.magnitude[past.magnitude >= gap(past.time)][-_RECENT_EVENTS:])
+    cutoffs = np.arange(magnitude[0], magnitude[-1] + TOLERANCE, USUAL_WIDTH)
+    below, through = (np.searchsorted(magnitude, cutoffs + w - TOLERANCE) for w in (0, _PEAK_WIDTH))
+    peak = np.argmax(through - below)
+    # A catalog that is fullest at its lowest magnitude was cut there, above where it fades out.
+    return float(min(cutoffs[peak] + _ABOVE_PEAK * (peak > 0), shock.magnitude))
+
+
+def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
+    """The Poisson rate that leaves as many equal slots empty. A cluster fills only one or two."""
+    if last - first < MONTH:
+        return None
+    slots = max(len(time), 1)
+    filled = len(
+        np.unique(((time - first) / (last - first) * slots).astype(int).clip(0, slots - 1))
+    )
+    # Half an event, where none was seen, keeps the rate above zero.
+    return float(-np.log1p(-max(filled, 0.5) / (slots + 1)) * slots / (last - first))
+
+
+def _stands_out(shock: Shock, past: Catalog, mc: float, background: float) -> bool:
+    """Whether a shock is large and recent enough for its aftershocks to outnumber the rest."""
+    age = past.end - shock.time
+    is_large = shock.magnitude >= mc + LEAST_EXCESS or (len(past) < _FEW_EVENTS and age < MONTH)
+    aftershocks = REGIMES[DEFAULT_REGIME].expected(shock.magnitude - mc, 0.0, age + 1)
+    return bool(is_large and aftershocks > background * (age + 1))
+
+
+def _count_in_intervals(
+    events: Catalog, mc: float, edges: Floats
+) -> tuple[Floats, Floats, Ints, float]:
+    """Add intervals that double in length after each large shock, and count above the gap."""
+    step, shocks = events.magnitude_step, gap_openers(events, mc)
+    largest = shocks[np.argsort(-shocks[:, 1], kind="stable")[:_MOST_SHOCKS], :1]
+    lags = np.append(0, _FIRST_LAG * 2.0 ** np.arange(20))
+    edges = np.concatenate([edges, (largest + lags).ravel(), [events.start, events.end]])
+    edges = np.unique(edges.clip(events.start, events.end))
+
+    gap = Helmstetter(shocks, USUAL_G, USUAL_H, floor=mc)
+    levels = snap_up(gap((edges[:-1] + edges[1:]) / 2), step)
+    is_later = events.time > events.start
+    interval = np.searchsorted(edges, events.time[is_later]) - 1
+    excess = events.magnitude[is_later] - levels[interval]
+    is_counted = excess > -TOLERANCE
+    counts = np.bincount(interval[is_counted], minlength=len(levels))
+    return edges, levels - step / 2, counts, float(np.sum(excess[is_counted] + step / 2))
