@@ -49,6 +49,7 @@ from .models.residuals import Residuals as Residuals
 from .models.residuals import residuals as residuals
 from .replenish.bepit.method import BepitResult as BepitResult
 from .replenish.bepit.method import bepit as bepit
+from .replenish.model import replenish_etas as replenish_etas
 from .replenish.restore.method import RestoreResult as RestoreResult
 from .replenish.restore.method import restore as restore
 from .study.sources import find_upload as find_upload

@@ -63,7 +63,8 @@ class GapSearch:
     candidates: dict[str, Candidate]
     #: What `fit_helmstetter` would give, even where that is no candidate.
     helmstetter: Helmstetter
-    blind_time: BlindTimeFit
+    #: The likeliest G and H, however slight the evidence for a gap.
+    likeliest: Helmstetter
 
     @classmethod
     def of(cls, catalog: Catalog, mc: float) -> "GapSearch":
@@ -81,7 +82,8 @@ class GapSearch:
             "blind_time": _blind_time_candidates(blind, steps),
         }
         best = {kind: max(all_, key=lambda one: one.score) for kind, all_ in kinds.items() if all_}
-        return cls(catalog, mc, best, with_b_value(judged_curve(*gh, flat), catalog, mc), blind)
+        judged = with_b_value(judged_curve(*gh, flat), catalog, mc)
+        return cls(catalog, mc, best, judged, gh[0].to_curve(gh[1].beta))
 
     @property
     def best(self) -> str:

@@ -35,6 +35,9 @@ _SHORTEST, _USUAL, _LONGEST_SHARE = 0.1 / SECONDS_PER_DAY, 60 / SECONDS_PER_DAY,
 # A sequence in which the largest shocks do the triggering, and one in which every event does.
 _STARTING_ALPHAS = (2.6, 1.2)
 _STARTING_DECAY = (0.005, 1.1)
+# Where a curve holds the long gaps, a few events could pass for a blind time of an hour. There it
+# has an exponential prior with this mean, that of the slower networks.
+_PRIOR_MEAN = 200 / SECONDS_PER_DAY
 _TIME, _BETA = 5, 6
 
 
@@ -48,6 +51,7 @@ class BlindTimeLikelihood:
         self.rate = rate = EtasLikelihood(observation, True, c_range, lagged(times, points, _LAGS))
         threshold = observation.catalog.threshold(observation.mc)
         self._excess = observation.magnitude[observation.scored] - threshold
+        self._prior_rate = 0 if observation.completeness is None else 1 / _PRIOR_MEAN
         self._slots = rate.slots[observation.scored]
         self._inside = slice(np.searchsorted(rate.grid, observation.start, side="right"), None)
         self._gaps = rate.gaps[self._inside]
@@ -71,7 +75,9 @@ class BlindTimeLikelihood:
             whole, *by_etas = response @ count
             by_beta = -(response * self._rise) @ count[:, 0]
             gradient = scores.sum(axis=0) - np.r_[by_etas, whole - recorded, by_beta]
-        return scoring_point(position, value, gradient, scores)
+        prior = self._prior_rate * blind_time * (np.arange(len(position)) == _TIME)
+        scores = np.vstack([scores, np.sqrt(prior)])
+        return scoring_point(position, value - prior.sum(), gradient - prior, scores)
 
     def start(self, model: EtasParameters, beta: float) -> Floats:
         """A position with these parameters, and the usual blind time."""
@@ -136,6 +142,11 @@ class BlindTimeFit:
     def beta(self) -> float:
         return float(self.peak.position[_BETA])
 
+    @property
+    def stderr(self) -> Floats:
+        """Of the position."""
+        return np.sqrt(np.abs(np.diag(np.linalg.pinv(-self.peak.hessian, rcond=1e-15))))
+
     @cached_property
     def _true_rate(self) -> tuple[Floats, Floats]:
         return self.rate.true_rate(self.parameters)
@@ -144,6 +155,11 @@ class BlindTimeFit:
     def load(self) -> Floats:
         """N at each event."""
         return self.blind_time * self._true_rate[0][self.rate.slots]
+
+    @property
+    def true_count(self) -> float:
+        """The events that the model expects to have happened, whether recorded or not."""
+        return float(self._true_rate[1][self.rate.grid > self.observation.start].sum())
 
     def to_curve(self) -> BlindTimeCurve:
         rates, mc = self._true_rate[1][1:] / self.rate.gaps[1:], self.observation.mc

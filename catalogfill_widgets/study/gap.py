@@ -193,7 +193,7 @@ class GapResults(SelectionResults):
         """The polygon to edit: the user's own, or one that follows the curve."""
         if self.given("region") is not None:
             return Outline.of(self.region, self.given("corners"))
-        return Outline.of(self.completeness.to_polygon(self.selected, self.mc))
+        return Outline.following(self.completeness, self.selected, self.mc)
 
     @remembered
     def _restored_by_windows(self) -> RestoreResult:

@@ -12,7 +12,7 @@ from .outline import Corners
 #: Takes a parameter's name, a value and the study's catalog; returns the value as it is stored.
 Check: TypeAlias = Callable[[str, Any, Catalog], Any]
 
-METHODS = ("bepit", "restore")
+METHODS = ("bepit", "restore", "etas")
 BOUNDARIES = ("automatic", "helmstetter", "blind_time", "windows", "polygon")
 FITS = ("observed", "replenished", "censored")
 

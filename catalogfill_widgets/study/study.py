@@ -8,7 +8,6 @@ from typing import Any
 
 from traitlets import Bool, Bunch
 
-from ..completeness.boundary import Region
 from ..errors import CatalogError, check_choice, muted_warnings
 from ..examples.by_name import example as built_in_example
 from ..io.atomic import atomic_write
@@ -20,6 +19,7 @@ from .forecast import ForecastSettings
 from .gap import GapSettings
 from .hawkes import HawkesSettings
 from .memory import Cache, Values, still_hold
+from .outline import Outline
 from .parameters import Parameter
 from .replenish import ReplenishSettings
 from .script import script
@@ -165,18 +165,19 @@ class Study(
         if values["boundary"] != "polygon":
             values.update(region=None, corners=None)
         elif values["region"] is None:
-            values["region"] = self._present_polygon(values)
+            outline = self._present_outline(values)
+            values.update(region=outline.region, corners=outline.corners or None)
         elif "region" in changes and "corners" not in changes:
             values["corners"] = None
 
-    def _present_polygon(self, values: Values) -> Region:
+    def _present_outline(self, values: Values) -> Outline:
         before = self._values["boundary"]
         curve = {**values, "boundary": "automatic" if before == "polygon" else before}
         try:
             with muted_warnings():
-                return Snapshot(curve, self._cache).outline.region
+                return Snapshot(curve, self._cache).outline
         except CatalogError:
-            return Region.empty()
+            return Outline(())
 
     def _publish(self, values: Values) -> None:
         old, self._values = self._values, values

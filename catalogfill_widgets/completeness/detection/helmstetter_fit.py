@@ -21,13 +21,16 @@ _CELL_WIDTH = 1 / 16
 # G, H, ln σ and the log-odds of leaked events. Here G is that of μ.
 _START = (USUAL_G + 0.4, USUAL_H, np.log(0.2), np.log(0.01))
 _G_BOUNDS, _H_BOUNDS, _WIDEST_SIGMA, _LEAK_BOUNDS = (0.0, 12.0), (0.2, 2.5), 0.4, (1e-4, 0.1)
+# Published G and H scatter about this much round the usual ones. As a prior, it settles a fit to
+# a few dozen events, which would otherwise run to a bound.
+_PRIOR_SPREAD = np.array([1.0, 0.3])
 # A shock must raise the log-likelihood by this much to be kept.
 _SHOCK_PENALTY = 1.0
 _FAR_BELOW = 10.0
 
 
 def fit_helmstetter(catalog: Catalog, mc: float, *, shocks: ArrayLike | None = None) -> Helmstetter:
-    """Fit G and H by maximum likelihood, with the b-value.
+    """Fit G and H, with a weak prior on their usual values.
 
     Magnitudes given their times follow 10^(−b·m)·Φ((m − μ(t))/σ), where μ(t) is the highest of
     Mᵢ − G − H·log10(t − tᵢ) over the earlier shocks. The curve returned is Mc = μ + 2σ.
@@ -203,7 +206,7 @@ class GhLikelihood:
         return self.sample.log_likelihoods(self.counts, chance, beta).sum() - gh.penalty
 
     def cost(self, values: Floats, gh: GhModel) -> tuple[float, Floats]:
-        """Minus the log-likelihood per event, and its gradient."""
+        """Minus the log of the likelihood and the prior, per event, and its gradient."""
         sample, sigma, beta = self.sample, np.exp(values[2]), values[4]
         mu, log_lag = (column[self.cell] for column in replace(gh, values=values[:4]).mu())
         z, leak = (sample.centres - mu[:, None]) / sigma, sample.leak(mu, values[3])[:, None]
@@ -218,5 +221,7 @@ class GhLikelihood:
         by_mu = -by_z.sum(axis=1) / sigma - sample.rough_beta * by_leak
         by_beta = -residual.sum(axis=0) @ sample.centres
         gradient = [-by_mu.sum(), -by_mu @ log_lag, -(by_z * z).sum(), by_leak.sum(), by_beta]
-        scale = -1 / len(sample)
-        return scale * special.xlogy(self.counts, fitted).sum(), scale * np.array(gradient)
+        offset = (values[:2] - _START[:2]) / _PRIOR_SPREAD
+        value = special.xlogy(self.counts, fitted).sum() - offset @ offset / 2
+        slopes = np.array(gradient) - np.r_[offset / _PRIOR_SPREAD, 0, 0, 0]
+        return -value / len(sample), -slopes / len(sample)

@@ -1,0 +1,1 @@
+"""One recommended answer: many fits, pooled into intervals, with a grade and its reasons."""

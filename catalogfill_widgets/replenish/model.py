@@ -1,0 +1,204 @@
+"""Replenishing from a censored ETAS fit, so that added events have aftershocks of their own.
+
+The background and every event, recorded or added, trigger as the model says. Of their offspring
+only those are kept that the network would have missed.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import bisect
+from scipy.special import softmax
+
+from ..arrays import Floats, Seed
+from ..catalog import Catalog, check_catalog
+from ..completeness.boundary import CompletenessCurve, Region
+from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
+from ..gap_search import find_completeness
+from ..models.censoring.missed import MissedEvents, MissedProductivity
+from ..models.censoring.observation import Observation
+from ..models.etas.branching import Branching, Generation
+from ..models.etas.fit import EtasFit, fit_etas
+from ..models.etas.likelihood import EtasLikelihood
+from ..models.etas.parameters import EtasParameters
+from ..models.gutenberg_richter import GutenbergRichter
+from ..results import Result
+from .locations import locate_added
+
+# A draw may hold a large shock whose aftershocks the record does not show. So one of this many
+# is picked, by how well it explains the recorded events.
+_DRAWS = 8
+# Beyond this many events for each recorded one, the catalog would be the model's alone.
+_MOST_ADDED = 50
+# The fitted K counts for as much as this many events in the gaps, and is moved within this factor.
+_WEIGHT_OF_FIT, _K_REACH = 30, 4.0
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class EtasReplenishment(Result):
+    """What `replenish_etas` returns.
+
+    Attributes
+    ----------
+    catalog, observed
+        Every input event plus the new ones, marked in ``catalog.added``; and the input.
+    added_count, expected_count
+        The number added in this draw, and the model's estimate of the number missing.
+    fit
+        The censored fit from which the events were drawn, with K matched to the gaps.
+    """
+
+    catalog: Catalog
+    observed: Catalog
+    mc: float
+    curve: CompletenessCurve
+    b_value: float
+    added_count: int
+    expected_count: float
+    fit: EtasFit
+
+    @property
+    def region(self) -> Region:
+        """The area under the curve."""
+        return self.curve.to_region(self.observed, self.mc)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The replenished catalog, one row an event."""
+        return self.catalog.to_dataframe()
+
+    def _title(self) -> str:
+        return f"The fitted ETAS model added {self.added_count:,} events of M ≥ {self.mc:g}."
+
+    def _summary(self) -> pd.DataFrame:
+        rows = {"expected to be missing": round(self.expected_count), "added": self.added_count}
+        return pd.Series(rows).to_frame("events")
+
+
+def replenish_etas(
+    catalog: Catalog,
+    mc: float,
+    completeness: CompletenessCurve | Region | None = None,
+    *,
+    b_value: float | None = None,
+    locations: str | None = "kernel",
+    seed: Seed = None,
+) -> EtasReplenishment:
+    """Fill the gap with events drawn from a censored ETAS fit.
+
+    Unlike those of `bepit` and `restore`, they have aftershocks of their own, and they fill the
+    first seconds, in which nothing was recorded. In return they rest on the model: fitting ETAS to
+    the result mostly gives back the censored fit, and is no check of it.
+
+    Parameters
+    ----------
+    catalog, mc
+        The events, and the lowest magnitude to fill down to.
+    completeness
+        A curve, or a region whose upper edge is one. By default, `find_completeness`.
+    b_value
+        By default, that of the events above the curve.
+    locations
+        ``"kernel"``, ``"delaunay"`` or None, as in `bepit`.
+    seed
+        One seed gives one result.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> example = cf.example("sequence")
+    >>> filled = cf.replenish_etas(example.observed, example.mc, seed=0)
+    >>> 0.7 < filled.added_count / len(example.missing) < 1.4
+    True
+    """
+    check_catalog(catalog)
+    rng = check_seed(seed)
+    with muted_warnings():
+        curve = find_completeness(catalog, mc) if completeness is None else completeness
+        fit = fit_etas(catalog, mc, completeness=curve, b_value=b_value)
+    observation = fit._observation
+    assert observation.completeness is not None
+    missed = MissedEvents.under(observation)
+    model, expected = _matched_to_the_gaps(fit)
+    time, magnitude = _likely_draw(model, missed, rng)
+    return EtasReplenishment(
+        catalog.with_added(time, magnitude, **locate_added(catalog, time, locations, rng)),
+        catalog,
+        fit.mc,
+        observation.completeness,
+        fit.b_value,
+        len(time),
+        expected,
+        fit,
+        warnings=warn_all(fit.warnings),
+    )
+
+
+def _matched_to_the_gaps(fit: EtasFit) -> tuple[EtasParameters, float]:
+    """The model with the K that gives the gaps their count above the curve, and the number missing.
+
+    The fit is ruled by the many events outside the gaps, and real sequences stray from it.
+    """
+    seen = fit._observation
+    likelihood = EtasLikelihood(seen, True, (fit.c, fit.c))
+    in_gap = seen.rise(likelihood.grid - likelihood.gaps / 2) > 0
+
+    def expected(factor: float) -> float:
+        counts = likelihood.rate_and_counts(replace(fit.parameters, k=factor * fit.k))[1]
+        return float(np.fmin(counts[in_gap].sum(), 1e300))
+
+    found, fitted = np.count_nonzero(seen.event_rise[seen.scored]), expected(1.0)
+    target = fitted * (found + _WEIGHT_OF_FIT) / (fitted + _WEIGHT_OF_FIT)
+    factor, low, high = 1.0, 1 / _K_REACH, _K_REACH
+    if expected(low) < target < expected(high):
+        factor = bisect(lambda factor: expected(factor) - target, low, high, xtol=1e-3)
+    model = replace(fit.parameters, k=factor * fit.k)
+    missed = MissedProductivity(MissedEvents.under(seen), likelihood.grid - likelihood.gaps / 2)
+    return model, float(missed(0.0) @ likelihood.true_rate(model)[1])
+
+
+def _likely_draw(model: EtasParameters, missed: MissedEvents, rng: np.random.Generator) -> Floats:
+    """Rows of times and magnitudes: importance resampling, given the recorded events."""
+    draws = [draw for _ in range(_DRAWS) if (draw := _draw(model, missed, rng)) is not None]
+    if not draws:
+        raise CatalogError(
+            Advice(
+                f"The fitted model adds over {_MOST_ADDED} events for each one recorded.",
+                "Raise mc, or lower the boundary.",
+                on_screen="The model adds events without end. Raise Mc, or lower the boundary.",
+            )
+        )
+    scores = [_log_likelihood(model, missed.observation, draw) for draw in draws]
+    return draws[rng.choice(len(draws), p=softmax(scores))]
+
+
+def _draw(model: EtasParameters, missed: MissedEvents, rng: np.random.Generator) -> Floats | None:
+    """One generation of missed events after another, or None if they do not die out."""
+    seen, start = missed.observation, missed.observation.start
+    law = GutenbergRichter(seen.mc, seen.b_value, step=seen.catalog.magnitude_step)
+    branching, limit = Branching(model, law, seen.end - start), _MOST_ADDED * len(seen.time)
+
+    def only_missed(events: Generation) -> Generation:
+        kept = rng.random(len(events.time)) < missed.chance(events.time + start, events.magnitude)
+        return Generation(*(column[kept] for column in events))
+
+    added = [only_missed(branching.founders(np.empty((0, 2)), rng, limit))]
+    parents = Generation(
+        np.r_[seen.time - start, added[0].time],
+        np.r_[seen.magnitude, added[0].magnitude],
+        np.zeros(0, int),
+    )
+    while len(parents.time):
+        added.append(parents := only_missed(branching.children(parents, rng, limit)))
+        if sum(len(generation.time) for generation in added) >= limit:
+            return None
+    time, magnitude, _ = map(np.concatenate, zip(*added, strict=True))
+    return np.array([time + start, magnitude])[:, np.argsort(time)]
+
+
+def _log_likelihood(model: EtasParameters, seen: Observation, draw: Floats) -> float:
+    """Of the events above the curve, when those of a draw trigger too."""
+    events = np.c_[[seen.time, seen.magnitude], draw]
+    filled = Catalog(*events, magnitude_step=seen.catalog.magnitude_step)
+    completed = replace(seen, catalog=filled, given_b_value=seen.b_value)
+    return EtasLikelihood(completed, False, (model.c, model.c)).value(model)
