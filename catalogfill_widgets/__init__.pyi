@@ -24,8 +24,13 @@ from .examples.by_name import example as example
 from .figures import plot_overview as plot_overview
 from .figures import plot_residuals as plot_residuals
 from .figures import plot_sweep as plot_sweep
+from .figures.forecast import plot_replay as plot_replay
+from .forecasting.aftershocks import AftershockForecast as AftershockForecast
+from .forecasting.aftershocks import forecast_aftershocks as forecast_aftershocks
 from .forecasting.etas import Forecast as Forecast
 from .forecasting.etas import forecast as forecast
+from .forecasting.replay import ForecastReplay as ForecastReplay
+from .forecasting.replay import replay_forecasts as replay_forecasts
 from .gap_search import find_completeness as find_completeness
 from .io.download import download_catalog as download_catalog
 from .io.read import read_catalog as read_catalog
