@@ -32,6 +32,10 @@ def _carry_out(arguments: Namespace) -> None:
             from .run import run
 
             run(arguments)
+        case "forecast":
+            from .forecast import print_forecast
+
+            print_forecast(arguments)
         case "lab":
             from .serve import serve_lab
 

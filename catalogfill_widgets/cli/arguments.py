@@ -4,7 +4,7 @@ import csv
 import os
 import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
@@ -13,6 +13,9 @@ from .console import complain
 
 LOOPBACK = "127.0.0.1"
 CATALOG_SUFFIXES = {"csv": "csv", "zmap": "zmap", "fdsn": "txt", "csep": "csep", "quakeml": "xml"}
+
+#: Those of ``forecast_aftershocks``, spelt out here so that ``--help`` need not load SciPy.
+REGIMES = "active", "subduction", "stable", "southern_california", "northern_california"
 
 _USAGE_ERROR = 2
 _LAST_PORT = 65535
@@ -49,6 +52,13 @@ def _port(text: str) -> int:
     return int(text)
 
 
+class _Corners(Action):
+    def __call__(self, parser: ArgumentParser, into: Namespace, values: Any, *_: Any) -> None:  # type: ignore[override]
+        if len(values) % 2:
+            parser.error("--polygon takes a longitude and a latitude for each corner")
+        setattr(into, self.dest, list(zip(values[::2], values[1::2], strict=True)))
+
+
 def _flag(help: str, metavar: str | tuple[str, ...] | None = None, **more: Any) -> dict[str, Any]:
     several = {"nargs": len(metavar)} if isinstance(metavar, tuple) else {}
     return {"help": help, "metavar": metavar, **several, **more}
@@ -63,26 +73,34 @@ READING = {
     "encoding": _flag("such as cp1252", "NAME"),
     "sheet": _flag("of a workbook, by name or from 0", "SHEET", type=_name_or_position),
 }
-#: Arguments of ``Catalog.select``.
+#: Arguments of ``Catalog.select``: those that pick a place and a kind of event, and all of them.
+PLACE = {
+    "longitude": _flag("degrees east", ("WEST", "EAST"), type=float),
+    "latitude": _flag("degrees north", ("SOUTH", "NORTH"), type=float),
+    "circle": _flag("within KM of a point", ("LON", "LAT", "KM"), type=float),
+    "polygon": _flag("inside these corners", "LON LAT", type=float, nargs="+", action=_Corners),
+    "depth": _flag("in km", ("LEAST", "GREATEST"), type=float),
+    "event_types": _flag("such as earthquake", "TYPE,...", type=_names),
+}
 SELECTION = {
     "start": _flag("a date, or a number on the catalog's scale", "TIME", type=_time),
     "end": _flag("likewise", "TIME", type=_time),
     "min_magnitude": _flag("leave smaller events out, of the output too", "M", type=float),
-    "longitude": _flag("degrees east", ("WEST", "EAST"), type=float),
-    "latitude": _flag("degrees north", ("SOUTH", "NORTH"), type=float),
-    "event_types": _flag("such as earthquake", "TYPE,...", type=_names),
+    **PLACE,
 }
+_SEQUENCE = {"sequence": _flag("the Nth largest sequence in the file, from 1", "N", type=int)}
 #: Parameters of a ``Study``.
 PARAMETERS = {
     "mc": _flag("the lowest magnitude to fill down to", "M", type=float),
     "b_value": _flag("draw magnitudes from Gutenberg-Richter with this b", "B", type=float),
-    "method": _flag("bepit by default", choices=("bepit", "restore")),
+    "method": _flag("bepit by default", choices=("bepit", "restore", "etas")),
     "locations": _flag("how epicentres are drawn", choices=("kernel", "delaunay")),
     "seed": _flag("0 by default", "N", type=int),
-    "boundary": _flag("of the gap", choices=("automatic", "helmstetter", "windows")),
+    "boundary": _flag("of the gap", choices=("automatic", "helmstetter", "windows", "blind_time")),
     "g": _flag("G in Mc(t) = M - G - H log10(t)", type=float),
     "h": _flag("H in the same", type=float),
     "shock_magnitude": _flag("the least M that opens such a gap", "M", type=float),
+    "blind_time": _flag("days for which an event hides smaller ones", "DAYS", type=float),
     "window": _flag("events in a sliding window", "N", type=int),
     "step": _flag("events by which the window moves", "N", type=int),
     "significance": _flag("of the windows' test", "ALPHA", type=float),
@@ -97,6 +115,25 @@ _OUTPUT = {
     "format": _flag("of the catalog, csv by default", choices=CATALOG_SUFFIXES, default="csv"),
     "figure": _flag("png by default", choices=("png", "pdf", "svg"), default="png"),
     "no_etas": {"help": "replenish without fitting ETAS", "action": "store_true"},
+}
+_FORECAST = {
+    "start": _flag(
+        "a date or a number; the catalog's end by default",
+        "TIME",
+        type=_time,
+        dest="forecast_start",
+    ),
+    "days": _flag(
+        "the window of the opening sentence, 7 by default", "N", type=float, dest="forecast_days"
+    ),
+    "min_magnitude": _flag(
+        "the smallest events that it counts", "M", type=float, dest="forecast_magnitude"
+    ),
+    "regime": _flag("active by default", choices=REGIMES, dest="forecast_regime"),
+    "mc": _flag("from which the network is complete outside the gap", "M", type=float),
+    "seed": _flag("0 by default", "N", type=int),
+    "csv": _flag("also write the table here", "PATH"),
+    "json": _flag("likewise, in the layout of the USGS's forecast.json", "PATH"),
 }
 _SERVING = {
     "ip": _flag(f"the address to listen on, {LOOPBACK} by default", "ADDRESS", default=LOOPBACK),
@@ -156,17 +193,25 @@ def _parser() -> ArgumentParser:
             serve.add_argument("--exercises", action="store_true", help="serve the exercises")
         _add_flags(serve, {"serving": _SERVING, "reading the file": READING})
 
-    what = "Replenish a catalog and fit ETAS, without a notebook."
+    what = "Grade a catalog and give one answer, replenish it and fit ETAS, without a notebook."
     run = command("run", what, usage="%(prog)s FILE --out DIR [flags]")
     run.add_argument("file", metavar="FILE", help="a catalog or a saved study")
     groups = {
         "output": _OUTPUT,
         "parameters (automatic, or as the study was saved, unless given)": PARAMETERS,
         "region and fit": _OTHER_PARAMETERS,
-        "selecting events": SELECTION,
+        "selecting events": SELECTION | _SEQUENCE,
         "reading the file": READING,
     }
     _add_flags(run, groups)
+
+    what = "Print the chance and number of aftershocks. This is not an official warning."
+    forecast = command("forecast", what, usage="%(prog)s FILE [flags]")
+    forecast.add_argument("file", metavar="FILE", help="a catalog or a saved study")
+    groups = {"forecast": _FORECAST, "selecting events": PLACE | _SEQUENCE}
+    forecast.set_defaults(**dict.fromkeys(PARAMETERS | _OTHER_PARAMETERS | SELECTION))
+    _add_flags(forecast, groups | {"reading the file": READING})
+
     command("compile", "Compile the numerical kernels now, rather than on first use.")
     return parser
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence as Several
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -29,7 +29,7 @@ from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
 from .counts import CountForecast, central_range
 from .generic import DEFAULT_REGIME, REGIMES
-from .sequence import YEAR, Sequence, Shock
+from .past import YEAR, Past, Shock
 from .table import NOT_OFFICIAL, TABLE_LEVEL, WINDOWS, in_words, table_magnitudes, usgs_layout
 from .update import MODELS, Posterior, Tuning
 
@@ -96,7 +96,7 @@ class AftershockForecast(CountForecast):
         """The chance of at least one event of this magnitude or more in the window."""
         return self._chance(check_number("magnitude", magnitude), self.end)
 
-    def table(self, magnitudes: Several[float] | None = None) -> pd.DataFrame:
+    def table(self, magnitudes: Sequence[float] | None = None) -> pd.DataFrame:
         """The next day, week, month and year from ``start``, by magnitude.
 
         Parameters
@@ -275,24 +275,22 @@ def forecast_aftershocks(
     check_choice("regime", regime, REGIMES)
     first = catalog.end if start is None else catalog.to_days(start)
     times = first + np.linspace(0, check_number("days", days, above=0), _FAN_POINTS)
-    sequence = Sequence.known_at(catalog, first, None if mc is None else check_number("mc", mc))
+    past = Past.known_at(catalog, first, None if mc is None else check_number("mc", mc))
     if min_magnitude is None:
-        min_magnitude = sequence.counted_magnitude
-    least = check_number(
-        "min_magnitude", min_magnitude, above=sequence.magnitude - _DEEPEST_COUNTED
-    )
+        min_magnitude = past.counted_magnitude
+    least = check_number("min_magnitude", min_magnitude, above=past.magnitude - _DEEPEST_COUNTED)
 
     # Always a year at least, so that the table and every shorter window share their futures.
-    reach = first - sequence.end + max(float(days), YEAR)
-    cascades = simulate_models(sequence, regime, reach, check_count("size", size), check_seed(seed))
-    cautions = warn_all(_warnings(sequence, regime, cascades, times))
-    known = sequence.catalog, sequence.mainshock, sequence.mc
+    reach = first - past.end + max(float(days), YEAR)
+    cascades = simulate_models(past, regime, reach, check_count("size", size), check_seed(seed))
+    cautions = warn_all(_warnings(past, regime, cascades, times))
+    known = past.catalog, past.mainshock, past.mc
     return AftershockForecast(least, read_only(times), *known, regime, cascades, warnings=cautions)
 
 
 @one_blas_thread()
 def simulate_models(
-    sequence: Sequence,
+    past: Past,
     regime: str,
     days: float,
     size: int,
@@ -300,7 +298,7 @@ def simulate_models(
     tuning: Tuning = Tuning(),  # noqa: B008  (it is immutable)
 ) -> dict[str, Cascades]:
     """Share the futures out between the models, by how well each foresaw the sequence so far."""
-    posteriors = [Posterior(sequence, model, REGIMES[regime], tuning, rng) for model in MODELS]
+    posteriors = [Posterior(past, model, REGIMES[regime], tuning, rng) for model in MODELS]
     shares = softmax([posterior.log_evidence for posterior in posteriors])
     sizes = np.diff(np.rint(size * shares.cumsum()), prepend=0).astype(int)
     return {
@@ -310,20 +308,18 @@ def simulate_models(
     }
 
 
-def _warnings(
-    sequence: Sequence, regime: str, cascades: dict[str, Cascades], times: Floats
-) -> list[str]:
+def _warnings(past: Past, regime: str, cascades: dict[str, Cascades], times: Floats) -> list[str]:
     cautions: list[str] = []
-    first, last = times[[0, -1]] - sequence.end
+    first, last = times[[0, -1]] - past.end
     background = np.concatenate([each.background_shares(first, last) for each in cascades.values()])
-    if sequence.mainshock is None:
+    if past.mainshock is None:
         cautions.append(
             "No mainshock stands out before the start, so this is a forecast of the background: "
             "the usual rate of events, and the clusters that they may set off."
         )
     elif np.median(background) > 0.5:
         cautions.append("The aftershocks have died down, so this is mostly a background forecast.")
-    elif sequence.counts.sum() < _TOO_FEW_TO_LEARN:
+    elif past.counts.sum() < _TOO_FEW_TO_LEARN:
         finding = (
             "Hardly an aftershock is recorded above the gap yet, so the forecast rests on generic "
             f"values ({REGIMES[regime].label})."

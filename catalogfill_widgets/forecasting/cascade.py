@@ -50,7 +50,7 @@ class Cascades:
         self, posterior: Posterior, size: int, days: float, rng: np.random.Generator
     ) -> None:
         self.model, self._parents = posterior.model, posterior.parents
-        self._now, self.mainshock = posterior.sequence.end, posterior.sequence.magnitude
+        self._now, self.mainshock = posterior.past.end, posterior.past.magnitude
         self.max_magnitude = max(LARGEST_MAGNITUDE, self.mainshock + _HEADROOM)
         self.draws = posterior.draw(size)
         self.p = self._parents.p_values[self.draws.p_step]

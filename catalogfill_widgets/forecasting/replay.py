@@ -1,6 +1,6 @@
 """A sequence replayed: forecasts from many moments, scored against what happened and a baseline."""
 
-from collections.abc import Sequence as Several
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,7 @@ from .aftershocks import AftershockForecast, forecast_aftershocks
 from .check import recorded_on_clock
 from .counts import central_range
 from .generic import DEFAULT_REGIME, Regime
-from .sequence import Sequence, Shock, dominant_shock
+from .past import Past, Shock, dominant_shock
 
 #: By default forecasts start at these days after the mainshock: from 45 minutes, doubling.
 _LAGS = 2.0 ** np.arange(-5, 9)
@@ -95,7 +95,7 @@ class ForecastReplay(Result):
 def replay_forecasts(
     catalog: Catalog,
     days: ArrayLike | None = None,
-    starts: Several[Time] | None = None,
+    starts: Sequence[Time] | None = None,
     min_magnitude: float | None = None,
     seed: Seed = None,
     *,
@@ -145,7 +145,7 @@ def replay_forecasts(
     if starts is not None and not fits.all():
         cautions.append(f"{np.sum(~fits)} of the windows outlast the catalog, and are left out.")
     if min_magnitude is None:
-        min_magnitude = Sequence.known_at(recorded, mainshock.time + 1).counted_magnitude
+        min_magnitude = Past.known_at(recorded, mainshock.time + 1).counted_magnitude
 
     rng, forecasts, checks, baselines = check_seed(seed), [], [], []
     with muted_warnings(), reporting(progress, "Replay") as report:
@@ -166,7 +166,7 @@ def replay_forecasts(
 
 
 def _windows(
-    catalog: Catalog, starts: Several[Time] | None, days: ArrayLike | None
+    catalog: Catalog, starts: Sequence[Time] | None, days: ArrayLike | None
 ) -> tuple[Shock, Floats, Floats]:
     """The mainshock, and the starts and lengths of the windows after it, in time order."""
     if not len(catalog):

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..catalog import Catalog
-from .sequence import MONTH, YEAR
+from .past import MONTH, YEAR
 
 WINDOWS = {"1 day": 1.0, "1 week": 7.0, "1 month": MONTH, "1 year": YEAR}
 #: The share of the futures that a range of the table holds, as in the USGS's.
 TABLE_LEVEL = 0.95
+TABLE_KEY = "Chance of one or more (and 95% range of their number)"
 NOT_OFFICIAL = "This forecast is for research and teaching. It is not an official warning."
 
 _USUAL_MAGNITUDES = 3, 7

@@ -19,7 +19,7 @@ from ..completeness.shocks import MAINSHOCK_RANGE
 from ..magnitudes import TOLERANCE
 from ..models.omori.law import omori_integral
 from .generic import Regime
-from .sequence import MONTH, Sequence
+from .past import MONTH, Past
 
 
 class Model(NamedTuple):
@@ -54,8 +54,8 @@ class Tuning(NamedTuple):
 PIVOT = 3.0
 #: Standard deviations: of log10 productivity between the shocks of one sequence, and of p.
 _OWN_SPREAD, _P_SPREAD = 0.3, 0.15
-#: Of ln μ about the earlier rate. Without one, μ is 1% of the mean rate, give or take tenfold.
-_BACKGROUND_SPREAD, _UNKNOWN_BACKGROUND = 0.5, (0.01, np.log(10))
+#: Of ln μ about the earlier rate. Without one, μ is 0.3% of the mean rate, within tenfold.
+_BACKGROUND_SPREAD, _UNKNOWN_BACKGROUND = 0.5, (0.003, np.log(10))
 #: Magnitudes weigh no more than this many: real ones follow Gutenberg–Richter to about 5% in b.
 _MOST_MAGNITUDES = 500
 #: The mainshock and the next two shocks in importance each have a productivity of their own.
@@ -86,13 +86,13 @@ class Parents:
     p_values: Floats
 
     @classmethod
-    def of(cls, sequence: Sequence, model: Model, regime: Regime) -> "Parents":
-        past = sequence.catalog
-        rows = past.magnitude >= sequence.magnitude - model.reach - TOLERANCE
-        time, size = past.time[rows], 10 ** (past.magnitude[rows] - sequence.magnitude + PIVOT)
-        lag, span = past.end - time, past.end - sequence.edges[0]
+    def of(cls, past: Past, model: Model, regime: Regime) -> "Parents":
+        events = past.catalog
+        rows = events.magnitude >= past.magnitude - model.reach - TOLERANCE
+        time, size = events.time[rows], 10 ** (events.magnitude[rows] - past.magnitude + PIVOT)
+        lag, span = events.end - time, events.end - past.edges[0]
         importance = size * omori_integral(lag, lag + max(span, 0.1), regime.c, 1.0)
-        if shock := sequence.mainshock:
+        if shock := past.mainshock:
             importance[np.where(time == shock.time, size, 0).argmax()] = np.inf
         order = np.argsort(-importance, kind="stable")[:_MOST_PARENTS]
         columns = np.eye(_OWN_SHOCKS + 1)[np.arange(len(order)).clip(max=_OWN_SHOCKS)]
@@ -125,15 +125,15 @@ class Posterior:
 
     def __init__(
         self,
-        sequence: Sequence,
+        past: Past,
         model: Model,
         regime: Regime,
         tuning: Tuning,
         rng: np.random.Generator,
     ) -> None:
-        self.sequence, self.model, self.regime, self.tuning = sequence, model, regime, tuning
-        self.parents = Parents.of(sequence, model, regime)
-        self._decay = self.parents.decay(sequence.edges)
+        self.past, self.model, self.regime, self.tuning = past, model, regime, tuning
+        self.parents = Parents.of(past, model, regime)
+        self._decay = self.parents.decay(past.edges)
 
         noise = rng.standard_normal((_TRIALS, _UNKNOWNS))
         noise = np.concatenate([noise[::2], -noise[::2]])
@@ -154,54 +154,54 @@ class Posterior:
 
     def _draws(self, scores: Floats) -> Draws:
         """The prior, as a map from independent standard normal numbers to parameters."""
-        sequence, model, regime = self.sequence, self.model, self.regime
-        b = _b_values(sequence, self.tuning, scores[:, 0])
+        past, model, regime = self.past, self.model, self.regime
+        b = _b_values(past, self.tuning, scores[:, 0])
         p_step = np.abs(scores[:, 1, None] - _P_STEPS).argmin(axis=1)
 
         shared = np.sqrt(regime.a_spread**2 - _OWN_SPREAD**2) * scores[:, 2]
         others = regime.a + model.a_shift + model.a_share * shared + _OWN_SPREAD * scores[:, 3]
         own = _OWN_SPREAD * scores[:, 5:]
         a = np.column_stack([others[:, None] + own, others])
-        if sequence.mainshock:
+        if past.mainshock:
             a[:, 0] = regime.a + shared + own[:, 0]
 
-        rate, spread = sequence.background, _BACKGROUND_SPREAD
+        rate, spread = past.background, _BACKGROUND_SPREAD
         if rate is None:
             share, spread = _UNKNOWN_BACKGROUND
-            span = max(sequence.end - sequence.edges[0], MONTH)
-            rate = share * max(sequence.counts.sum(), 1) / span
-        to_pivot = sequence.magnitude - PIVOT - sequence.catalog.threshold(sequence.mc)
+            span = max(past.end - past.edges[0], MONTH)
+            rate = share * max(past.counts.sum(), 1) / span
+        to_pivot = past.magnitude - PIVOT - past.catalog.threshold(past.mc)
         return Draws(b, p_step, rate * np.exp(spread * scores[:, 4]) * 10 ** (-b * to_pivot), 10**a)
 
     def _log_likelihood(self, draws: Draws) -> Floats:
         """Of Poisson counts in the intervals, each above its own level."""
-        sequence = self.sequence
+        past = self.past
         expected = self.parents.triggered(draws, self._decay)
-        expected += np.outer(draws.background, np.diff(sequence.edges))
-        above_pivot = sequence.levels - sequence.magnitude + PIVOT
+        expected += np.outer(draws.background, np.diff(past.edges))
+        above_pivot = past.levels - past.magnitude + PIVOT
         expected *= np.exp(np.outer(-np.log(10) * draws.b, above_pivot))
-        weights = _interval_weights(sequence, self.tuning)
-        return np.asarray(np.log(expected) @ (weights * sequence.counts) - expected @ weights)
+        weights = _interval_weights(past, self.tuning)
+        return np.asarray(np.log(expected) @ (weights * past.counts) - expected @ weights)
 
 
-def _interval_weights(sequence: Sequence, tuning: Tuning) -> Floats:
+def _interval_weights(past: Past, tuning: Tuning) -> Floats:
     """How much each interval counts in the likelihood.
 
     A sequence drifts, and its first hours are the least complete, so the weight grows in
     proportion to the time since it began. All are then scaled down, so that thousands of events
     cannot pin the parameters more tightly than the model deserves.
     """
-    since = sequence.edges - sequence.edges[0]
+    since = past.edges - past.edges[0]
     recency = (since[:-1] + since[1:]) / 2 / since[-1:]
-    return np.asarray(recency / (1 + recency @ sequence.counts / tuning.most_events))
+    return np.asarray(recency / (1 + recency @ past.counts / tuning.most_events))
 
 
-def _b_values(sequence: Sequence, tuning: Tuning, scores: Floats) -> Floats:
+def _b_values(past: Past, tuning: Tuning, scores: Floats) -> Floats:
     """Aki's estimate, drawn towards 1, with its error."""
-    count = sequence.counts.sum()
+    count = past.counts.sum()
     weight = 1 / (1 + count / _MOST_MAGNITUDES)
     events = tuning.b_events + weight * count
-    mean = events / (tuning.b_events + weight * sequence.excess * np.log(10))
+    mean = events / (tuning.b_events + weight * past.excess * np.log(10))
     return np.asarray(mean * np.exp(scores / np.sqrt(events)))
 
 

@@ -1,17 +1,27 @@
-"""The forecasts of a study."""
+"""The forecasts of a study, and the sentences that state them."""
 
 import numpy as np
 from traitlets import HasTraits
 
+from ..catalog import Catalog
+from ..forecasting.aftershocks import AftershockForecast, forecast_aftershocks
+from ..forecasting.check import ForecastCheck
 from ..forecasting.etas import Forecast, forecast
+from ..forecasting.generic import DEFAULT_REGIME, REGIMES
+from ..forecasting.past import Past
+from ..forecasting.replay import ForecastReplay, replay_forecasts
+from ..forecasting.table import percent
 from ..magnitudes import snap_up
 from . import parameters as checks
 from .etas import EtasResults
 from .memory import remembered
 from .parameters import Parameter
+from .selection import exact_time
+from .wording import code_arguments, describe_time
 
 _WEEK = 7.0
 _HEADROOM = 0.5
+_UNITS = ("year", 365.0), ("day", 1.0), ("hour", 1 / 24), ("minute", 1 / 1440)
 
 
 class ForecastSettings(HasTraits):
@@ -22,6 +32,7 @@ class ForecastSettings(HasTraits):
     forecast_magnitude = Parameter(checks.number(), estimated=True)
     forecast_max_magnitude = Parameter(checks.number(), estimated=True)
     forecast_from = Parameter(checks.choice(("fit", "posterior")), "fit")
+    forecast_regime = Parameter(checks.choice(tuple(REGIMES)), DEFAULT_REGIME)
 
 
 class ForecastResults(EtasResults):
@@ -54,7 +65,9 @@ class ForecastResults(EtasResults):
     def forecast_magnitude(self) -> float:
         def above_gap() -> float:
             """High enough that the catalog can be checked against the forecast."""
-            level = max(float(self.completeness(self.forecast_start)), self.mc + 0.5)
+            level = max(
+                Past.known_at(self.selected, self.forecast_start).counted_magnitude, self.mc
+            )
             return float(snap_up(level, max(self.selected.magnitude_step, 0.5)))
 
         return self._given_or("forecast_magnitude", above_gap)
@@ -66,6 +79,25 @@ class ForecastResults(EtasResults):
             return round(known.max(initial=self.forecast_magnitude) + _HEADROOM, 1)
 
         return self._given_or("forecast_max_magnitude", beyond_largest)
+
+    @property
+    @remembered
+    def aftershock_forecast(self) -> AftershockForecast:
+        window = self.forecast_days, self.forecast_start
+        counted, seed = self.forecast_magnitude, self.given("seed")
+        regime = self.given("forecast_regime")
+        return forecast_aftershocks(self.selected, *window, counted, seed, regime=regime)
+
+    @property
+    @remembered
+    def forecast_replay(self) -> ForecastReplay:
+        return replay_forecasts(
+            self.selected,
+            min_magnitude=self.given("forecast_magnitude"),
+            seed=self.given("seed"),
+            regime=self.given("forecast_regime"),
+            progress=self.progress,
+        )
 
     @remembered
     def forecast(self, kind: str) -> Forecast:
@@ -84,3 +116,50 @@ class ForecastResults(EtasResults):
             seed=self.given("seed"),
             progress=self.progress,
         )
+
+
+def forecast_code(snapshot: ForecastResults) -> list[str]:
+    """Lines of the script that print the aftershock forecast."""
+    arguments = code_arguments(
+        days=float(snapshot.forecast_days),
+        start=exact_time(snapshot.selected, float(snapshot.forecast_start)),
+        min_magnitude=float(snapshot.forecast_magnitude),
+        seed=snapshot.given("seed"),
+        regime=snapshot.given("forecast_regime"),
+    )
+    return [f"forecast = cf.forecast_aftershocks(catalog{arguments})", "print(forecast)"]
+
+
+def describe_forecast(forecast: AftershockForecast) -> str:
+    """What to expect, in two sentences."""
+    shock, (low, high) = forecast.mainshock, forecast.interval(0.9)
+    when = f"From {describe_time(forecast.catalog, forecast.start)}"
+    if shock:
+        when += f", {duration(forecast.start - shock.time)} after the M {shock.magnitude:.1f}"
+    events = f"of M ≥ {forecast.min_magnitude:g} within {duration(forecast.end - forecast.start)}"
+    median = round(forecast.median)
+    number = f"about {median:,} event{'s' * (median > 1)}" if median else "few or no events"
+    sentence = f"{when}, expect {number} {events} (90% range: {low:,} to {high:,})."
+    if shock is None:
+        return sentence
+    larger = percent(forecast.chance(shock.magnitude))
+    return f"{sentence} The chance of a larger shock is {larger}."
+
+
+def describe_outcome(forecast: AftershockForecast, check: ForecastCheck, catalog: Catalog) -> str:
+    """Whether what the catalog holds fell inside the 90% range."""
+    low, high = forecast.interval(0.9)
+    if catalog.end < forecast.end and check.count <= high:
+        return f"So far the catalog holds {check.count:,}."
+    place = "below" if check.count < low else "above" if check.count > high else "inside"
+    sentence = f"The catalog holds {check.count:,}, which is {place} the range."
+    if forecast.mainshock and check.largest > forecast.mainshock.magnitude:
+        return f"{sentence} A larger shock did come: M {check.largest:.1f}."
+    return sentence
+
+
+def duration(days: float) -> str:
+    """A length of time in the unit that suits it, to two or three figures."""
+    unit, length = next((each for each in _UNITS if days >= each[1] * 0.999), _UNITS[-1])
+    count = round(days / length, 1 if days < 10 * length else 0)
+    return f"{count:,g} {unit}{'s' * (count != 1)}"

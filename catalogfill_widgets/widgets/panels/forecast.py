@@ -1,31 +1,58 @@
-"""The Forecast panel: cut the catalog, forecast from each fit, and see what then happened."""
+"""The Forecast panel: what to expect from a chosen moment, and what then happened."""
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ... import palette
-from ...errors import CatalogError
+from ...errors import Advice, CatalogError
+from ...forecasting.aftershocks import AftershockForecast
 from ...forecasting.check import ForecastCheck
 from ...forecasting.etas import Forecast
+from ...forecasting.generic import REGIMES
+from ...forecasting.table import TABLE_KEY, in_words, percent
+from ...study.forecast import describe_forecast, describe_outcome
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
-from ...study.wording import describe_time
-from ..card import Text, grid, row
+from ..card import Finding, Text, column, grid, row
 from ..controls import gap as gap_controls
 from ..controls.brush import Interval, TimeBrush
+from ..controls.forecast_start import StartControl
 from ..controls.job import JobBar
 from ..controls.timeline import Timeline
-from ..inputs import Slider, button
+from ..controls.transfer import Download
+from ..inputs import Choice, More, Slider, button
 from ..panel import Panel
-from ..plotting.axes import Axis
-from ..plotting.charts import draw_count_histograms
-from ..plotting.plot import INK, Plot
+from ..plotting.plot import Plot
+from .forecast_plots import draw_fits, draw_outlook, draw_replay
+
+_AnyForecast = AftershockForecast | Forecast
+
+#: Båth's law: the largest aftershock is usually this far below the mainshock.
+_BATH = 1.2
+
+_ABOUT_TABLE = (
+    "For each length of time from the start, the chance of at least one event of that magnitude or "
+    "more. In brackets is the range that holds their number in 95% of the simulated futures. A "
+    "larger shock is one at least as large as the mainshock."
+)
+_ABOUT_OUTLOOK = (
+    "The count of events as it grows after the start: half of the futures stay in the dark band, "
+    "and 90% in the light one. The replay forecasts afresh each time that the age of the sequence "
+    "doubles. Its bars are 90% ranges, its dots are what happened, and its dashed line is "
+    "Reasenberg and Jones's classic method."
+)
+_ABOUT_FITS = (
+    "For comparison, forecasts from one ETAS fit each: of the events as observed, replenished or "
+    "censored. They take their fit as true, so their 90% bands are often too narrow, or run away."
+)
+_ABOUT_COUNTS = (
+    "How many events each single fit's futures hold in the whole window. The dashed line is the "
+    "number that happened."
+)
 
 
 class ForecastPanel(Panel):
-    """Forecasts from the observed, replenished and censored fits, beside what then happened.
+    """The aftershock forecast beside what then happened, and three single fits for comparison.
 
     Parameters
     ----------
@@ -36,45 +63,71 @@ class ForecastPanel(Panel):
     def __init__(self, study: Any = None) -> None:
         super().__init__(study)
 
+        self.start = StartControl(self._set_start)
+        ahead = button("From the end", "Forecast the days after the catalog ends", self._from_end)
         self.days = self.slider("forecast_days", "Days", "The length of the window", (0.5, 60, 0.5))
         self.magnitude = self.slider(
             "forecast_magnitude", "Count M ≥", "The least magnitude counted", gap_controls.above_mc
         )
+        self.regime = self.choice(
+            "forecast_regime",
+            "Setting",
+            "The tectonic regime. Its generic values rule until aftershocks are recorded",
+            {regime.label: name for name, regime in REGIMES.items()},
+        )
         self.most = self.slider(
-            "forecast_max_magnitude", "Max M", "The largest possible event", (4, 9.5, 0.1)
+            "forecast_max_magnitude", "Max M", "The single fits' largest event", (4, 9.5, 0.1)
         )
         self._large: float | None = None
         self.large = Slider(
-            "Large M ≥", "What counts as a large event", (3, 9, 0.1), self._set_large
+            "Large M ≥", "What the comparison calls a large event", (3, 9, 0.1), self._set_large
         )
         self.source = self.choice(
             "forecast_from",
-            "From",
+            "Single fits from",
             "A posterior adds the uncertainty of the parameters, and takes longer",
             {"the best fit": "fit", "the posterior": "posterior"},
         )
-        ahead = button("From the end", "Forecast the days after the catalog ends", self._from_end)
         self.timeline = Timeline(lambda: self._strip.refresh())
+        views = {"This forecast": draw_outlook, "Replay the sequence": draw_replay}
+        self.view = Choice("", "What the plot shows", views, lambda _: self._outlook.refresh())
+        self._download = Download()
+        exports = [
+            button("CSV", "Save this table", lambda: self._save("csv")),
+            button("USGS JSON", "Save it as the USGS lays it out", lambda: self._save("json")),
+        ]
 
+        self.finding = Finding()
+        self.chances = Text(TABLE_KEY, about=_ABOUT_TABLE)
+        self.parts = Text()
+        self.outlook = Plot("Count", about=_ABOUT_OUTLOOK, tools=[self.view])
         self.strip = TimeBrush(
-            "Drag here to set the window. Only earlier events are fitted",
+            "Drag here to set the window. Only earlier events are used",
             self._set_window,
             title="Forecast window",
-            tools=[self.timeline.choice, ahead],
+            tools=[self.timeline.choice],
         )
-        self.fan = Plot("Cumulative count", tooltip="Medians, with bands that hold 90% of the runs")
-        self.counts = Plot("Count in the window")
+        self.fan = Plot("Single fits", about=_ABOUT_FITS)
+        self.counts = Plot("Their totals", about=_ABOUT_COUNTS)
         self.table = Text()
 
-        self._strip = self.watch(self._draw_strip)
-        self.job = JobBar(self, "Forecasts", self._draw, self.fan, self.counts, self.table)
+        self._strip = self.watch(self._draw_window, lane="outline")
+        self.watch(self._state, self.finding, self.chances, self.parts)
+        self._outlook = self.watch(self._draw_outlook, self.outlook)
+        self.job = JobBar(self, "Forecasts", self._compare_fits, self.fan, self.counts, self.table)
+        self.parts.add_class("cf-quiet")
+        more = More(self.regime, self.large, self.most, self.source, leftward=True)
         self.lay_out(
-            row(self.days, self.magnitude, self.large, self.most),
-            grid("1fr", "88px", self.strip),
-            grid("3fr 2fr", "255px", self.fan, self.counts),
-            row(self.job, self.source),
-            self.table,
+            self.finding,
+            row(self.start, ahead, self.days, self.magnitude, more),
+            grid("3fr 2fr", "200px", column(self.chances, row(*exports, self.parts)), self.outlook),
+            grid("1fr", "80px", self.strip),
+            grid("3fr 2fr 5fr", "165px", self.fan, self.counts, column(self.job, self.table)),
+            self._download,
         )
+
+    def _set_start(self, start: float | str | None) -> None:
+        self.change(forecast_start=start)
 
     def _set_window(self, window: Interval | None) -> None:
         start, days = (window[0], window[1] - window[0]) if window else (None, None)
@@ -87,77 +140,88 @@ class ForecastPanel(Panel):
         self._large = magnitude
         self.job.subscription.refresh()
 
-    def _draw_strip(self, snapshot: Snapshot) -> None:
-        start = snapshot.forecast_start
+    def _save(self, suffix: str) -> None:
+        def send() -> None:
+            forecast = self.study.aftershock_forecast
+            text = forecast.to_csv() if suffix == "csv" else forecast.to_json()
+            self._download.save(f"forecast.{suffix}", text.encode())
+
+        self.attempt(send)
+
+    def _draw_window(self, snapshot: Snapshot) -> None:
+        start, given = snapshot.forecast_start, snapshot.given("forecast_start")
         window = start, start + snapshot.forecast_days
         self.strip.show(snapshot.kept, self.timeline.axis(snapshot, 8), window)
+        # The user may have dragged on meanwhile.
+        if given == self.study.given("forecast_start"):
+            self.start.show(snapshot.selected, start, is_automatic=given is None)
 
-    def _draw(self, snapshot: Snapshot) -> None:
-        forecasts, notes = {}, []
+    def _state(self, snapshot: Snapshot) -> None:
+        forecast = snapshot.aftershock_forecast
+        sentences, notes = [describe_forecast(forecast)], list(forecast.warnings)
+        if check := _check(forecast, snapshot):
+            sentences.append(describe_outcome(forecast, check, snapshot.selected))
+            notes += check.warnings
+        self.finding.say(" ".join(sentences), notes)
+        self.chances.tabulate(in_words(forecast.table()).reset_index(names=""))
+        parts = (
+            f"{name} {part['share']:.0%} (median {part['median']:,.0f})"
+            for name, part in forecast.parts().iterrows()
+        )
+        self.parts.say(f"Models: {', '.join(parts)}. Not an official warning.")
+
+    def _draw_outlook(self, snapshot: Snapshot) -> None:
+        if self.view.chosen is draw_replay:
+            draw_replay(self.outlook, snapshot.forecast_replay)
+        else:
+            forecast = snapshot.aftershock_forecast
+            draw_outlook(self.outlook, forecast, _check(forecast, snapshot))
+
+    def _compare_fits(self, snapshot: Snapshot) -> None:
+        fits = {}
+        notes: list[str] = []
         for kind in FITS:
             try:
-                forecasts[kind] = snapshot.forecast(kind)
-                notes += [f"{kind}: {text}" for text in forecasts[kind].warnings]
+                fits[kind] = snapshot.forecast(kind)
+                notes += [Advice.of(text).about(kind) for text in fits[kind].warnings]
             except CatalogError as error:
-                notes.append(f"{kind}: {error}")
-        if not forecasts:
+                notes.append(Advice.of(error).about(kind))
+        if not fits:
             raise CatalogError(notes[0])
-        catalog, any_one = snapshot.selected, next(iter(forecasts.values()))
-        is_past = any_one.end <= catalog.end + 1e-9
-        checks = {kind: f.compare(catalog) for kind, f in forecasts.items()} if is_past else {}
-        happened = next(iter(checks.values()), None)
+        forecasts: dict[str, _AnyForecast] = {"combined": snapshot.aftershock_forecast, **fits}
+        checks = {name: _check(each, snapshot) for name, each in forecasts.items()}
+        draw_fits(self.fan, self.counts, fits, checks["combined"])
 
-        self._draw_fan(forecasts, happened, describe_time(catalog, any_one.start))
-        runs = [(kind, f.counts, palette.FIT[kind]) for kind, f in forecasts.items()]
-        draw_count_histograms(self.counts, runs, happened.count if happened else None)
-        self._tabulate(forecasts, checks, self._large_magnitude(snapshot), notes)
+        # A fit that knows the gap's shape can see a loss that the window's own events do not show.
+        notes = [text for check in checks.values() if check for text in check.warnings] + notes
+        large = self._large_magnitude(snapshot)
+        rows = [_comparison(name, each, checks[name], large) for name, each in forecasts.items()]
+        self.table.tabulate(pd.DataFrame(rows), notes)
 
     def _large_magnitude(self, snapshot: Snapshot) -> float:
         if self._large is not None:
-            return self._large
+            return max(self._large, snapshot.mc)
         largest = snapshot.kept.magnitude.max()
         self.large.limits = snapshot.mc, largest + 0.5, 0.1
-        self.large.show(max(round(largest - 1.2, 1), snapshot.mc), is_automatic=True)
+        self.large.show(max(round(largest - _BATH, 1), snapshot.mc), is_automatic=True)
         return self.large.value
 
-    def _draw_fan(
-        self, forecasts: dict[str, Forecast], happened: ForecastCheck | None, cut: str
-    ) -> None:
-        fans = {kind: forecast.fan([0.9]) for kind, forecast in forecasts.items()}
-        any_one = next(iter(forecasts.values()))
-        days = any_one.times - any_one.start
-        # One runaway band must not flatten the others.
-        top = np.median([fan["high_90"].max() for fan in fans.values()]) * 1.3
-        counts = Axis.from_zero(
-            f"Events of M ≥ {any_one.min_magnitude:g}", top, 1, happened.count if happened else 0
-        )
-        with self.fan.drawing(Axis(f"Days after {cut}", 0, days[-1]), counts) as plot:
-            for kind, fan in fans.items():
-                plot.band(f"{kind} band", days, fan["low_90"], fan["high_90"], palette.FIT[kind])
-                plot.line(kind, days, fan["median"], palette.FIT[kind])
-                plot.key(kind, palette.FIT[kind])
-            if happened:
-                plot.line("happened", days, happened.cumulative, INK)
-                plot.key("happened", INK)
 
-    def _tabulate(
-        self,
-        forecasts: dict[str, Forecast],
-        checks: dict[str, ForecastCheck],
-        large: float,
-        notes: list[str],
-    ) -> None:
-        rows = []
-        for kind, forecast in forecasts.items():
-            low, high = forecast.interval(0.9)
-            cells = {
-                "fit": kind,
-                "median": f"{forecast.median:,.0f}",
-                "90% interval": f"{low:,} to {high:,}",
-            }
-            cells[f"chance of M ≥ {large:g}"] = f"{forecast.chance(large):.1%}"
-            if check := checks.get(kind):
-                cells["happened"] = f"{check.count:,}"
-                cells["runs with as many or more"] = f"{check.chance_at_least:.1%}"
-            rows.append(cells)
-        self.table.tabulate(pd.DataFrame(rows), notes)
+def _check(forecast: _AnyForecast, snapshot: Snapshot) -> ForecastCheck | None:
+    """What happened, if the catalog reaches into the window."""
+    return forecast.compare(snapshot.selected) if forecast.start < snapshot.selected.end else None
+
+
+def _comparison(
+    name: str, forecast: _AnyForecast, check: ForecastCheck | None, large: float
+) -> dict[str, str]:
+    low, high = forecast.interval(0.9)
+    cells = {
+        "forecast": name,
+        "median": f"{forecast.median:,.0f}",
+        "90% range": f"{low:,} to {high:,}",
+        f"M ≥ {large:g}": percent(forecast.chance(large)),
+    }
+    if check:
+        cells["happened"] = f"{check.count:,}"
+    return cells

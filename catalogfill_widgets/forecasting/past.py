@@ -43,7 +43,7 @@ class Shock(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sequence:
+class Past:
     """The events so far, counted in intervals above the level at which each is complete."""
 
     catalog: Catalog
@@ -74,27 +74,27 @@ class Sequence:
         return float(snap_up(lowest, max(self.catalog.magnitude_step, 0.5)))
 
     @classmethod
-    def known_at(cls, catalog: Catalog, start: float, mc: float | None = None) -> "Sequence":
+    def known_at(cls, catalog: Catalog, start: float, mc: float | None = None) -> "Past":
         """``mc`` is the network's level outside the gap, and is estimated by default."""
-        past = _recorded_until(catalog, start)
-        shock = dominant_shock(past, start)
-        past = past.replace(end=_watched_until(past, shock, start))
-        floor = _network_level(past, shock) if mc is None else mc
-        mc = float(snap_up(max(floor, shock.magnitude - _DEEPEST), past.magnitude_step))
-        time = past.time[past.above(mc)]
-        background = _unclustered_rate(time[time < shock.time], past.start, shock.time)
+        known = _recorded_until(catalog, start)
+        shock = dominant_shock(known, start)
+        known = known.replace(end=_watched_until(known, shock, start))
+        floor = _network_level(known, shock) if mc is None else mc
+        mc = float(snap_up(max(floor, shock.magnitude - _DEEPEST), known.magnitude_step))
+        time = known.time[known.above(mc)]
+        background = _unclustered_rate(time[time < shock.time], known.start, shock.time)
 
-        mainshock = shock if _stands_out(shock, past, mc, background or 0.0) else None
+        mainshock = shock if _stands_out(shock, known, mc, background or 0.0) else None
         if mainshock:
             first, magnitude = shock
             edges = shock.time + _FIRST_LAG * 2 ** np.arange(0, 20, 0.5)
         else:
-            first = time[-_RECENT_EVENTS - 1] if len(time) > _RECENT_EVENTS else past.start
+            first = time[-_RECENT_EVENTS - 1] if len(time) > _RECENT_EVENTS else known.start
             magnitude = max(shock.magnitude, mc + LEAST_EXCESS)
-            background = _unclustered_rate(time[time > first], first, past.end)
-            edges = np.linspace(first, past.end, _BACKGROUND_INTERVALS)
-        tally = _count_in_intervals(past.select(start=first), mc, edges)
-        return cls(past, mainshock, magnitude, mc, background, *tally)
+            background = _unclustered_rate(time[time > first], first, known.end)
+            edges = np.linspace(first, known.end, _BACKGROUND_INTERVALS)
+        tally = _count_in_intervals(known.select(start=first), mc, edges)
+        return cls(known, mainshock, magnitude, mc, background, *tally)
 
 
 def dominant_shock(catalog: Catalog, day: float) -> Shock:
@@ -112,8 +112,8 @@ def dominant_shock(catalog: Catalog, day: float) -> Shock:
 
 
 def _recorded_until(catalog: Catalog, start: float) -> Catalog:
-    past = catalog.subset((catalog.time <= start) & ~catalog.added)
-    if not len(past):
+    known = catalog.subset((catalog.time <= start) & ~catalog.added)
+    if not len(known):
         raise CatalogError(
             Advice(
                 "The catalog has no recorded event before the forecast's start.",
@@ -123,21 +123,21 @@ def _recorded_until(catalog: Catalog, start: float) -> Catalog:
                 changes={"forecast_start": None},
             )
         )
-    past = past.replace(end=min(start, catalog.end), magnitude_step=None)
-    return past.subset(determined(past))
+    known = known.replace(end=min(start, catalog.end), magnitude_step=None)
+    return known.subset(determined(known))
 
 
-def _watched_until(past: Catalog, shock: Shock, start: float) -> float:
+def _watched_until(known: Catalog, shock: Shock, start: float) -> float:
     """A file ends with its last event, but the quiet since then is known too, if it is short."""
-    waits = np.diff(past.time[past.time >= shock.time][-_FEW_EVENTS:])
-    is_short = len(waits) and start - past.end <= _LONGEST_SILENCE * waits.mean()
-    return start if is_short else past.end
+    waits = np.diff(known.time[known.time >= shock.time][-_FEW_EVENTS:])
+    is_short = len(waits) and start - known.end <= _LONGEST_SILENCE * waits.mean()
+    return start if is_short else known.end
 
 
-def _network_level(past: Catalog, shock: Shock) -> float:
+def _network_level(known: Catalog, shock: Shock) -> float:
     """The magnitude from which the latest events outside the shock's gap are complete."""
     gap = Helmstetter([shock], USUAL_G, USUAL_H)
-    magnitude = np.sort(past.magnitude[past.magnitude >= gap(past.time)][-_RECENT_EVENTS:])
+    magnitude = np.sort(known.magnitude[known.magnitude >= gap(known.time)][-_RECENT_EVENTS:])
     cutoffs = np.arange(magnitude[0], magnitude[-1] + TOLERANCE, USUAL_WIDTH)
     below, through = (np.searchsorted(magnitude, cutoffs + w - TOLERANCE) for w in (0, _PEAK_WIDTH))
     peak = np.argmax(through - below)
@@ -157,10 +157,10 @@ def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
     return float(-np.log1p(-max(filled, 0.5) / (slots + 1)) * slots / (last - first))
 
 
-def _stands_out(shock: Shock, past: Catalog, mc: float, background: float) -> bool:
+def _stands_out(shock: Shock, known: Catalog, mc: float, background: float) -> bool:
     """Whether a shock is large and recent enough for its aftershocks to outnumber the rest."""
-    age = past.end - shock.time
-    is_large = shock.magnitude >= mc + LEAST_EXCESS or (len(past) < _FEW_EVENTS and age < MONTH)
+    age = known.end - shock.time
+    is_large = shock.magnitude >= mc + LEAST_EXCESS or (len(known) < _FEW_EVENTS and age < MONTH)
     aftershocks = REGIMES[DEFAULT_REGIME].expected(shock.magnitude - mc, 0.0, age + 1)
     return bool(is_large and aftershocks > background * (age + 1))
 
