@@ -1,18 +1,21 @@
 """Independent tasks on local threads, on any ``concurrent.futures`` executor, or on Dask."""
 
+import math
 import operator
 import os
 import pickle
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from .blas import one_blas_thread
-from .errors import CatalogError, muted_warnings
+from .errors import CatalogError, check_count, muted_warnings
 from .progress import Progress, Reporter, reporting
 
 _Shared = TypeVar("_Shared")
@@ -25,6 +28,9 @@ _REPORT_SECONDS = 0.1
 _POLL_SECONDS = 0.02
 # Dask warns of any single submission above 10 MB.
 _PIECE_BYTES = 4_000_000
+_THREADS_VARIABLE = "CATALOGFILL_THREADS"
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def run_tasks(
@@ -39,8 +45,8 @@ def run_tasks(
     """Call ``function(shared, task)`` for each task, and return the answers in task order.
 
     ``executor`` is any ``concurrent.futures`` executor or a Dask client, and is left running.
-    By default there is one local thread for each core. Tasks run with warnings muted. If a task
-    or the progress callback raises, the tasks that have not begun are cancelled.
+    By default there is one local thread for each usable core. Tasks run with warnings muted. If a
+    task or the progress callback raises, the tasks that have not begun are cancelled.
 
     >>> run_tasks(pow, 2, [3, 4, 5])
     [8, 16, 32]
@@ -80,9 +86,34 @@ def _opened(executor: Any) -> Iterator[Executor]:
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """``CATALOGFILL_THREADS``, or else the cores that this process is allowed to keep busy."""
+    if chosen := os.environ.get(_THREADS_VARIABLE, "").strip():
+        return check_count(f"The environment variable {_THREADS_VARIABLE}", chosen)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([cores or 1, *_cpu_quotas()]))
+
+
+def _cpu_quotas() -> Iterator[float]:
+    """The limits of this process's control groups. A container sees all of its host's cores."""
+    own = [line.split(":", 2)[-1] for line in _read(_OWN_CGROUPS).splitlines()]
+    groups = {group for path in (*own, "/") for group in (Path(path), *Path(path).parents)}
+    for group in groups:
+        inner = str(group).lstrip("/")
+        version_1 = _CGROUPS / "cpu" / inner
+        for text in (
+            _read(_CGROUPS / inner / "cpu.max"),
+            f"{_read(version_1 / 'cpu.cfs_quota_us')} {_read(version_1 / 'cpu.cfs_period_us')}",
+        ):
+            # Where there is no limit, the quota is "max" or -1.
+            if match := re.fullmatch(r"([1-9]\d*) ([1-9]\d*)", text):
+                yield int(match[1]) / int(match[2])
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""
 
 
 def _run_on_executor(pool: Executor, calls: _Calls, shared: Any, report: Reporter) -> list[Any]:

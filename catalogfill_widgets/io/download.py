@@ -2,7 +2,8 @@
 
 import os
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +11,22 @@ import pandas as pd
 from platformdirs import user_cache_path
 
 from ..catalog import Catalog
+from ..catalog_time import Date
 from ..errors import CatalogError, check_number
+from ..magnitudes import TOLERANCE
 from ..progress import Progress, Reporter, reporting
 from . import limits
+from .cells.values import to_numbers
 from .columns import assemble
-from .fetch import Fetcher, Refused, TooManyEvents
+from .columns.instants import Instants
+from .columns.times import read_times
+from .fetch import TOO_MANY, Fetcher, GaveUp, Refused, TooManyEvents
 from .formats import read_table
 from .providers import (
-    Date,
     Span,
     boxes,
+    checked_span,
+    either_side_of_greenwich,
     find_provider,
     limit_parameters,
     query_url,
@@ -34,8 +41,14 @@ PIECE_EVENTS = 10_000
 
 # Agencies are still adding and revising events this recent, so they are not cached.
 _SETTLING_TIME = pd.Timedelta(days=30)
-# A reply of exactly such a size may have been cut off by a server's own limit.
+# A reply of such a size may have been cut off by a server's own limit. It may also be a little
+# shorter, since EMSC and SeisComP servers drop some events after they have applied the limit.
 _ROUND_SIZES = (100, 200, 250, 500, 1000, 2000, 2500, 3000, 4000, 5000)
+_NEARLY = 0.95
+# A reply this long may have been cut at any other size. Services list the latest events first.
+_LONG_REPLY = 300
+# A gateway that times out on less than this is down, and not overworked.
+_SHORTEST_SLOW_PIECE = pd.Timedelta(hours=1)
 _SHORTEST_PIECE = pd.Timedelta(seconds=2)
 _PROGRESS_STEPS = 1000
 
@@ -85,26 +98,53 @@ def download_catalog(
     """
     name, service = find_provider(provider)
     first, last = time_span(start, end)
-    common = limit_parameters(
-        min_magnitude=min_magnitude,
-        max_magnitude=max_magnitude,
-        min_depth=min_depth,
-        max_depth=max_depth,
-    )
-    queries = [common | box for box in boxes(longitude, latitude)]
+    spans = {
+        "magnitude": checked_span("magnitude", min_magnitude, max_magnitude),
+        "depth": checked_span("depth", min_depth, max_depth),
+    }
+    queries = [limit_parameters(spans) | box for box in boxes(longitude, latitude)]
     seconds = check_number("timeout", timeout, above=0)
     with reporting(progress, f"Downloading from {name}") as report:
-        download = _Download(list(service.formats), report, (last - first) * len(queries))
+        limit = PIECE_EVENTS if service.takes_limit else None
+        download = _Download(list(service.formats), limit, report, (last - first) * len(queries))
         fetcher = Fetcher(query_url(service), seconds, _cache_folder(cache, last), download.tick)
         for query in queries:
+            before = len(download.tables)
             download.collect(fetcher, query, first, last)
-    if not download.tables:
+            if len(download.tables) == before:
+                for half in either_side_of_greenwich(query):
+                    download.total += last - first
+                    download.collect(fetcher, half, first, last)
+    table = _within(_joined(download.tables), spans) if download.tables else None
+    if not table:
         raise CatalogError(f"{name} has no events within these limits. Widen them.")
-    catalog = assemble(find_roles(_joined(download.tables), decimal="."), name)
+    catalog = assemble(find_roles(table, decimal="."), name)
     span = catalog.to_days(first), catalog.to_days(last)
     catalog = catalog.select(start=span[0], end=span[1]).replace(start=span[0], end=span[1])
     note = f"From {fetcher.url}, in {counted(len(download.tables), 'piece')}."
-    return catalog.replace(report=(note, *catalog.report))
+    return catalog.replace(report=(note, *catalog.report, *_on_event_types(catalog)))
+
+
+def _within(table: Table, spans: dict[str, Span]) -> Table:
+    """Without the margin that was asked for beyond the limits."""
+    reading = find_roles(table)
+    keep = np.ones(len(table), bool)
+    for role, (low, high) in spans.items():
+        if role in reading.roles:
+            values = to_numbers(reading.column(role))
+            keep &= ~((values < low - TOLERANCE) | (values > high + TOLERANCE))
+    columns = {heading: cells[keep] for heading, cells in table.columns.items()}
+    return replace(table, columns=columns, lines=np.arange(1, keep.sum() + 1))
+
+
+def _on_event_types(catalog: Catalog) -> Iterator[str]:
+    types = pd.Series(catalog.extra.get("event_type", [None] * len(catalog)), dtype=object)
+    if (untyped := types.isna() | types.isin(("not reported", "unknown", "uk"))).any():
+        which = "" if untyped.all() else f" for {counted(untyped.sum(), 'event')}"
+        yield (
+            f"{catalog.name} gives no event type{which}, so quarry blasts cannot be told apart "
+            "from earthquakes."
+        )
 
 
 def _cache_folder(cache: bool | str | os.PathLike[str], end: pd.Timestamp) -> Path | None:
@@ -118,13 +158,13 @@ class _Download:
     """The pieces received so far, and how much of the time they cover."""
 
     formats: list[str]
+    limit: int | None
     report: Reporter
     total: pd.Timedelta
     done: pd.Timedelta = field(default_factory=lambda: pd.Timedelta(0))
     tables: list[Table] = field(default_factory=list)
     #: The largest reply so far. The server's own limit is no lower.
     largest: int = 0
-    limit: int | None = field(default_factory=lambda: PIECE_EVENTS)
 
     def tick(self) -> None:
         self.report(int(_PROGRESS_STEPS * (self.done / self.total)), _PROGRESS_STEPS)
@@ -135,8 +175,8 @@ class _Download:
         """Halve the time span until each reply is whole. Paging by offset can lose events."""
         self.tick()
         try:
-            table = self._ask(fetcher, {**time_parameters(start, end), **query})
-        except TooManyEvents:
+            table = self._ask(fetcher, query, start, end)
+        except (TooManyEvents, GaveUp) as reason:
             if end - start < _SHORTEST_PIECE:
                 raise CatalogError(
                     "The server finds even two seconds too much. Narrow the other limits."
@@ -144,19 +184,30 @@ class _Download:
             middle = (start + (end - start) / 2).floor("s")
             self.collect(fetcher, query, start, middle)
             self.collect(fetcher, query, middle, end)
+            if isinstance(reason, GaveUp):
+                fetcher.remember(self._parameters(query, start, end), TOO_MANY)
             return
+        self.done += end - start
         if table is not None:
             self.tables.append(table)
             limits.check_rows(sum(map(len, self.tables)))
-        self.done += end - start
+            if len(table) >= _LONG_REPLY and (rest := _beyond_the_last_row(table, start, end)):
+                self.done -= rest[1] - rest[0]
+                self.collect(fetcher, query, *rest)
         self.tick()
 
-    def _ask(self, fetcher: Fetcher, query: dict[str, object]) -> Table | None:
-        parameters = {**query, "format": self.formats[0]}
-        if self.limit:
-            parameters["limit"] = self.limit
+    def _parameters(
+        self, query: dict[str, float], start: pd.Timestamp, end: pd.Timestamp
+    ) -> dict[str, object]:
+        limit = {"limit": self.limit} if self.limit else {}
+        return {**time_parameters(start, end), **query, "format": self.formats[0], **limit}
+
+    def _ask(
+        self, fetcher: Fetcher, query: dict[str, float], start: pd.Timestamp, end: pd.Timestamp
+    ) -> Table | None:
+        parameters = self._parameters(query, start, end)
         try:
-            reply = fetcher.get(parameters)
+            reply = fetcher.get(parameters, can_split=end - start > _SHORTEST_SLOW_PIECE)
         except Refused as refusal:
             # A service need not offer the text format or the limit parameter.
             if self.limit and re.search(r"\blimit\b", str(refusal), re.IGNORECASE):
@@ -165,14 +216,31 @@ class _Download:
                 del self.formats[0]
             else:
                 raise
-            return self._ask(fetcher, query)
+            return self._ask(fetcher, query, start, end)
         table = _table_in(reply)
         fetcher.remember(parameters, reply)
         count = 0 if table is None else len(table)
         self.largest = max(self.largest, count)
-        if count == PIECE_EVENTS or (count in _ROUND_SIZES and count == self.largest):
+        sizes = [size for size in (*_ROUND_SIZES, PIECE_EVENTS) if size >= self.largest]
+        if any(_NEARLY * size <= count for size in sizes):
             raise TooManyEvents
         return table
+
+
+def _beyond_the_last_row(
+    table: Table, start: pd.Timestamp, end: pd.Timestamp
+) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+    """The part of the span in which a reply would have gone on, had it been cut short."""
+    times = read_times(find_roles(replace(table, timezone="UTC")))
+    if not isinstance(times, Instants) or not times.valid.any():
+        return None
+    stamps = pd.to_datetime(times.ticks[times.valid], unit="us", utc=True)
+    # Some services drop the fraction of a second.
+    if stamps[0] > stamps[-1]:
+        rest = start, stamps.min() + _SHORTEST_PIECE / 2
+    else:
+        rest = stamps.max(), end
+    return rest if pd.Timedelta(0) < rest[1] - rest[0] < end - start - _SHORTEST_PIECE else None
 
 
 def _table_in(reply: bytes) -> Table | None:

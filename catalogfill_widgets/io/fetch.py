@@ -27,14 +27,22 @@ _CHUNK_BYTES = 1 << 16
 _TIMEOUTS_PER_REPLY = 10
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 # The specification asks for status 413, but USGS and others answer 400 and say so in words.
-_TOO_MANY = re.compile(r"exceeds?\b.*(search limit|maximum)|too (many|much|large)", re.IGNORECASE)
+_SAYS_TOO_MANY = re.compile(
+    r"exceeds?\b.*(search limit|maximum)|too (many|much|large)", re.IGNORECASE
+)
 _HEADERS = {"User-Agent": "catalogfill_widgets"}
 # What a cache entry holds in place of a reply that was refused as too large.
-_REFUSED = b"too many events"
+TOO_MANY = b"too many events"
+_TRY_LATER = "The service is busy or down. Try again later, or choose another provider."
+_IF_OFFLINE = "If you are offline, connect and try again, or open a saved file."
 
 
 class TooManyEvents(Exception):
     """The server wants the request split."""
+
+
+class GaveUp(Exception):
+    """The server's gateway stopped waiting for the reply, as it does when the span is long."""
 
 
 class Refused(CatalogError):
@@ -42,9 +50,9 @@ class Refused(CatalogError):
 
 
 class _PassingFailure(Exception):
-    def __init__(self, reason: str, wait_seconds: float = 0.0) -> None:
+    def __init__(self, reason: str, way_out: str = _TRY_LATER, wait_seconds: float = 0.0) -> None:
         super().__init__(reason)
-        self.wait_seconds = wait_seconds
+        self.way_out, self.wait_seconds = way_out, wait_seconds
 
 
 @dataclass(frozen=True)
@@ -56,13 +64,13 @@ class Fetcher:
     cache: Path | None
     tick: Callable[[], None]
 
-    def get(self, parameters: Mapping[str, object]) -> bytes:
+    def get(self, parameters: Mapping[str, object], *, can_split: bool = False) -> bytes:
         """The reply, which is empty where no event matches."""
         address = f"{self.url}?{urlencode(parameters, safe=':')}"
         reply = self._recall(address)
         if reply is None:
-            reply = self._get_with_retries(address)
-        if reply == _REFUSED:
+            reply = self._get_with_retries(address, can_split)
+        if reply == TOO_MANY:
             self.remember(parameters, reply)
             raise TooManyEvents
         return reply
@@ -87,7 +95,7 @@ class Fetcher:
         except OSError:
             return None
 
-    def _get_with_retries(self, address: str) -> bytes:
+    def _get_with_retries(self, address: str, can_split: bool) -> bytes:
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(_PassingFailure),
             stop=tenacity.stop_after_attempt(ATTEMPTS),
@@ -96,12 +104,10 @@ class Fetcher:
             reraise=True,
         )
         try:
-            return retrying(self._request, address)
+            return retrying(self._request, address, can_split)
         except _PassingFailure as failure:
-            raise CatalogError(
-                f"{urlsplit(self.url).hostname} {failure}, in {ATTEMPTS} attempts. If you are "
-                "offline, connect and try again, or open a saved file."
-            ) from failure
+            finding = f"{urlsplit(self.url).hostname} {failure}, in {ATTEMPTS} attempts."
+            raise CatalogError(f"{finding} {failure.way_out}") from failure
 
     def _sleep(self, seconds: float) -> None:
         wake = time.monotonic() + seconds
@@ -109,18 +115,21 @@ class Fetcher:
             self.tick()
             time.sleep(min(left, 0.2))
 
-    def _request(self, address: str) -> bytes:
+    def _request(self, address: str, can_split: bool) -> bytes:
         try:
             with requests.get(
                 address, headers=_HEADERS, timeout=self.timeout, stream=True
             ) as reply:
+                if can_split and reply.status_code == HTTPStatus.GATEWAY_TIMEOUT:
+                    raise GaveUp
                 return _interpret(reply, self._body(reply))
         except (requests.Timeout, urllib3.exceptions.ReadTimeoutError) as error:
-            raise _PassingFailure(f"did not answer within timeout={self.timeout:g} s") from error
+            reason = f"did not answer within timeout={self.timeout:g} s"
+            raise _PassingFailure(reason, f"Ask for a shorter span. {_IF_OFFLINE}") from error
         except requests.exceptions.SSLError as error:
             raise CatalogError(f"The secure connection failed: {error}") from error
         except requests.ConnectionError as error:
-            raise _PassingFailure("could not be reached") from error
+            raise _PassingFailure("could not be reached", _IF_OFFLINE) from error
         except urllib3.exceptions.HTTPError as error:
             raise _PassingFailure("broke off its reply") from error
         except requests.RequestException as error:
@@ -145,11 +154,12 @@ def _interpret(reply: requests.Response, body: bytes) -> bytes:
     words = " ".join(re.sub(r"<[^<>]*>", " ", body[:2000].decode(errors="replace")).split())
     # The explanation is followed by the request, whose own "limit=" says nothing.
     words = re.split(r"Usage details|Request: ", words)[0].strip()[:300]
-    if status == 413 or (status == HTTPStatus.BAD_REQUEST and _TOO_MANY.search(words)):
-        return _REFUSED
+    if status == 413 or (status == HTTPStatus.BAD_REQUEST and _SAYS_TOO_MANY.search(words)):
+        return TOO_MANY
     if status in _PASSING_STATUSES:
         asked = reply.headers.get("Retry-After", "")
-        raise _PassingFailure(f"answered {status}", float(asked) if asked.isdecimal() else 0.0)
+        seconds = float(asked) if asked.isdecimal() else 0.0
+        raise _PassingFailure(f"answered {status}", wait_seconds=seconds)
     if status == HTTPStatus.NOT_FOUND:
         raise CatalogError(f"There is no event service at {reply.url.split('?')[0]}. Check it.")
     raise Refused(f"The server refused the request with status {status}: {words}")

@@ -8,13 +8,14 @@ import numpy as np
 from .cells.values import holds_numbers, time_kind, to_numbers
 from .table import LABEL_ROLES, Column, Table, sample, text_column
 
-_DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+#: A larger whole number is a time of day only with hundredths or thousandths of a second.
+LARGEST_HHMMSS = 240_000
 
 
 def recognise(table: Table) -> Table:
     """The table with the roles of the first layout that fits it, or else as it is."""
-    layouts = (_native, _scedc, _zmap, _hypodd, _growclust, _work_etas, _csep, _time_first)
-    known = (layout(table) for layout in layouts if not table.roles)
+    known = (layout(table) for layout in _LAYOUTS if not table.roles)
     return next((found for found in known if found is not None), table)
 
 
@@ -28,8 +29,10 @@ _RANGES = {
     "hour": (0, 24),
     "minute": (0, 60),
     "second": (-1, 61),
+    "yyyymmdd": (1800_00_00, 2200_00_00),
+    "hhmmsscc": (0, 100 * LARGEST_HHMMSS),
 }
-_WHOLE = ("month", "day", "hour", "minute")
+_WHOLE = ("month", "day", "hour", "minute", "yyyymmdd", "hhmmsscc")
 _KINDS = {"time": ("moment", "date", "number"), "date": ("date",), "clock": ("clock",)}
 _PLACEHOLDERS = (-9, -9.9, -99, -99.9, -999, 999)
 # A few slips do not change what a column is.
@@ -40,10 +43,11 @@ def _fits(table: Table, names: Sequence[str]) -> bool:
     """Whether the table has no header, and its first columns suit these names."""
     if table.labelled or len(table.columns) < len(names):
         return False
-    return all(map(_suits, table.columns.values(), names))
+    return all(map(suits, table.columns.values(), names))
 
 
-def _suits(column: Column, name: str) -> bool:
+def suits(column: Column, name: str) -> bool:
+    """Whether a column's values can be what a role says."""
     if name in _KINDS:
         return time_kind(column) in _KINDS[name]
     if name not in _RANGES:
@@ -131,19 +135,20 @@ def _scedc(table: Table) -> Table | None:
     return replace(table, columns=table.columns | spelled, roles=dict(roles), timezone="UTC")
 
 
-ZMAP_COLUMNS = ("longitude", "latitude", *_DATE_PARTS[:3], "magnitude", "depth", "hour", "minute")
+ZMAP_COLUMNS = ("longitude", "latitude", *DATE_PARTS[:3], "magnitude", "depth", "hour", "minute")
 _ZMAP_ERRORS = ("horizontal_error", "depth_error", "magnitude_error")
 
 
 def _zmap(table: Table) -> Table | None:
-    """ZMAP: nine to thirteen numbers a line. An eleventh of 0 or 1 is RESTORE's flag."""
+    """ZMAP: nine numbers a line, or more. An eleventh of 0 or 1 is RESTORE's flag."""
     width = len(table.columns)
-    if width > 14 or not _fits(table, ZMAP_COLUMNS):
+    if not _fits(table, ZMAP_COLUMNS):
         return None
     names = [*ZMAP_COLUMNS, "second"][:width]
     note = "Read as ZMAP."
     if not _fits(table, names):
-        return None
+        # Older versions keep a focal mechanism there.
+        return table.named(ZMAP_COLUMNS, "Read as ZMAP, with no seconds in column 10.")
     if width == 11 and _is_flag(list(table.columns.values())[10]):
         names.append("added")
         note = "Read as ZMAP, with RESTORE's flag for added events in column 11."
@@ -159,7 +164,7 @@ def _is_flag(column: np.ndarray) -> bool:
 
 _HYPODD = (
     *("event_id", "latitude", "longitude", "depth", "x", "y", "z", "x_error", "y_error", "z_error"),
-    *(*_DATE_PARTS, "magnitude"),
+    *(*DATE_PARTS, "magnitude"),
 )
 _HYPODD_ENDINGS = {
     18: ("cluster",),
@@ -175,8 +180,41 @@ def _hypodd(table: Table) -> Table | None:
     return table.named((*_HYPODD, *ending), "Read as hypoDD output.")
 
 
+_EVENT_LIST = (
+    *("latitude", "longitude", "depth", "magnitude"),
+    *("horizontal_error", "depth_error", "rms", "event_id"),
+)
+
+
+def _hypodd_events(table: Table) -> Table | None:
+    """hypoDD's ``event.dat`` and ``event.sel``, with times as 20160824 and 1363200."""
+    names = ("yyyymmdd", "hhmmsscc", *_EVENT_LIST)
+    if len(table.columns) - len(names) not in (0, 1) or not _is_event_list(table, names):
+        return None
+    clocks = to_numbers(list(table.columns.values())[1])
+    if not (clocks > LARGEST_HHMMSS).any():
+        return None
+    return table.named(("date", "clock", *_EVENT_LIST), "Read as a hypoDD event list.")
+
+
+def _growclust_events(table: Table) -> Table | None:
+    """The event list that GrowClust takes in."""
+    names = (*DATE_PARTS, *_EVENT_LIST)
+    if len(table.columns) != len(names) or not _is_event_list(table, names):
+        return None
+    return table.named(names, "Read as a GrowClust event list.")
+
+
+def _is_event_list(table: Table, names: Sequence[str]) -> bool:
+    """Whether the columns suit, with a number of its own for each event."""
+    if not _fits(table, names):
+        return False
+    ids = to_numbers(list(table.columns.values())[len(names) - 1])
+    return len(np.unique(ids[ids % 1 == 0])) > len(ids) / 2
+
+
 _GROWCLUST = (
-    *(*_DATE_PARTS, "event_id"),
+    *(*DATE_PARTS, "event_id"),
     *("latitude", "longitude", "depth", "magnitude", "serial", "cluster", "cluster_size"),
     *("pairs", "p_times", "s_times", "p_rms", "s_rms", "horizontal_error", "depth_error"),
     *("time_error", "initial_latitude", "initial_longitude", "initial_depth"),
@@ -197,7 +235,7 @@ def _growclust(table: Table) -> Table | None:
     return table.named(_GROWCLUST, "Read as GrowClust output.")
 
 
-_WORK_ETAS = ("number", "longitude", "latitude", "magnitude", "days", "depth", *_DATE_PARTS[:3])
+_WORK_ETAS = ("number", "longitude", "latitude", "magnitude", "days", "depth", *DATE_PARTS[:3])
 
 
 def _work_etas(table: Table) -> Table | None:
@@ -221,7 +259,7 @@ def _csep(table: Table) -> Table | None:
     return table.named(names, "Read as a CSEP catalog.")
 
 
-_TIMES = (_DATE_PARTS, ("date", "clock"), ("time",))
+_TIMES = (DATE_PARTS, ("date", "clock"), ("time",))
 # After a count of days, the usual order is taken whenever it fits. After a date, where many
 # orders are in use, it must not have a rival that puts the magnitude elsewhere.
 _USUAL = (("magnitude",), ("magnitude", "longitude", "latitude"))
@@ -269,3 +307,9 @@ def _is_doubtful(columns: list[Column]) -> bool:
     is_second_sorted = (second >= 0).all() and second.any()
     counts_rows = (first == 1).all() and (is_second_sorted or len(columns) > 2)
     return bool(counts_rows or (is_second_sorted and (first < 0).any() and (first > 0).any()))
+
+
+_LAYOUTS = (
+    *(_native, _scedc, _zmap, _hypodd, _hypodd_events, _growclust, _growclust_events),
+    *(_work_etas, _csep, _time_first),
+)

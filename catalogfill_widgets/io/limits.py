@@ -5,8 +5,12 @@ from ..errors import CatalogError
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
+# As many as a spreadsheet holds.
+MAX_COLUMNS = 16_384
+MAX_LINE_CHARACTERS = 1_000_000
 
 _ADVICE = "Cut it down to the region and years that you need."
+_ONE_A_LINE = "Check that the file is a catalog, with a line for each event."
 
 
 def check_bytes(count: int) -> None:
@@ -19,5 +23,21 @@ def check_rows(count: int, width: int = 1) -> None:
     """Refuse a table with too many rows or cells."""
     if count > MAX_ROWS:
         raise CatalogError(f"The catalog has more than {MAX_ROWS:,} rows. {_ADVICE}")
-    if count * width > MAX_CELLS:
+    if width > MAX_COLUMNS:
+        raise CatalogError(f"A row has more than {MAX_COLUMNS:,} cells. {_ONE_A_LINE}")
+    check_cells(count * width)
+
+
+def check_cells(count: int) -> None:
+    """Refuse more values than fit in memory as text."""
+    if count > MAX_CELLS:
         raise CatalogError(f"The table has more than {MAX_CELLS:,} cells. {_ADVICE}")
+
+
+def check_length(characters: int, what: str) -> None:
+    """Refuse a line or a cell that is too long to be about one event."""
+    if characters > MAX_LINE_CHARACTERS:
+        raise CatalogError(
+            f"{what} is too long: {characters:,} characters, where {MAX_LINE_CHARACTERS:,} is the "
+            f"limit. {_ONE_A_LINE}"
+        )

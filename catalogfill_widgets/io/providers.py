@@ -1,7 +1,7 @@
 """What a download asks, and of whom: the FDSN event services, and the parameters of a query."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from types import MappingProxyType
 from typing import Any, TypeAlias
 from urllib.parse import urlsplit
@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import pandas as pd
 
-from ..catalog import Catalog
+from ..catalog_time import Date, is_date, to_utc
 from ..errors import CatalogError, check_number
 
 _SERVICE_PATH = "/fdsnws/event/1"
@@ -23,6 +23,8 @@ class Provider:
     description: str
     #: The formats to ask for, in order of preference. Only QuakeML is required of a service.
     formats: tuple[str, ...] = ("text", "xml")
+    #: Whether it takes the optional ``limit`` parameter.
+    takes_limit: bool = True
 
 
 PROVIDERS = MappingProxyType(
@@ -33,7 +35,7 @@ PROVIDERS = MappingProxyType(
         "ISC": Provider("https://www.isc.ac.uk", "The world, from all agencies' bulletins"),
         "GEOFON": Provider("https://geofon.gfz.de", "The world"),
         "INGV": Provider("https://webservices.ingv.it", "Italy"),
-        "GeoNet": Provider("https://service.geonet.org.nz", "New Zealand"),
+        "GeoNet": Provider("https://service.geonet.org.nz", "New Zealand", takes_limit=False),
         "SCEDC": Provider("https://service.scedc.caltech.edu", "Southern California"),
         "NCEDC": Provider("https://service.ncedc.org", "Northern California"),
         "ETH": Provider("https://eida.ethz.ch", "Switzerland"),
@@ -76,25 +78,25 @@ def query_url(provider: Provider) -> str:
     return f"{base}/query"
 
 
-Date: TypeAlias = str | date | np.datetime64
 Span: TypeAlias = tuple[float, float]
+
+# GeoNet compares strictly, and before it rounds to a tenth: 1.96 is listed as 2.0, but is not > 2.
+_MARGIN = 0.06
+# Some services refuse limits beyond these.
+_ACCEPTED = {"magnitude": (-1.0, 10.0), "depth": (-10.0, 1000.0)}
+_JUST_WEST_OF_GREENWICH = -0.0001
 
 
 def time_span(start: Date, end: Date | None) -> tuple[pd.Timestamp, pd.Timestamp]:
     """The two dates in UTC. No end, or one in the future, is now."""
     now = pd.Timestamp.now("UTC").floor("s")
-    first, last = _to_utc("start", start), now if end is None else min(_to_utc("end", end), now)
+    for name, value in (("start", start), ("end", now if end is None else end)):
+        if not is_date(value):
+            raise CatalogError(f"{name} must be a date like '2016-08-24', not {value!r}.")
+    first, last = to_utc(start), now if end is None else min(to_utc(end), now)
     if first >= last:
         raise CatalogError(f"start ({first:%Y-%m-%d %H:%M}) must be before end, and in the past.")
     return first, last
-
-
-def _to_utc(name: str, value: Date) -> pd.Timestamp:
-    if not isinstance(value, str | date | np.datetime64):
-        raise CatalogError(f"{name} must be a date like '2016-08-24', not {value!r}.")
-    origin = Catalog([], [], origin=value).origin
-    assert origin is not None
-    return origin
 
 
 def time_parameters(start: pd.Timestamp, end: pd.Timestamp) -> dict[str, str]:
@@ -103,13 +105,27 @@ def time_parameters(start: pd.Timestamp, end: pd.Timestamp) -> dict[str, str]:
     return {"starttime": first.isoformat(), "endtime": last.isoformat()}
 
 
-def limit_parameters(**limits: float | None) -> dict[str, float]:
-    """Such as ``min_magnitude=2`` as ``minmagnitude``."""
-    return {
-        name.replace("_", ""): check_number(name, value)
-        for name, value in limits.items()
-        if value is not None
-    }
+def checked_span(name: str, low: float | None, high: float | None) -> Span:
+    """The limits on the magnitude or the depth, infinite where there are none."""
+    least = -np.inf if low is None else check_number(f"min_{name}", low)
+    most = np.inf if high is None else check_number(f"max_{name}", high)
+    if least > most:
+        raise CatalogError(f"The least {name}, {least:g}, is above the greatest. Swap them.")
+    return least, most
+
+
+def limit_parameters(spans: Mapping[str, Span]) -> dict[str, float]:
+    """A little more than is wanted, so that the bins at the limits come whole.
+
+    >>> limit_parameters({"magnitude": (2.0, np.inf)})
+    {'minmagnitude': 1.94}
+    """
+    parameters = {}
+    for name, (low, high) in spans.items():
+        least, most = _ACCEPTED[name]
+        parameters[f"min{name}"] = min(low, max(low - _MARGIN, least))
+        parameters[f"max{name}"] = max(high, min(high + _MARGIN, most))
+    return {key: round(value, 6) for key, value in parameters.items() if np.isfinite(value)}
 
 
 def boxes(longitude: Span | None, latitude: Span | None) -> list[dict[str, float]]:
@@ -128,6 +144,16 @@ def boxes(longitude: Span | None, latitude: Span | None) -> list[dict[str, float
     west, east = (x if abs(x) <= 180 else round(x - np.copysign(360, x), 9) for x in (west, east))
     spans = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]
     return [rows | {"minlongitude": left, "maxlongitude": right} for left, right in spans]
+
+
+def either_side_of_greenwich(query: dict[str, float]) -> list[dict[str, float]]:
+    """The halves of a query whose box reaches across longitude 0, or nothing for any other.
+
+    GeoNet counts longitudes from 0 to 360, so that it finds nothing from -180 to 175.
+    """
+    if not query.get("minlongitude", 0) < 0 <= query["maxlongitude"]:
+        return []
+    return [query | {"maxlongitude": _JUST_WEST_OF_GREENWICH}, query | {"minlongitude": 0.0}]
 
 
 def _pair(name: str, values: Any, bound: float) -> Span:

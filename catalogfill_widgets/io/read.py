@@ -21,7 +21,7 @@ from ..catalog import Catalog
 from ..errors import check_choice
 from .cells.dates import Zone, to_zone
 from .columns import assemble
-from .columns.times import DATE_ORDERS
+from .columns.calendars import CALENDARS, DATE_ORDERS
 from .formats import read_table
 from .roles import Columns, find_roles, preview
 from .source import stem
@@ -35,6 +35,7 @@ def read_catalog(
     timezone: Zone | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    calendar: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
     name: str | None = None,
@@ -51,15 +52,20 @@ def read_catalog(
         Names for the columns in order, or ``{role: heading}`` for those that are not guessed
         right. A heading may be a position counted from 0, or None to leave a role out.
     timezone
-        The zone of times that state none, like ``"Asia/Tokyo"`` or ``"+03:00"``. UTC by default.
+        The zone of times that state none, like ``"Asia/Tokyo"`` or ``"+03:00"``. By default, what
+        a heading, a title or the agency's layout tells, or else UTC.
     date_order
         ``"DMY"``, ``"MDY"`` or ``"YMD"``, for dates like 03/04/20.
     decimal
         ``"."`` or ``","``, for numbers like 1,234.
+    calendar
+        ``"gregorian"``, ``"solar_hijri"``, ``"buddhist"`` or ``"minguo"``. By default, the one
+        that puts the events in the age of instruments.
     encoding
         The encoding of a text file.
     sheet
-        The name or position of a workbook's sheet. By default, the first that holds a catalog.
+        The name or position of a workbook's sheet, or the name of a MATLAB matrix. By default,
+        the first that holds a catalog.
     name
         A file name to title the catalog by, in place of the source's own.
 
@@ -80,13 +86,14 @@ def read_catalog(
     """
     check_choice("date_order", date_order, (None, *DATE_ORDERS))
     check_choice("decimal", decimal, (None, ".", ","))
+    check_choice("calendar", calendar, (None, *CALENDARS))
     zone = None if timezone is None else to_zone(timezone)
     if isinstance(source, Catalog):
         return source
     title = "" if isinstance(source, pd.DataFrame) and name is None else stem(name or source)
     table = read_table(source, encoding, sheet)
     try:
-        reading = find_roles(table, columns, zone, date_order, decimal)
+        reading = find_roles(table, columns, zone, date_order, decimal, calendar)
         return assemble(reading, title)
     except ColumnError as error:
         error.preview = preview(table)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -17,10 +17,12 @@ from .cells.values import (
     decimal_mark,
     holds_numbers,
     holds_scales,
+    holds_sides,
     time_kind,
     to_magnitudes,
     to_numbers,
 )
+from .suggestion import suggest_roles
 from .table import (
     ROLES,
     TIME_PART_ROLES,
@@ -28,6 +30,7 @@ from .table import (
     Column,
     ColumnError,
     Preview,
+    Question,
     Table,
     sample,
     unique_headings,
@@ -45,10 +48,16 @@ class Reading:
     timezone: Zone | None = None
     date_order: str | None = None
     decimal: str | None = None
+    calendar: str | None = None
     notes: list[str] = field(default_factory=list)
 
     def column(self, role: str) -> Column:
         return self.table.columns[self.roles[role]]
+
+    def headings(self, role: str) -> list[str]:
+        """A role's heading, and the file's own if it was renamed. Either may give a unit."""
+        heading = self.roles[role]
+        return list(dict.fromkeys((heading, self.table.renamed.get(heading, heading))))
 
     def numbers(self, role: str) -> Floats:
         return to_numbers(self.column(role), self.decimal, large=True)
@@ -89,6 +98,8 @@ _RUN = ("year", "month", "day", "hour", "minute", "second", "millisecond")
 _LETTERS = (("y",), ("m", "mm", "mn"), ("d",), ("h",), ("m", "mm", "mn"), ("s",), ("ms",))
 _NOT_THE_EVENT = re.compile(r"updat|modif|creat|end|load|revis|actualiz")
 _FLAG_WORDS = frozenset(("0", "1", "0.0", "1.0", "true", "false", "yes", "no"))
+_LIKE_MAGNITUDE = re.compile(r"mag|震级|(?<![a-z])m(?:[wlsbdjc]|[wlb][a-z]|jma)(?![a-z])|^m[\W_]")
+_ABOUT_MAGNITUDE = re.compile(r"err|unc|sig|std|dev|typ|nst|num|count|sta|source|auth|res|^[ne]_?m")
 
 
 def find_roles(
@@ -97,6 +108,7 @@ def find_roles(
     timezone: Zone | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    calendar: str | None = None,
 ) -> Reading:
     """The table with the role of each column, and the hints for reading them."""
     named, given = _apply_columns(table, columns)
@@ -104,14 +116,15 @@ def find_roles(
     roles = _assign_roles(named, given, notes)
     text = (column[:2000] for column in named.columns.values() if column.dtype == object)
     mark = decimal or decimal_mark(cell for column in text for cell in sample(column))
-    return Reading(named, roles, frozenset(given), timezone, date_order, mark, notes)
+    return Reading(named, roles, frozenset(given), timezone, date_order, mark, calendar, notes)
 
 
 def preview(table: Table) -> Preview:
     """The first rows, and the roles guessed for them under the table's own headings."""
     guess = find_roles(table)
     headings = dict(zip(guess.table.columns, table.columns, strict=False))
-    return table.preview({role: headings[heading] for role, heading in guess.roles.items()})
+    roles = {role: headings[heading] for role, heading in guess.roles.items()}
+    return table.preview(roles if roles or table.labelled else suggest_roles(table).roles)
 
 
 def _apply_columns(table: Table, columns: Columns | None) -> tuple[Table, dict[str, str | None]]:
@@ -140,8 +153,9 @@ def _named_columns(table: Table, columns: Columns) -> tuple[Table, dict[str, str
     headings = unique_headings(names + list(table.columns)[len(names) :])
     renamed = dict(zip(headings, table.columns.values(), strict=True))
     if not table.labelled:
-        renamed = {heading: renamed[heading] for heading in headings if heading in names}
-    table = replace(table, columns=renamed, labelled=True, roles={})
+        renamed = {h: cells for h, cells in renamed.items() if h in names or holds_sides(cells)}
+    own = dict(zip(headings, table.columns, strict=True)) if table.labelled else {}
+    table = replace(table, columns=renamed, labelled=True, roles={}, renamed=own)
     return table, {name: name for name in names if name in ROLES}
 
 
@@ -161,11 +175,13 @@ def _heading(table: Table, name: str | int | None) -> str | None:
     for heading in headings:
         if heading.casefold() == str(name).strip().lstrip("#").casefold():
             return heading
-    raise ColumnError(f"There is no column {name!r}. The columns are {list_headings(table)}.")
+    raise ColumnError(
+        f"There is no column {name!r}. The columns are {list_headings(table.columns)}."
+    )
 
 
-def list_headings(table: Table) -> str:
-    names = [repr(heading[:30]) for heading in table.columns]
+def list_headings(headings: Iterable[str]) -> str:
+    names = [repr(heading[:30]) for heading in headings]
     return ", ".join(names[:30]) + ", ..." * (len(names) > 30)
 
 
@@ -216,7 +232,7 @@ def _candidates(table: Table) -> _Candidates:
             role = "magnitude_type"
         elif role in ("hour", "day", "days") and time_kind(column) in ("clock", "date", "moment"):
             role = "time"
-        elif role == "added" and not {str(cell).lower() for cell in sample(column)} <= _FLAG_WORDS:
+        elif not _could_be(role, column):
             continue
         candidates[role].append(heading)
     # Where a depth is given in both, the one in miles is the rounded copy.
@@ -226,6 +242,13 @@ def _candidates(table: Table) -> _Candidates:
     if not candidates["year"] and not candidates["month"]:
         candidates["days"] += candidates.pop("day", [])
     return candidates
+
+
+def _could_be(role: str, column: Column) -> bool:
+    """Headings such as "added", "deep" and "CD" also stand over other things."""
+    if role == "added":
+        return {str(cell).lower() for cell in sample(column)} <= _FLAG_WORDS
+    return role != "depth" or any(re.search(r"\d", str(cell)) for cell in sample(column))
 
 
 def _roles_in_runs(headings: list[str]) -> dict[str, str | None]:
@@ -258,8 +281,8 @@ def _date_and_clock(
     """Sort the columns headed like a time by what they hold. UTC is preferred to local time."""
     headed = candidates["time"] + candidates["date"] + candidates["clock"]
     named = chosen.get("date") or chosen.get("time") or chosen.get("clock")
-    wanted_offset = understand(named).offset if named else 0
-    headed.sort(key=lambda h: (understand(h).offset != wanted_offset, understand(h).is_local))
+    wanted_zone = understand(named).zone if named else "UTC"
+    headed.sort(key=lambda h: (understand(h).zone != wanted_zone, understand(h).is_local))
     by_kind: _Candidates = defaultdict(list)
     for heading in headed:
         by_kind[time_kind(table.columns[heading]) or "unknown"].append(heading)
@@ -322,15 +345,25 @@ def _magnitude(table: Table, candidates: _Candidates, notes: list[str]) -> dict[
         for heading in candidates["magnitude"] + candidates["scale"]
     }
     headings = [heading for heading, values in known.items() if np.isfinite(values).any()]
+    # Programs write a column of zeros where they work out no magnitude.
+    headings = [heading for heading in headings if np.nan_to_num(known[heading]).any()] or headings
     general = [heading for heading in headings if heading in candidates["magnitude"]]
     rivals = [h for h in general if understand(h).rank == understand(general[0]).rank] or headings
     if not rivals:
         blank = [h for h in table.columns if understand(h).role in ("magnitude", "scale")]
         return {"magnitude": blank[0]} if blank else {}
     best = max(rivals, key=lambda heading: np.count_nonzero(np.nan_to_num(known[heading])))
-    if others := [heading for heading in headings if heading != best]:
-        notes.append(
-            f"Magnitudes are from {best!r}. For another column, give "
-            f"columns={{'magnitude': {others[0]!r}}}."
-        )
+    if others := [heading for heading in headings + like_magnitudes(table) if heading != best]:
+        notes.append(Question.of_column(f"Magnitudes are from {best!r}.", "magnitude", others))
     return {"magnitude": best}
+
+
+def like_magnitudes(table: Table) -> list[str]:
+    """Columns that may hold magnitudes, under a heading too odd to rely on, such as "Mw_ISC"."""
+    found = []
+    for heading, column in table.columns.items():
+        text = plain(heading)
+        is_like = _LIKE_MAGNITUDE.search(text) and not _ABOUT_MAGNITUDE.search(text)
+        if is_like and not understand(heading).role and layouts.suits(column, "magnitude"):
+            found.append(heading)
+    return found

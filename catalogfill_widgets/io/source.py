@@ -17,6 +17,7 @@ from typing import Any
 from ..errors import CatalogError
 from . import limits
 from .cells.headings import count_known
+from .table import Question
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
@@ -55,7 +56,10 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         limits.check_rows(self.text.count("\n"))
-        return self.text.split("\n")
+        lines = self.text.split("\n")
+        lengths = list(map(len, lines))
+        limits.check_length(max(lengths), f"Line {lengths.index(max(lengths)) + 1}")
+        return lines
 
 
 def load(source: Any, encoding: str | None = None, sheet: str | int | None = None) -> Source:
@@ -150,7 +154,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1253", "cp1254")
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+}
 _SAMPLE_BYTES = 20_000
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -162,10 +175,9 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, notes)
     except (LookupError, UnicodeError) as error:
-        raise CatalogError(
-            f"The file cannot be read as {encoding} ({error}). Name its encoding, as in "
-            "encoding='cp1252'."
-        ) from None
+        finding = f"The file cannot be read as {encoding} ({error})."
+        way_out = "Name its encoding, as in encoding='cp1252'."
+        raise CatalogError(_ask_encoding(finding, way_out)) from None
     sample = text[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(sample)) > 0.02 * len(sample) + 1:
         raise CatalogError("The file is neither text nor a workbook. Export the catalog as CSV.")
@@ -193,10 +205,17 @@ def _decode_unmarked(data: bytes, notes: list[str]) -> str:
             return data.decode(declared[1].decode(), errors="replace")
     encoding = _guess_code_page(data)
     notes.append(
-        f"The file is not valid UTF-8, and was read as {encoding}. If names look wrong, "
-        "give encoding=."
+        _ask_encoding(
+            f"The file is not valid UTF-8, and was read as {encoding}.",
+            "If names look wrong, give encoding=.",
+        )
     )
     return data.decode(encoding, errors="replace")
+
+
+def _ask_encoding(finding: str, way_out: str) -> Question:
+    choices = {script: page for page, script in _CODE_PAGES.items()}
+    return Question.asking(finding, way_out, "Which script is it in?", "encoding", choices)
 
 
 def _guess_code_page(data: bytes) -> str:
@@ -212,7 +231,7 @@ def _guess_code_page(data: bytes) -> str:
     best = max(_CODE_PAGES, key=known_headings)
     # Western text has an accent here and there; other scripts come in runs of high bytes.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if best != _CODE_PAGES[0] or in_runs <= 0.2 * len(re.findall(rb"[\x80-\xff]", sample)):
+    if best != "cp1252" or in_runs <= 0.2 * len(re.findall(rb"[\x80-\xff]", sample)):
         return best
     from charset_normalizer import from_bytes
 

@@ -61,17 +61,36 @@ class Question(Advice):
 
     @classmethod
     def asking(
-        cls, text: str, on_screen: str, argument: str, choices: Mapping[str, Any]
+        cls, finding: str, way_out: str, asked: str, argument: str, choices: Mapping[str, Any]
     ) -> "Question":
-        question = cls(text, on_screen=on_screen)
+        question = cls(finding, way_out, on_screen=f"{finding} {asked}")
         question.argument, question.choices = argument, dict(choices)
         return question
+
+    @classmethod
+    def of_column(cls, finding: str, role: str, headings: Sequence[str]) -> "Question":
+        """Which of some columns has a role."""
+        way_out = f"To use {headings[0]!r}, give columns={{{role!r}: {headings[0]!r}}}."
+        choices = {heading: {role: heading} for heading in headings}
+        return cls.asking(finding, way_out, f"Which column holds the {role}?", "columns", choices)
+
+    @classmethod
+    def of_numbers(cls, finding: str, heading: str, meanings: Mapping[str, str]) -> "Question":
+        """Which role the numbers in a column have, given a label for each."""
+        choices = {label: {role: heading} for label, role in meanings.items()}
+        way_out = f"Give {' or '.join(f'columns={choice}' for choice in choices.values())}."
+        return cls.asking(finding, way_out, "What are they?", "columns", choices)
 
 
 class ColumnError(CatalogError):
     """The meaning of a column could not be told. ``preview`` helps to choose ``columns=``."""
 
     preview: Preview
+
+    @classmethod
+    def advising(cls, finding: str, way_out: str) -> "ColumnError":
+        """With a way out that names arguments, for which the panels offer their column chooser."""
+        return cls(Advice(finding, way_out, on_screen=f"{finding} Say what each column holds."))
 
 
 class NoEvents(CatalogError):
@@ -90,6 +109,10 @@ class Table:
     roles: dict[str, str] = field(default_factory=dict)
     #: The zone of the times, where the format fixes it.
     timezone: str | None = None
+    #: Titles, comments and footers, which may state the zone.
+    title: str = ""
+    #: The file's own heading of each column that the user renamed.
+    renamed: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     row_word: str = "line"
 

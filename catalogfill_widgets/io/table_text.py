@@ -25,11 +25,11 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and guard(cell[1:]) == cell else cell
 
 
-def csv_text(frame: pd.DataFrame, *, index: bool = False) -> str:
+def csv_text(frame: pd.DataFrame, *, index: bool = False, missing: str = "") -> str:
     """Any table as CSV, with its headings and text guarded and its numbers in full."""
     safe = frame.reset_index(allow_duplicates=True) if index else frame.copy()
     for position, dtype in enumerate(safe.dtypes):
         if dtype.kind not in "biufmM":
             safe.isetitem(position, safe.iloc[:, position].astype(object).map(guard))
     # With these line ends the writer also quotes a lone carriage return, which could start a row.
-    return safe.rename(columns=guard).to_csv(index=False, lineterminator="\r\n")
+    return safe.rename(columns=guard).to_csv(index=False, na_rep=missing, lineterminator="\r\n")

@@ -221,7 +221,8 @@ def _csep(catalog: Catalog) -> str:
         "catalog_id": _OBSERVED_CATALOG_ID,
         "event_id": _event_ids(catalog),
     }
-    return csv_text(pd.DataFrame(columns))
+    # pyCSEP reads "nan", and stops at a blank.
+    return csv_text(pd.DataFrame(columns), missing="nan")
 
 
 _RESOURCE_ID = re.compile(r"(smi|quakeml):\w[-\w.*()~']{2,}/[-\w.*()~'][-\w.*()+?~'=,;#/&]*")

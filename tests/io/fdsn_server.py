@@ -14,7 +14,7 @@ COUNT = 256
 # One event every three hours, so that some fall exactly on the borders between pieces.
 EVENTS = cf.Catalog(
     np.arange(COUNT) / 8,
-    np.arange(COUNT) % 40 / 10 + 1,
+    (np.arange(COUNT) % 40 + 10) / 10,
     longitude=np.linspace(-179, 179, COUNT).round(2),
     latitude=np.linspace(-60, 60, COUNT).round(2),
     depth=np.arange(COUNT) % 30,
@@ -35,6 +35,11 @@ class Service(ThreadingHTTPServer):
         #: How to refuse more than ``most`` events, or None to cut the reply short silently.
         self.refusal = (413, b"")
         self.unsupported = ()
+        self.events = EVENTS
+        #: Events dropped from a reply that was cut short, as EMSC and SeisComP servers do.
+        self.dropped = 0
+        #: Whether to compare strictly, before rounding, and in longitudes from 0 to 360.
+        self.is_like_geonet = False
         self.closing = threading.Event()
 
     def answer(self, path, query):
@@ -46,21 +51,30 @@ class Service(ThreadingHTTPServer):
         for name in self.unsupported:
             if query.get(name, "xml") != "xml":
                 return 400, f"Error 400: unsupported parameter: {name}".encode()
-        events = EVENTS.select(start=query["starttime"], end=query["endtime"])
+        events = self.events.select(start=query["starttime"], end=query["endtime"])
         for name in _COLUMNS:
-            low, high = (
-                float(query.get(f"min{name}", "-inf")),
-                float(query.get(f"max{name}", "inf")),
-            )
-            events = events.subset((getattr(events, name) >= low) & (getattr(events, name) <= high))
+            for side, sign in (("min", 1), ("max", -1)):
+                if side + name in query:
+                    events = events.subset(self._passes(events, name, query[side + name], sign))
         if len(events) > self.most and self.refusal:
             return self.refusal
-        events = events.subset(
-            np.arange(len(events)) < min(self.most, int(query.get("limit", 1e9)))
-        )
+        most = min(self.most, int(query.get("limit", 1e9)))
+        if len(events) > most:
+            events = events.subset(np.arange(len(events))[self.dropped - most :])
+        events = events.replace(magnitude=events.magnitude.round(1))
         if len(events) == 0:
             return 204, b""
-        return 200, catalog_bytes(events, "quakeml" if query["format"] == "xml" else "fdsn")
+        if query["format"] == "xml":
+            return 200, catalog_bytes(events, "quakeml")
+        header, *rows = catalog_bytes(events, "fdsn").splitlines(keepends=True)
+        return 200, b"".join([header, *reversed(rows)])
+
+    def _passes(self, events, name, limit, sign):
+        values, limit = getattr(events, name), float(limit)
+        if self.is_like_geonet and name == "longitude":
+            values, limit = values % 360, limit % 360
+        is_strict = self.is_like_geonet and name in ("magnitude", "depth")
+        return sign * values > sign * limit if is_strict else sign * values >= sign * limit
 
 
 class _Handler(BaseHTTPRequestHandler):

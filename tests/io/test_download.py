@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from obspy import UTCDateTime
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.examples import real as real_examples
@@ -46,8 +47,8 @@ def test_the_query_uses_the_names_of_the_specification(service):
         {
             "starttime": "2020-01-01T00:00:00",
             "endtime": "2020-02-02T00:00:00",
-            "minmagnitude": "2.0",
-            "maxdepth": "20.0",
+            "minmagnitude": "1.94",
+            "maxdepth": "20.06",
             "minlatitude": "0.0",
             "maxlatitude": "50.0",
             "minlongitude": "-90.0",
@@ -75,6 +76,81 @@ def test_a_request_over_the_limit_is_split_without_loss_or_repeats(service, refu
 def test_a_reply_that_fills_our_own_limit_is_split(service, monkeypatch):
     monkeypatch.setattr(download, "PIECE_EVENTS", 70)
     assert_holds(get(service))
+
+
+def sequence(count):
+    """A quiet fortnight, and then aftershocks, with magnitudes that are not rounded."""
+    rng = np.random.default_rng(0)
+    return cf.Catalog(
+        np.sort(14 + 18 * rng.random(count) ** 3).round(5),
+        1 + rng.exponential(0.43, count),
+        longitude=np.full(count, 173.0),
+        latitude=np.full(count, -42.0),
+        depth=rng.choice([5.0, 12.0, 33.0], count),
+        origin="2020-01-01",
+        extra={"event_id": [f"e{number}" for number in range(count)]},
+    )
+
+
+def ids(catalog):
+    return sorted(catalog.extra["event_id"])
+
+
+@pytest.mark.parametrize(
+    ("our_limit", "most", "dropped"),
+    [(1000, 5000, 3), (1000, 5000, 300), (10_000, 200, 3), (10_000, 777, 0)],
+)
+def test_a_reply_cut_short_at_any_size_loses_nothing(
+    service, monkeypatch, our_limit, most, dropped
+):
+    monkeypatch.setattr(download, "PIECE_EVENTS", our_limit)
+    service.events, service.refusal = sequence(2200), None
+    service.most, service.dropped = most, dropped
+    assert ids(get(service)) == ids(service.events)
+
+
+def test_the_bins_at_the_limits_come_whole_from_a_service_that_compares_strictly(service):
+    service.events, service.most, service.is_like_geonet = sequence(800), 800, True
+    catalog = get(service, min_magnitude=1.2, max_magnitude=2, min_depth=5, max_depth=12)
+    listed = service.events.magnitude.round(1)
+    wanted = service.events.subset((listed >= 1.2) & (listed <= 2) & (service.events.depth < 33))
+    assert ids(catalog) == ids(wanted)
+
+
+@pytest.mark.parametrize("longitude", [(-180, 100), (-20, 30), (-90, 0), (170, -170), (100, 20)])
+def test_a_service_that_counts_longitudes_to_360(service, longitude):
+    service.is_like_geonet = True
+    assert_holds(get(service, longitude=longitude), EVENTS.select(longitude=longitude))
+
+
+def test_a_gateway_timeout_splits_the_span_and_is_cached(service):
+    service.most, service.refusal = 70, (504, b"Gateway Time-out")
+    assert_holds(get(service))
+    service.requests.clear()
+    assert_holds(get(service))
+    assert not service.requests
+
+
+def test_a_gateway_that_always_times_out_is_not_called_offline(service):
+    service.most, service.refusal = -1, (504, b"")
+    with pytest.raises(cf.CatalogError, match=r"answered 504.*busy or down"):
+        get(service)
+    assert len(service.requests) < 20
+
+
+def test_the_report_says_when_blasts_cannot_be_told_apart(service):
+    assert "blasts cannot be told apart" in get(service, cache=False).report[-1]
+    places = [b"Quarry blast, 3 km N of Here", b"9 km S of Quarry Hill", b"Mining-related event"]
+    rows = [b"a|2020-01-0%d|50|-100|0|ML|2|%s\n" % row for row in enumerate(places, 1)]
+    service.script = [(200, HEADER[:-1] + b"|EventLocationName\n" + b"".join(rows))]
+    catalog = get(service)
+    assert catalog.select(event_types="earthquake").time.tolist() == [1]
+    assert "quarry blast (1)" in " ".join(catalog.report)
+
+
+def test_obspy_times_give_the_span(service):
+    span = UTCDateTime(2020, 1, 1), UTCDateTime(2020, 2, 2)
+    assert_holds(cf.download_catalog(service.url, *span))
 
 
 def test_a_box_across_the_date_line(service):
@@ -155,6 +231,7 @@ def test_the_progress_callback_can_stop_a_download(service):
         ({"start": 5}, "must be a date"),
         ({"latitude": (50, 40)}, "Swap"),
         ({"longitude": 13}, "pair"),
+        ({"min_depth": 30, "max_depth": 10}, "Swap"),
         ({"min_magnitude": "big"}, "min_magnitude"),
     ],
 )

@@ -8,11 +8,14 @@ from contextlib import suppress
 from datetime import date, time
 
 import numpy as np
+import obspy
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.io import limits
@@ -120,10 +123,69 @@ def test_a_workbook_is_searched_for_its_catalog():
         cf.read_catalog(WORKBOOK, sheet="x")
 
 
+@pytest.mark.parametrize("dates_from_1904", [False, True])
+def test_a_workbook_of_the_older_kind(dates_from_1904):
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = dates_from_1904
+    sheet = book.add_sheet("events")
+    rows = [
+        ["Date", "Time", "Lat", "Lon", "Depth", "ML"],
+        [date(2020, 3, 4), time(1, 2, 3), -35.5, -117.25, 10, 3.1],
+        [date(2020, 3, 14), time(13, 20, 30), "-35,75", -117.5, 7.5, "4.2"],
+    ]
+    styles = [xlwt.easyxf(num_format_str=shown) for shown in ("D/M/YY", "h:mm:ss", *["0.0"] * 4)]
+    for number, row in enumerate(rows):
+        for position, cell in enumerate(row):
+            sheet.write(number, position, cell, styles[position])
+    book.save(buffer)
+    assert_the_two_events(cf.read_catalog(buffer.getvalue()))
+
+
+def matlab(**variables):
+    buffer = io.BytesIO()
+    savemat(buffer, variables, do_compression=True)
+    return buffer.getvalue()
+
+
+def test_a_matlab_workspace_is_searched_for_its_catalog():
+    zmap = np.loadtxt(io.StringIO(LAYOUTS["zmap with decimal years and errors"]))
+    workspace = matlab(coastline=np.ones((50, 2)), a=zmap, main=zmap[1:], title="text")
+    assert_the_two_events(cf.read_catalog(workspace))
+    assert cf.read_catalog(matlab(a=zmap, big=zmap[[1, 1]]), sheet="big").magnitude[0] == 4.2
+    vectors = cf.read_catalog(matlab(t=[0.5, 2.0], mag=np.float32([3.1, 4.2]), b=1.0))
+    assert (vectors.time.tolist(), vectors.magnitude.tolist()) == ([0.5, 2], [3.1, 4.2])
+    for unreadable in (matlab(a={"name": "x"}), b"MATLAB 7.3 MAT-file", workspace[:150]):
+        with pytest.raises(cf.CatalogError, match="In MATLAB, save"):
+            cf.read_catalog(unreadable)
+
+
+def test_a_bulletin_gives_the_magnitude_that_goes_with_the_prime_origin(tmp_path):
+    def origin(second, author, number):
+        moment = f"2020/03/04 01:02:0{second}.00"
+        return f"{moment:36}-35.5000 -117.2500{'':61}ke {author:10}{number:8}"
+
+    def event(number, magnitudes):
+        origins = [origin(1, "ONE", number), origin(3, "TWO", number + 1), " (#PRIME)"]
+        return [
+            *(f"Event {number:8} Far", "   Date       Time        Err   RMS Latitude", *origins),
+            "Magnitude  Err Nsta Author      OrigID",
+            *(f"mb    {size:4}{'':10}{by:10}{number + at:8}" for size, by, at in magnitudes),
+        ]
+
+    lines = ["DATA_TYPE BULLETIN IMS1.0:short", "A bulletin"]
+    lines += event(10, [(2.5, "ONE", 0), (3.1, "TWO", 1)]) + event(20, [(4.2, "ONE", 0)])
+    (tmp_path / "bulletin").write_text("\n".join([*lines, "STOP"]))
+    events = obspy.read_events(tmp_path / "bulletin", format="IMS10BULLETIN")
+    events.write(tmp_path / "bulletin.xml", format="QUAKEML")
+    for source in (tmp_path / "bulletin", events, tmp_path / "bulletin.xml"):
+        catalog = cf.read_catalog(source)
+        assert catalog.magnitude.tolist() == [3.1, 4.2]
+        assert reported(catalog, "1 event. Took the first listed, which may be of another agency")
+
+
 @pytest.mark.parametrize("format_name", ["NORDIC", "SCML"])
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_bulletin_formats_go_through_obspy(format_name, tmp_path):
-    pytest.importorskip("obspy")
     cf.to_obspy(read(LAYOUTS["emsc"])).write(str(tmp_path / "bulletin"), format=format_name)
     catalog = cf.read_catalog(tmp_path / "bulletin")
     assert_the_two_events(catalog)
@@ -241,6 +303,27 @@ def test_an_ambiguity_names_the_argument_that_settles_it(text, cause, hints, fir
     assert catalog.magnitude.tolist() == [3]
 
 
+@pytest.mark.parametrize(
+    ("text", "argument", "labels"),
+    [
+        ("date,mag\n03/04/2020,3\n", "date_order", ["3 April 2020", "4 March 2020"]),
+        ("age;VEI\n1,200;3\n", "decimal", ["1.200", "1200"]),
+        ("time,mag\n43894.5,3\n", "columns", ["days", "spreadsheet dates"]),
+        ("time,Mw_ISC,ML_net\n1,3,4\n", "columns", ["Mw_ISC", "ML_net"]),
+        ("time,tz,mag\n2020-03-04 01:00,JST,3\n", "timezone", ["UTC+09:00", "UTC"]),
+    ],
+)
+def test_an_ambiguity_is_a_question_whose_every_answer_opens_the_file(text, argument, labels):
+    with pytest.raises(cf.CatalogError) as caught:
+        read(text)
+    question = pickle.loads(pickle.dumps(caught.value)).args[0]
+    assert question.argument == argument
+    assert "=" not in question.on_screen
+    assert [label.split(" (")[0] for label in question.choices] == labels
+    answers = [read(text, **{argument: value}) for value in question.choices.values()]
+    assert not answers[0].to_dataframe().equals(answers[1].to_dataframe())
+
+
 def test_a_comma_before_three_digits_is_not_guessed():
     text = "age;VEI\n1,200;3\n"
     with pytest.raises(cf.CatalogError, match="decimal="):
@@ -300,6 +383,21 @@ def test_limits_apply_after_unpacking(monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(cf.CatalogError, match="once unpacked"):
         cf.read_catalog(packed)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1 2 " * 300_000, "Line 1 is too long"),
+        (f"time,mag,place\n1,2,{'x' * 1_100_000}\n", "Line 2 is too long"),
+        ("1 2 " * 10_000, "more than 16,384 cells"),
+        (f'[{{"time": 1, "mag": "{"1" * 1_100_000}"}}]', "A value is too long"),
+    ],
+    ids=range(4),
+)
+def test_an_endless_line_is_refused_as_such(text, cause):
+    with pytest.raises(cf.CatalogError, match=cause):
+        read(text)
 
 
 def test_a_failed_guess_carries_a_preview():

@@ -28,6 +28,21 @@ def test_every_sample_matches_its_expected_values(shared_data):
             assert list(catalog.to_dates([catalog.start, catalog.end])) == span, name
 
 
+def test_every_layout_that_was_once_misread_gives_its_first_event(shared_data):
+    folder = shared_data / "faults"
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        if "message_must_name" in expected:
+            with pytest.raises(cf.CatalogError, match=expected["message_must_name"]):
+                cf.read_catalog(folder / name)
+            continue
+        events = cf.read_catalog(folder / name).to_dataframe()
+        assert len(events) == expected["events"], name
+        assert events["time"][0] == pd.Timestamp(expected["first_time"]), name
+        for column in ("magnitude", "latitude", "longitude", "depth"):
+            if f"first_{column}" in expected:
+                assert events[column][0] == expected[f"first_{column}"], name
+
+
 @pytest.mark.parametrize(
     ("name", "count"),
     [

@@ -105,3 +105,98 @@ def test_old_records_are_counted_in_calendar_years(text, years):
     assert catalog.calendar_years
     assert catalog.origin is None
     np.testing.assert_allclose(catalog.time / 365.2425, years, rtol=0, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("above", "heading", "hour"),
+    [
+        ("All times are local (UTC+8)", "time", "04:00"),
+        ("# Zeit: GMT +5:30", "time", "06:30"),
+        ("Felt earthquakes, in Japan Standard Time", "time", "03:00"),
+        ("地震目录（北京时间）", "time", "04:00"),
+        ("Time zone: America/Lima", "time", "17:00"),
+        ("Times in JST = UTC + 9 h", "time", "03:00"),
+        ("Exported 2021-01-01 10:00 JST", "time", "12:00"),
+        ("Local magnitudes, SUD-EST", "time", "12:00"),
+        ("Times are UTC. Local time is UTC+8.", "time", "12:00"),
+        ("Local time is UTC+8", "time (UTC)", "12:00"),
+        ("", "Date - Time (Philippine Time)", "04:00"),
+        ("", "Date_Time_PH", "04:00"),
+        ("", "Time (Asia/Tokyo)", "03:00"),
+        ("", "Time (-03:00)", "15:00"),
+        ("", "Time (UTC+5.5)", "06:30"),
+        ("", "Fecha y hora (hora de Perú)", "17:00"),
+        ("", "発生日時（日本時間）", "03:00"),
+    ],
+)
+def test_a_zone_in_a_title_or_a_heading_is_used(above, heading, hour):
+    text = f"{above}\n{heading},mag\n" + "2020-03-04 12:00,3\n" * 2
+    assert dates(read(text)) == [f"2020-03-04 {hour}"] * 2
+    assert dates(read(text, columns=["time", "magnitude"])) == [f"2020-03-04 {hour}"] * 2
+    assert dates(read(text, timezone="UTC")) == ["2020-03-04 12:00"] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Times are local\ntime,mag\n2020-03-04 12:00,3\n",
+        "Origin times in IST\ntime,mag\n2020-03-04 12:00,3\n",
+        "Fecha,Hora,Magnitud\n2020-03-04,12:00,3\n2020-03-05,12:00,3\nFecha y hora local.\n",
+        "Ortszeit,mag\n2020-03-04 12:00,3\n",
+    ],
+)
+def test_local_time_in_an_unknown_zone_is_asked_about(text):
+    with pytest.raises(cf.CatalogError, match=r"local.*timezone="):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("header", "rest", "agency", "hour"),
+    [
+        ("发震时刻,震级(M),参考位置", "某地", "CENC", "04:00"),
+        ("地震時間,規模,位置", "某地", "CWA", "04:00"),
+        ("Date-Time,Mag,Location", "012 km N 45° E of Here", "PHIVOLCS", "04:00"),
+        ("Date-Time,Mag,Location", "12 km NE of Here", "taken as UTC", "12:00"),
+        ("fecha,magnitud,hora,provincia", "12:00,SAN JUAN", "INPRES", "15:00"),
+        ("fecha,magnitud,hora,provincia", "12:00,GRANADA", "taken as UTC", "12:00"),
+    ],
+)
+def test_an_agency_that_lists_local_time_is_known_by_its_layout(header, rest, agency, hour):
+    catalog = read(f"{header}\n2020-03-04 12:00,3,{rest}\n")
+    assert dates(catalog) == [f"2020-03-04 {hour}"]
+    assert agency in " ".join(catalog.report)
+
+
+@pytest.mark.parametrize(
+    ("written", "calendar", "date"),
+    [
+        # Bam, Sarpol-e Zahab, a 31st day and a leap day.
+        ("1382/10/05", "Solar Hijri", "2003-12-26"),
+        ("۱۳۹۶/۰۸/۲۱", "Solar Hijri", "2017-11-12"),
+        ("1369/03/31", "Solar Hijri", "1990-06-21"),
+        ("1403/12/30", "Solar Hijri", "2025-03-20"),
+        # Mae Lao, and a leap day in a year that does not look like one.
+        ("2557-05-05", "Buddhist", "2014-05-05"),
+        ("29/02/2563", "Buddhist", "2020-02-29"),
+        # Hualien.
+        ("113/04/03", "Minguo", "2024-04-03"),
+        ("民國113年4月3日", "Minguo", "2024-04-03"),
+    ],
+)
+def test_years_of_other_calendars_are_converted(written, calendar, date):
+    catalog = read(f"date,time,mag\n{written},05:26,6\n")
+    assert dates(catalog) == [f"{date} 05:26"]
+    assert f"from the {calendar} calendar" in " ".join(catalog.report)
+
+
+def test_a_calendar_can_be_chosen():
+    parts = "year,month,day,hour,minute,mag\n{},9,21,1,47,7.3\n"
+    assert dates(read(parts.format(88), calendar="minguo")) == ["1999-09-21 01:47"]
+    assert dates(read(parts.format(2542), calendar="gregorian")) == ["2542-09-21 01:47"]
+
+
+def test_modern_events_dated_centuries_off_are_named_and_historical_ones_are_not():
+    assert "Check the calendar" in read("time,mag\n1444-07-15 01:17,7.8\n").report[0]
+    historical = read("date,mag\n1348-01-25,6.6\n1356-10-18,6.6\n")
+    assert historical.origin.year == 1348
+    assert "calendar" not in " ".join(historical.report)

@@ -2,7 +2,9 @@ import csv
 import io
 from importlib.resources import files
 
+import csep
 import numpy as np
+import obspy
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -120,7 +122,6 @@ def test_zmap_has_the_flag_in_column_eleven():
 
 @pytest.mark.parametrize("format_name", ["zmap", "quakeml"])
 def test_obspy_reads_the_same_events(format_name, tmp_path):
-    obspy = pytest.importorskip("obspy")
     cf.write_catalog(FILLED, tmp_path / "events", format=format_name)
     events = obspy.read_events(tmp_path / "events", format=format_name)
     origins = [event.preferred_origin() for event in events]
@@ -133,7 +134,6 @@ def test_obspy_reads_the_same_events(format_name, tmp_path):
 
 
 def test_quakeml_is_valid_by_its_schema():
-    pytest.importorskip("obspy")
     from lxml import etree
 
     schema = etree.RelaxNG(file=str(files("obspy.io.quakeml") / "data" / "QuakeML-1.2.rng"))
@@ -141,7 +141,6 @@ def test_quakeml_is_valid_by_its_schema():
 
 
 def test_to_obspy_and_back():
-    pytest.importorskip("obspy")
     events = cf.to_obspy(FILLED)
     assert events[1].event_type == "not existing"
     assert_same_events(cf.read_catalog(events), FILLED)
@@ -186,3 +185,14 @@ def test_formulas_stay_text_and_numbers_stay_numbers():
 @given(st.text("'=+-@ \t1a", max_size=5))
 def test_guarding_can_be_undone(text):
     assert unguard(guard(text)) == text
+
+
+def test_pycsep_loads_a_catalog_with_unknown_places(tmp_path):
+    place = {"longitude": [13.2, np.nan], "latitude": [42.7, np.nan]}
+    catalog = cf.Catalog([0.5, 1.25], [6.0, 3.1], origin="2016-08-24", **place)
+    cf.write_catalog(catalog.with_added([0.75], [2.5]), tmp_path / "filled.csep")
+    loaded = csep.load_catalog(str(tmp_path / "filled.csep"))
+    assert loaded.get_magnitudes().tolist() == [6.0, 2.5, 3.1]
+    assert [moment.hour for moment in loaded.get_datetimes()] == [12, 18, 6]
+    np.testing.assert_array_equal(loaded.get_longitudes(), [13.2, np.nan, np.nan])
+    assert np.isnan(loaded.get_depths()).all()

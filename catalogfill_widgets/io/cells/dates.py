@@ -90,7 +90,7 @@ def month_number(name: str) -> int:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(plain(text[: 2 * _LONGEST_DATE]).split()).removeprefix("'")
+    return " ".join(plain(text[: 2 * _LONGEST_DATE]).split()).removeprefix("'").removeprefix("民國")
 
 
 def is_date(text: str) -> bool:

@@ -11,8 +11,10 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...errors import CatalogError
-from ..table import Column, sample
+from ..table import Column, Question, sample
 from .dates import is_clock, is_date, is_past_midnight, split_dates
+from .headings import plain
+from .vocabulary import EAST, NORTH, SOUTH, WEST
 
 _MINUS_SIGNS = str.maketrans("−–—‐‑", "-----")
 _DIGITS = r"(?:\d[\d.,' ]*\d|\d)[.,]?|[.,]\d+"
@@ -24,16 +26,16 @@ _LONGEST_NUMBER = 60
 _LARGEST_NUMBER = 1e30
 
 _SCALE = r"m[a-z_]{0,5}(?:\([a-z]+\))?"
-_MAGNITUDE = re.compile(rf"(?:({_SCALE}|vei) ?[=:]? ?)?(.*?) ?[(\[]?({_SCALE})?[)\]]?[+?*]?")
+_MAGNITUDE = re.compile(rf"(?:({_SCALE}|vei) ?[=:]? ?)?(.*?) ?[(\[]?({_SCALE})?[)\]]?[+?*a-z]?")
 _DEPTH = re.compile(r"(.*?) ?(km|m|千米|公里|км)?\.? ?\(?[a-z*?]?\)?")
 _YEAR = re.compile(r"(ad|ce|bce?)? ?(.*?) ?(ad|ce|bce?)?\??")
 _PART = r"(\d+(?:[.,]\d+)?)"
 # Indonesian bulletins write LU, LS, BT and BB for north, south, east and west.
-_SIDE = r"([nsewo]|l[us]|b[tb]|北緯|南緯|東経|西経)?"
+_SIDE = r"([nsewo]|l[us]|b[tb]|[北南][緯纬]|[東东西][経經经])?"
 _ANGLE = re.compile(
     rf"{_SIDE} ?([-+]?){_PART}(?:[°o度d: ]+{_PART}(?:['′’分m: ]+{_PART})?)?[°度分秒'′’\"” ]*{_SIDE}"
 )
-_NEGATIVE_SIDES = ("s", "w", "o", "ls", "bb", "南緯", "西経")
+_NEGATIVE_SIDES = ("s", "w", "o", "ls", "bb", "南緯", "南纬", "西経", "西經", "西经")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -72,8 +74,13 @@ def _with_point(digits: str, decimal: str | None, large: bool) -> str:
         if large and mark != decimal and pattern.fullmatch(digits):
             if decimal is None and mark == "," and digits.count(",") == 1:
                 raise CatalogError(
-                    f"The comma in {digits!r} may mark decimals or thousands. Give decimal=',' "
-                    "for decimals, or decimal='.' for thousands."
+                    Question.asking(
+                        f"The comma in {digits!r} may mark decimals or thousands.",
+                        "Give decimal=',' for decimals, or decimal='.' for thousands.",
+                        "Which number is it?",
+                        "decimal",
+                        {digits.replace(",", "."): ",", digits.replace(",", ""): "."},
+                    )
                 )
             if mark != "." or decimal == ",":
                 return re.sub(r"\D", "", digits)
@@ -218,6 +225,12 @@ def holds_numbers(column: Column) -> bool:
 def holds_scales(column: Column) -> bool:
     """Whether a column holds names like ML and mb."""
     return _mostly(column, _SCALE_NAME.fullmatch)
+
+
+def holds_sides(column: Column) -> bool:
+    """Whether a column holds only hemispheres, such as N and S."""
+    cells = {plain(cell) for cell in sample(column)} if column.dtype == object else set()
+    return bool(cells) and cells <= NORTH | SOUTH | EAST | WEST | {"o"}
 
 
 def time_kind(column: Column) -> str | None:

@@ -11,8 +11,10 @@ import pandas as pd
 
 from ...arrays import Floats, Mask
 from ...catalog import Catalog
+from ..cells.headings import understand
 from ..cells.values import scales_in, to_magnitudes, to_numbers
-from ..roles import Reading, list_headings
+from ..roles import Reading, like_magnitudes, list_headings
+from ..suggestion import suggest_roles
 from ..table import (
     ADDED_ID,
     LABEL_ROLES,
@@ -20,6 +22,7 @@ from ..table import (
     TIME_ROLES,
     Column,
     ColumnError,
+    Question,
     counted,
     sample,
 )
@@ -39,9 +42,10 @@ def assemble(reading: Reading, name: str) -> Catalog:
     magnitude = to_magnitudes(reading.column("magnitude"))
     is_placeholder = np.isin(magnitude, _NO_MAGNITUDE)
     if not (np.isfinite(magnitude) & ~is_placeholder).any():
-        raise ColumnError(
-            f"No row has a magnitude under {reading.roles['magnitude']!r}. Export the catalog "
-            "with magnitudes, or name their column with columns={'magnitude': ...}."
+        raise ColumnError.advising(
+            f"No row has a magnitude under {reading.roles['magnitude']!r}.",
+            "Export the catalog with magnitudes, or name their column with "
+            "columns={'magnitude': ...}.",
         )
     # A number too large to be a time overflows, and is then skipped like any unreadable one.
     with np.errstate(over="ignore", invalid="ignore"):
@@ -67,16 +71,16 @@ def _require_roles(reading: Reading) -> None:
     if not missing:
         return
     if not table.labelled:
-        raise ColumnError(
+        raise ColumnError.advising(
             "The table has no header, and the meaning of its "
-            f"{counted(len(table.columns), 'column')} is not clear. Name them in order, as in "
-            "columns=['time', 'latitude', 'longitude', 'depth', 'magnitude']."
+            f"{counted(len(table.columns), 'column')} is not clear.",
+            suggest_roles(table).way_out(),
         )
+    finding = f"No {' or '.join(missing)} column was found among {list_headings(table.columns)}."
+    if has_time and (likely := like_magnitudes(table)):
+        raise ColumnError(Question.of_column(finding, "magnitude", likely))
     example = ", ".join(f"{role!r}: ..." for role in missing)
-    raise ColumnError(
-        f"No {' or '.join(missing)} column was found among {list_headings(table)}. "
-        f"Name it with columns={{{example}}}."
-    )
+    raise ColumnError.advising(finding, f"Name it with columns={{{example}}}.")
 
 
 def _rows_to_keep(
@@ -99,9 +103,9 @@ def _rows_to_keep(
         if noun == "time" and "clock" in reading.roles:
             where += f" {str(reading.column('clock')[np.argmax(rows)])[:40]!r}"
         if rows.sum() > _MOST_UNREADABLE * (keep.sum() + rows.sum()):
-            raise ColumnError(
-                f"The {noun} cannot be read in {counted(rows, 'row')} (first at {where}). "
-                "Correct the file, or name the right column with columns=."
+            raise ColumnError.advising(
+                f"The {noun} cannot be read in {counted(rows, 'row')} (first at {where}).",
+                "Correct the file, or name the right column with columns=.",
             )
         notes.append(
             f"Skipped {counted(rows, 'row')} with an unreadable {noun} (first at {where})."
@@ -117,9 +121,10 @@ def _rows_to_keep(
                 f"Skipped {counted(rows, 'row')} without {lack} (first at {table.first(rows)})."
             )
     if not keep.any():
-        raise ColumnError(
+        raise ColumnError.advising(
             f"No row has both a time under {reading.roles[time_role]!r} and a magnitude under "
-            f"{reading.roles['magnitude']!r}. Name the right columns with columns=."
+            f"{reading.roles['magnitude']!r}.",
+            "Name the right columns with columns=.",
         )
     return keep
 
@@ -128,6 +133,13 @@ _FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true":
 _MISSING = ("", "NaN", "nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL")
 # Leading zeros and very long whole numbers belong to codes, which must stay text.
 _NUMBER = re.compile(r"[-+−]?((0|[1-9]\d{0,14})([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
+_PLACE = re.compile("place|location|region")
+# Each group is named after a QuakeML event type.
+_MARKED_TYPE = re.compile(
+    r"\b(?:(?P<quarry_blast>quarry blast)|(?P<explosion>blast(?:ing)?|explosion|dynamitage)"
+    r"|(?P<induced_or_triggered_event>(?:mining|industry)[- ](?:related|induced|event)))\b",
+    re.IGNORECASE,
+)
 
 
 def _added_flags(reading: Reading) -> Mask:
@@ -143,9 +155,9 @@ def _added_flags(reading: Reading) -> Mask:
         is_flag = np.isin(numbers, (0, 1)) | np.isin(words, [*_FLAGS, "nan", "added"])
         if not is_flag.all():
             where = reading.table.first(~is_flag[codes], reading.roles["added"])
-            raise ColumnError(
-                f"The flag for added events is neither true nor false at {where}. Correct it, or "
-                "give columns={'added': None}."
+            raise ColumnError.advising(
+                f"The flag for added events is neither true nor false at {where}.",
+                "Correct it, or give columns={'added': None}.",
             )
         flags |= ((numbers == 1) | [_FLAGS.get(word, False) for word in words])[codes]
     return flags
@@ -168,7 +180,25 @@ def _extra_columns(reading: Reading, keep: Mask, added: Mask) -> dict[str, Colum
         for values in extra.values():
             if values.dtype == object:
                 values[added[keep]] = None
-    return {name: values for name, values in extra.items() if not pd.isna(values).all()}
+    extra = {name: values for name, values in extra.items() if not pd.isna(values).all()}
+    return extra if "event_type" in extra else extra | _types_in_places(extra, reading.notes)
+
+
+def _types_in_places(extra: dict[str, Column], notes: list[str]) -> dict[str, Column]:
+    """Event types, where blasts are marked in the names of places, as Earthquakes Canada does."""
+    for heading, column in extra.items():
+        if column.dtype != object or not _PLACE.search(understand(heading).key):
+            continue
+        codes, places = pd.factorize(column, use_na_sentinel=False)
+        marks = [_MARKED_TYPE.search(str(place)) for place in places]
+        if any(marks):
+            notes.append(
+                f"Event types are from the words under {heading!r}. A blast that is not marked "
+                "there cannot be told from an earthquake."
+            )
+            types = [str(m.lastgroup).replace("_", " ") if m else "earthquake" for m in marks]
+            return {"event_type": np.array(types, dtype=object)[codes]}
+    return {}
 
 
 def _idle_roles(reading: Reading) -> set[str]:

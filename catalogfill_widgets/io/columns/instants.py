@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints, Mask
-from ...errors import CatalogError
-from ..cells.dates import Parts, is_past_midnight, split_dates, to_zone
-from ..cells.headings import understand
+from ..cells.dates import Parts, is_past_midnight, split_dates
 from ..cells.values import holds_numbers, to_numbers
+from ..layouts import LARGEST_HHMMSS
 from ..roles import Reading
-from ..table import ColumnError, Table, counted, sample
+from ..table import ColumnError, Question, Table, counted, sample
+from .zones import zone_of_times
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -78,15 +78,6 @@ def _first_day(months: Ints) -> Ints:
     return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
-def _to_utc(local: Instants, offsets: Floats, zone: tzinfo | None, notes: list[str]) -> Instants:
-    """Apply each row's own offset in minutes, and the zone to the rows that have none."""
-    ticks = local.ticks - np.nan_to_num(offsets).astype(np.int64) * MINUTE
-    unmarked = local.valid & np.isnan(offsets)
-    if zone is not None and unmarked.any():
-        ticks[unmarked] = _localize(ticks[unmarked], zone, notes)
-    return Instants(ticks, local.valid)
-
-
 def _localize(ticks: Ints, zone: tzinfo, notes: list[str]) -> Ints:
     if (offset := zone.utcoffset(None)) is not None:
         return ticks - offset // timedelta(microseconds=1)
@@ -122,8 +113,6 @@ def from_decimal_years(years: Floats) -> Instants:
 
 
 _CLOCK_PARTS = ("hour", "minute", "second")
-_ZONE_HEADINGS = ("tz", "timezone", "utcoffset", "gmtoffset")
-_UTC_SPELLINGS = frozenset(("utc", "gmt", "ut", "z", "0", "0.0", "+00:00"))
 
 
 def add_clock(parts: Parts, reading: Reading) -> None:
@@ -138,7 +127,7 @@ def add_clock(parts: Parts, reading: Reading) -> None:
     for name in ("offset", "local"):
         parts[name] = np.where(np.isnan(clock[name]), parts[name], clock[name])
     if "clock" in reading.roles:
-        parts["year"][reading.has_digits("clock", among=~has_own & ~rows)] = np.nan
+        parts["hour"][reading.has_digits("clock", among=~has_own & ~rows)] = -1
 
 
 def _read_clock(reading: Reading) -> Parts:
@@ -160,61 +149,31 @@ def _read_clock(reading: Reading) -> Parts:
 
 
 def _clock_from_numbers(numbers: Floats, heading: str) -> Parts:
-    """Times of day written as a fraction of the day, as hhmmss or as hhmm."""
+    """Times of day written as a fraction of the day, as hhmm, hhmmss or hhmmsscc."""
     parts: Parts = defaultdict(lambda: np.full(len(numbers), np.nan))
     if np.nanmax(numbers) < 1:
         parts["hour"], milliseconds = np.divmod(np.round(numbers * 86_400_000), 3_600_000)
         parts["minute"], parts["second"] = np.divmod(milliseconds / 1000, 60)
         return parts
+    if not (numbers % 1 > 0).any() and np.nanpercentile(numbers, 98) > LARGEST_HHMMSS:
+        numbers = numbers / (100 if np.nanpercentile(numbers, 98) <= 100 * LARGEST_HHMMSS else 1000)
     is_hhmm = 100 <= np.nanmax(numbers) <= 2400 and not (numbers % 1 > 0).any()
     parts["hour"], rest = np.divmod(numbers * (100 if is_hhmm else 1), 10_000)
     parts["minute"], parts["second"] = np.divmod(rest, 100)
     is_odd = (parts["hour"] > 24) | (parts["minute"] > 60) | (parts["second"] > 60)
     if is_odd.mean() > 0.02 or not (is_hhmm or np.nanmax(numbers) > 2400):
-        raise ColumnError(
-            f"The numbers under {heading!r} are not a time of day like 013632. Say what they are, "
-            f"as in columns={{'hour': {heading!r}}} or columns={{'days': {heading!r}}}."
-        )
+        finding = f"The numbers under {heading!r} are not a time of day like 013632."
+        raise ColumnError(Question.of_numbers(finding, heading, {"hours": "hour", "days": "days"}))
     return parts
 
 
 def in_utc(local: Instants, parts: Parts, reading: Reading, role: str) -> Instants:
-    """Use each time's own offset, or else the zone of the user, the format or the heading."""
-    offsets = parts["offset"]
-    unmarked = local.valid & np.isnan(offsets)
+    """Apply each time's own offset, and the table's zone to those that have none."""
+    ticks = local.ticks - np.nan_to_num(parts["offset"]).astype(np.int64) * MINUTE
+    unmarked = local.valid & np.isnan(parts["offset"])
     if not unmarked.any():
         if reading.timezone is not None:
-            reading.notes.append("timezone= was not used, since the times state their own zone.")
-        return _to_utc(local, offsets, None, reading.notes)
-    names = [reading.roles[name] for name in ("clock", "hour", role) if name in reading.roles]
-    stated = [offset / 60 for name in names if (offset := understand(name).offset) is not None]
-    choices = (reading.timezone, reading.table.timezone, *stated)
-    zone = next((to_zone(choice) for choice in choices if choice is not None), None)
-    if zone is None:
-        _assume_utc(names, parts, unmarked, reading)
-    elif zone.utcoffset(None) is None or zone.utcoffset(None):
-        reading.notes.append(f"Times were converted from {zone} to UTC.")
-    return _to_utc(local, offsets, zone, reading.notes)
-
-
-def _assume_utc(names: list[str], parts: Parts, unmarked: Mask, reading: Reading) -> None:
-    """Note the assumption, or refuse it where the file speaks against it."""
-    advice = "Give the zone, as in timezone='Asia/Tokyo' or timezone='+09:00'."
-    for heading, column in reading.table.columns.items():
-        if heading in names and understand(heading).is_local:
-            raise CatalogError(f"The column {heading!r} is in local time. {advice}")
-        if understand(heading).key in _ZONE_HEADINGS and (
-            {str(cell).lower() for cell in sample(column)} - _UTC_SPELLINGS
-        ):
-            raise CatalogError(f"The column {heading!r} names a zone other than UTC. {advice}")
-    if (shared := parts["local"] == 1).any():
-        raise CatalogError(
-            f"Several zones share the abbreviation at {reading.table.first(shared, names[0])}. "
-            f"{advice}"
-        )
-    if np.nan_to_num(parts["offset"]).any():
-        raise CatalogError(
-            "Some times state an offset from UTC, but not the one at "
-            f"{reading.table.first(unmarked, names[0])}. {advice}"
-        )
-    reading.notes.append("Times state no zone and were taken as UTC. If local, give timezone=.")
+            reading.notes.append("The zone given was not used, since the times state their own.")
+    elif (zone := zone_of_times(reading, role, parts, unmarked)) is not None:
+        ticks[unmarked] = _localize(ticks[unmarked], zone, reading.notes)
+    return Instants(ticks, local.valid)

@@ -5,21 +5,21 @@ import re
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ..cells.headings import understand
-from ..cells.values import holds_numbers, to_angles, to_depths, to_numbers
-from ..roles import Reading
-from ..table import ColumnError, counted, sample
+from ..cells.headings import counts_south_or_west, negative_side, plain, understand
+from ..cells.values import holds_numbers, holds_sides, to_angles, to_depths, to_numbers
+from ..roles import Reading, list_headings
+from ..table import ColumnError, Question, counted, text_column
 
 _LIMITS = {"longitude": 360, "latitude": 90}
-_SIDES = {"longitude": ("e", "w", "west"), "latitude": ("n", "s", "south")}
 _METRES = frozenset(("m", "meters", "metres", "米"))
 _KILOMETRES_PER = {"mi": 1.609344, "miles": 1.609344, "ft": 0.0003048, "feet": 0.0003048}
-_STEMS = {"longitude": "lon|lng", "latitude": "lat(?!e|iv|io)", "depth": "dep|prof"}
+_STEMS = {"longitude": "lon|lng", "latitude": "lat(?!e|iv|io)", "depth": r"de+p|prof|深|^z\b|^z_"}
 # No earthquake is this many kilometres deep.
 _DEEPEST = 800
 _NO_DEPTH = (-99, -99.9, -999, -999.9, -9999, 999, 999.9, 9999)
 _NO_ANGLE = (-999, -999.9, -999.99, -9999, 999, 999.9, 999.99, 9999)
 _MOST_OFF_THE_GLOBE = 0.1
+_MOST_LISTED = 5
 
 
 def read_places(reading: Reading, keep: Mask) -> dict[str, Floats]:
@@ -40,63 +40,78 @@ def read_places(reading: Reading, keep: Mask) -> dict[str, Floats]:
 
 
 def _note_passed_over(reading: Reading, places: dict[str, Floats]) -> None:
-    """Point to a column that may hold what is missing, under a heading too odd to rely on."""
-    unused = [heading for heading in reading.table.columns if heading not in reading.roles.values()]
+    """Say what is missing, and point to a column that may hold it under too odd a heading."""
+    unused = [
+        heading
+        for heading, column in reading.table.columns.items()
+        if heading not in reading.roles.values() and not understand(heading).role
+        if len(places) < len(_STEMS) and holds_numbers(column)
+    ]
     for role, stem in _STEMS.items():
-        if role in places or role in reading.roles or role in reading.chosen:
+        if role in places or (role in reading.chosen and role not in reading.roles):
             continue
-        likely = (h for h in unused if re.search(stem, h.lower()) and not understand(h).role)
-        if heading := next((h for h in likely if holds_numbers(reading.table.columns[h])), None):
-            reading.notes.append(
-                f"No {role} was read. If {heading!r} holds it, give "
-                f"columns={{{role!r}: {heading!r}}}."
-            )
+        finding = f"No {role} was read."
+        if likely := [heading for heading in unused if re.search(stem, heading.lower())]:
+            reading.notes.append(Question.of_column(finding, role, likely))
+        elif role == "depth" and (places or role in reading.roles):
+            others = f" Numbers without a role are under {list_headings(unused)}."
+            reading.notes.append(finding + others * (0 < len(unused) <= _MOST_LISTED))
 
 
 def _angles(reading: Reading, role: str, keep: Mask) -> Floats:
     heading = reading.roles[role]
-    angles = to_angles(reading.column(role))
+    column = reading.column(role)
+    negative = negative_side(role, (*reading.table.columns, *reading.table.renamed.values()))
+    if role == "longitude" and "o" not in negative and column.dtype == object:
+        column = text_column(cell.replace("O", "E") for cell in column)
+    angles = to_angles(column)
     if (minutes := f"{role}_minutes") in reading.roles:
         angles += np.copysign(np.nan_to_num(to_numbers(reading.column(minutes))) / 60, angles)
     is_placeholder = np.isin(angles, _NO_ANGLE)
     off_the_globe = keep & ~is_placeholder & (np.abs(angles) > _LIMITS[role])
     if off_the_globe.sum() > _MOST_OFF_THE_GLOBE * keep.sum():
         where = reading.table.first(off_the_globe, heading)
-        raise ColumnError(
-            f"{heading!r} is not a {role} in degrees ({where}). If longitude and latitude are "
-            "swapped, name them with columns=; to do without them, "
-            "give columns={'longitude': None, 'latitude': None}."
+        raise ColumnError.advising(
+            f"{heading!r} is not a {role} in degrees ({where}).",
+            "If longitude and latitude are swapped, name them with columns=; to do without them, "
+            "give columns={'longitude': None, 'latitude': None}.",
         )
     _note_unread(reading, role, off_the_globe | reading.has_digits(role, keep & np.isnan(angles)))
     angles[off_the_globe | is_placeholder] = np.nan
-    return np.where(_is_south_or_west(reading, role, angles), -np.abs(angles), angles)[keep]
+    return _with_hemisphere(reading, role, angles, negative)[keep]
 
 
-def _is_south_or_west(reading: Reading, role: str, angles: Floats) -> Mask | bool:
+def _with_hemisphere(
+    reading: Reading, role: str, angles: Floats, negative: frozenset[str]
+) -> Floats:
     """Look for the hemisphere in a column of its own, and then in the heading."""
-    heading = reading.roles[role]
-    positive, *negative = _SIDES[role]
-    headings = list(reading.table.columns)
+    table, heading = reading.table, reading.roles[role]
+    headings = list(table.columns)
     after = headings.index(reading.roles.get(f"{role}_minutes", heading)) + 1
     for neighbour in headings[after : after + 1]:
-        column = reading.table.columns[neighbour]
-        if {str(cell).lower() for cell in sample(column)} <= {positive, *negative}:
-            return np.array([str(cell).lower() in negative for cell in column])
-    words = understand(heading).qualifiers
-    if words & set(negative) and positive not in words and not (angles < 0).any():
-        reading.notes.append(f"The values under {heading!r} were made negative.")
-        return True
-    return False
+        if holds_sides(column := table.columns[neighbour]):
+            return np.where([plain(cell) in negative for cell in column], -np.abs(angles), angles)
+    headings += table.renamed.values()
+    if not any(counts_south_or_west(name, role, headings) for name in reading.headings(role)):
+        return angles
+    # Many tables name the hemisphere and give the minus sign too.
+    heading, below, above = reading.headings(role)[-1], (angles < 0).sum(), (angles > 0).sum()
+    if below >= above:
+        if above:
+            reading.notes.append(f"The values under {heading!r} have both signs, and were kept so.")
+        return angles
+    change = "had their signs reversed" if below else "were made negative"
+    reading.notes.append(f"The values under {heading!r} {change}.")
+    return -angles
 
 
 def _depths(reading: Reading, keep: Mask) -> Floats:
-    heading = reading.roles["depth"]
     depths = to_depths(reading.column("depth"), reading.decimal or ",")
     _note_unread(reading, "depth", reading.has_digits("depth", keep & np.isnan(depths)))
     depths = depths[keep]
     real = depths[np.isfinite(depths) & ~np.isin(depths, _NO_DEPTH)]
     too_deep = np.count_nonzero(np.abs(real) > _DEEPEST) > np.count_nonzero(real) / 4
-    units = understand(heading).qualifiers
+    units = {word for name in reading.headings("depth") for word in understand(name).qualifiers}
     if "km" not in units and (unit := min(units & set(_KILOMETRES_PER), default=None)):
         reading.notes.append(f"Depths were converted from {unit} to kilometres.")
         depths = np.where(np.isin(depths, _NO_DEPTH), np.nan, depths) * _KILOMETRES_PER[unit]

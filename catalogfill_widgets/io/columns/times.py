@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 
 import numpy as np
 
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR
-from ...errors import CatalogError
 from ..cells.dates import Parts, split_dates
 from ..cells.headings import understand
 from ..cells.values import holds_numbers, to_years
 from ..roles import Reading
-from ..table import TIME_ROLES, Column, ColumnError, Table, text_column
+from ..table import TIME_ROLES, Column, ColumnError, Question, text_column
+from .calendars import note_far_off_years, settle_dates
 from .instants import (
     DAY,
     SECOND,
@@ -97,10 +96,9 @@ def _from_numeric_time(reading: Reading) -> Instants | DayCounts:
     elif understand(heading).qualifiers & {"year", "years", "yr"} and other_reading(numbers):
         return _from_years(numbers, reading)
     elif "time" not in reading.chosen and (other := other_reading(days)):
-        raise ColumnError(
-            f"The numbers under {heading!r} may count days or be {other[0]}. Give "
-            f"columns={{'days': {heading!r}}} or columns={{{other[1]!r}: {heading!r}}}."
-        )
+        finding = f"The numbers under {heading!r} may count days or be {other[0]}."
+        meanings = {"days": "days", other[0]: other[1]}
+        raise ColumnError(Question.of_numbers(finding, heading, meanings))
     unit = "read as" if _elapsed_unit(heading) == 1 else "converted to"
     reading.notes.append(f"The numbers under {heading!r} were {unit} days.")
     return DayCounts(days)
@@ -133,13 +131,14 @@ def _from_calendar(reading: Reading, role: str) -> Instants | DayCounts:
         if np.nanmedian(np.abs(numbers)) > _UNIX_SECONDS:
             return _unix_instants(numbers, heading, reading.notes)
         parts = split_dates(_serial_dates(numbers, heading, reading.notes))
-    _settle_order(parts, reading.table, heading, reading.date_order, reading.notes)
     add_clock(parts, reading)
+    settle_dates(parts, reading, heading)
     return in_utc(wall_clock(parts, reading.table, reading.notes), parts, reading, role)
 
 
 def _from_years(years: Floats, reading: Reading) -> Instants | DayCounts:
     known = years[np.isfinite(years)]
+    note_far_off_years(known, False, reading.notes)
     if len(known) and known.min() >= _FIRST_INSTRUMENTAL_YEAR and np.mean(known % 1 > 0) > 0.5:
         reading.notes.append("Times were read as decimal years.")
         return from_decimal_years(years)
@@ -155,10 +154,8 @@ def _serial_dates(numbers: Floats, heading: str, notes: list[str]) -> np.ndarray
     elif 2200 < middle < 80_000:
         zero, program = "1899-12-30", "spreadsheet"
     else:
-        raise ColumnError(
-            f"The numbers under {heading!r} are not dates. Say what they are, as in "
-            f"columns={{'days': {heading!r}}} or columns={{'year': {heading!r}}}."
-        )
+        finding = f"The numbers under {heading!r} are not dates."
+        raise ColumnError(Question.of_numbers(finding, heading, {"days": "days", "years": "year"}))
     notes.append(f"The numbers under {heading!r} were read as {program} dates.")
     instants = from_count(numbers, DAY, zero, grain=_MILLISECOND)
     text = np.datetime_as_string(instants.ticks.astype("datetime64[us]"))
@@ -175,8 +172,9 @@ def _calendar_parts(years: Floats, reading: Reading) -> Parts:
         # A decimal year, rounded, can reach the next year while the date is still in December.
         year -= (fraction == 0) & (parts["month"] == 12) & (parts["day"] > 12)
     if {"hour", "clock"} & set(reading.roles) and not ((year < 0) | (year > 99)).any():
-        year = _with_century(year, reading.notes)
-    parts["year"] = year
+        parts["short_year"] = year
+    else:
+        parts["year"] = year
     if (parts["day"] % 1 > 0).any() and not {"hour", "clock"} & set(reading.roles):
         parts["day"], parts["hour"] = np.floor(parts["day"]), parts["day"] % 1 * 24
     return parts
@@ -243,7 +241,8 @@ def _as_compact_dates(column: Column, numbers: Floats) -> Column | None:
 
 def _are_dates(text: Column, numbers: Floats) -> bool:
     parts = split_dates(text)
-    is_date = (parts["year"] < 2200) & (parts["month"] <= 12) & (parts["day"] <= 31)
+    # Buddhist years are 543 ahead.
+    is_date = (parts["year"] < 2700) & (parts["month"] <= 12) & (parts["day"] <= 31)
     is_date &= ~(parts["hour"] > 24) & ~(parts["minute"] > 60)
     return bool(is_date.sum() > 0.9 * np.isfinite(numbers).sum())
 
@@ -257,77 +256,3 @@ def _after_years(years: Floats, numbers: Floats) -> Column | None:
         f"{year:.0f}{number:017.6f}" for year, number in zip(years, numbers, strict=True)
     )
     return text if _are_dates(text, numbers) else None
-
-
-DATE_ORDERS = ("DMY", "MDY", "YMD")
-
-
-def _settle_order(
-    parts: Parts, table: Table, heading: str, order: str | None, notes: list[str]
-) -> None:
-    """Fill in the year, month and day of dates that do not begin with a full year."""
-    if "first" in parts:
-        rows = ~np.isnan(parts["first"])
-        order = order or _infer_order(parts, table, heading)
-        year, month, day = _in_order(parts, order)
-        parts["month"][rows], parts["day"][rows] = month[rows], day[rows]
-        parts["short_year"][rows] = year[rows]
-        spelled = "/".join({"D": "day", "M": "month", "Y": "year"}[letter] for letter in order)
-        notes.append(f"Dates were read as {spelled}.")
-    if "short_year" in parts and (rows := ~np.isnan(parts["short_year"])).any():
-        parts["year"][rows] = _with_century(parts["short_year"][rows], notes)
-
-
-def _with_century(short_years: Floats, notes: list[str]) -> Floats:
-    """Two-digit years as the latest such years that are not in the future."""
-    this_year = datetime.now(UTC).year
-    notes.append(f"Two-digit years were taken to lie between {this_year - 99} and {this_year}.")
-    return this_year - (this_year - short_years) % 100
-
-
-def _in_order(parts: Parts, order: str) -> tuple[Floats, Floats, Floats]:
-    by_letter = dict(zip(order, (parts["first"], parts["middle"], parts["last"]), strict=True))
-    return by_letter["Y"], by_letter["M"], by_letter["D"]
-
-
-def _infer_order(parts: Parts, table: Table, heading: str) -> str:
-    rows = ~np.isnan(parts["first"])
-    has_short_years = not np.isnan(parts["last"][rows]).any()
-    orders = [
-        order
-        for order in DATE_ORDERS[: 2 + has_short_years]
-        if not (_in_order(parts, order)[1] > 12).any()
-        and not (_in_order(parts, order)[2] > 31).any()
-    ]
-    if len(orders) == 2 and "YMD" in orders:
-        # Mistaking days for years scrambles a list that is in time order.
-        orders = [order for order in orders if _is_sorted(parts, order)] or orders
-    if orders == ["DMY", "MDY"]:
-        spelled = [order for order in orders if _spelled_in(heading, order)]
-        # Nobody puts the month first in 03.04.2020.
-        is_dotted = "." in table.columns[heading][np.argmax(rows)][:3]
-        orders = spelled or (["DMY"] if is_dotted else orders)
-    if len(orders) == 1:
-        return orders[0]
-    if not orders:
-        raise CatalogError(
-            f"The dates under {heading!r} fit no one order of day and month (see "
-            f"{table.first(parts['middle'] > 12, heading)}). Correct them, or give "
-            "date_order='DMY' or 'MDY' to skip those that do not fit."
-        )
-    choices = " or ".join(f"date_order={order!r}" for order in orders)
-    raise CatalogError(
-        f"The order of day and month under {heading!r} is ambiguous "
-        f"({table.first(rows, heading)}). Give {choices}."
-    )
-
-
-def _spelled_in(heading: str, order: str) -> bool:
-    letters = "".join(filter(str.isalpha, heading.upper()))
-    return "".join(2 * letter for letter in order) in letters
-
-
-def _is_sorted(parts: Parts, order: str) -> bool:
-    year, month, day = _in_order(parts, order)
-    steps = np.diff((((year + 50) % 100 * 12 + month) * 31 + day)[~np.isnan(year)])
-    return bool((steps >= 0).all() or (steps <= 0).all())

@@ -11,10 +11,11 @@ from ..source import load
 from ..table import Column, Table, text_column
 from . import bulletins, objects, records
 from .delimited import read_delimited
-from .workbook import read_workbook
+from .workbook import read_matlab, read_workbook
 
 #: Each gives a Table, or None for another format. The last takes any text.
 READERS = (
+    read_matlab,
     read_workbook,
     bulletins.read_bulletin,
     bulletins.read_quakeml,
@@ -23,6 +24,8 @@ READERS = (
     records.read_scsn,
     records.read_noa,
     records.read_isc,
+    records.read_hypo71,
+    records.read_hypoinverse,
     read_delimited,
 )
 

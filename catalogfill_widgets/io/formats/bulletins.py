@@ -3,11 +3,12 @@
 import io
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
@@ -24,10 +25,41 @@ OWN_ID = "smi:local/event/"
 NO_ID = "smi:local/unnamed/"
 
 _FIELDS = ("event_id", "time", "longitude", "latitude", "depth", "magnitude")
+# How an event's magnitude was chosen where none is marked as preferred, and what to say of it.
+_CHOICE = "catalogfill: choice of magnitude"
+_CHOICES = {
+    "own": "the first of the origin's own agency",
+    "first": "the first listed, which may be of another agency than the origin",
+}
+
+
+class _Magnitude(NamedTuple):
+    id: str
+    origin_id: str
+    agency: str
+    value: str
+    scale: str
+
+
+def _magnitude_fields(
+    magnitudes: list[_Magnitude], preferred_id: str, origin_id: str, agency: str
+) -> dict[str, str]:
+    """The preferred magnitude, or else one that goes with the origin. Agencies' scales differ."""
+    magnitudes = [one for one in magnitudes if one.value]
+    preferred = [one for one in magnitudes if preferred_id and one.id == preferred_id]
+    own = [one for one in magnitudes if origin_id and one.origin_id == origin_id]
+    own += [one for one in magnitudes if agency and one.agency == agency]
+    if not magnitudes:
+        return {}
+    best = (preferred or own or magnitudes)[0]
+    is_foreign = not own and bool(agency and best.agency)
+    is_open = not preferred and (len(magnitudes) > 1 or is_foreign)
+    choice = ("own" if own else "first") if is_open else ""
+    return {"magnitude": best.value, "magnitude_type": best.scale, _CHOICE: choice}
 
 
 def read_quakeml(source: Source) -> Table | None:
-    """QuakeML, one event at a time, with its preferred origin and magnitude."""
+    """QuakeML, one event at a time."""
     if not source.head.lstrip().startswith("<"):
         return None
     if not re.search(r"<(\w+:)?(quakeml|eventParameters)\b", source.head):
@@ -48,12 +80,19 @@ def _events_table(events: list[dict[str, str]]) -> Table:
     """A table of events in QuakeML's terms, where times are UTC and depths are metres."""
     if not events:
         raise NoEvents("The catalog holds no events. Check the query or the export.")
+    choices = Counter(event.pop(_CHOICE, "") for event in events)
+    notes = tuple(
+        f"No magnitude is marked as preferred for {counted(choices[choice], 'event')}. Took {how}."
+        for choice, how in _CHOICES.items()
+        if choices[choice]
+    )
     names = dict.fromkeys([*_FIELDS, *(name for event in events for name in event)])
     limits.check_rows(len(events), len(names))
     columns = {name: text_column(event.get(name, "") for event in events) for name in names}
     columns["depth"] = (to_numbers(columns["depth"]) / 1000).round(9)
     columns["event_id"] = text_column(map(_plain_id, columns["event_id"]))
-    table = Table.of_roles(columns, range(1, len(events) + 1), timezone="UTC", row_word="event")
+    lines = range(1, len(events) + 1)
+    table = Table.of_roles(columns, lines, timezone="UTC", notes=notes, row_word="event")
     # A user's column may be named like a role without having it.
     for name in set(table.roles) - {*_FIELDS, "event_type", "magnitude_type"}:
         del table.roles[name]
@@ -74,24 +113,35 @@ def _quakeml_event(event: Element) -> dict[str, str]:
             element = None if element is None else element.find(space + name)
         return "" if element is None else (element.text or "").strip()
 
-    def preferred(name: str) -> Element | None:
-        choices = event.findall(space + name)
-        wanted = text(event, f"preferred{name.title()}ID")
-        named = [choice for choice in choices if choice.get("publicID") == wanted]
-        return next(iter(named or choices), None)
+    def agency(element: Element | None) -> str:
+        return text(element, "creationInfo", "agencyID") or text(element, "creationInfo", "author")
 
-    origin, magnitude = preferred("origin"), preferred("magnitude")
+    origins, wanted = event.findall(space + "origin"), text(event, "preferredOriginID")
+    origin = next(iter([one for one in origins if one.get("publicID") == wanted] or origins), None)
+    magnitudes = [
+        _Magnitude(
+            one.get("publicID", ""),
+            text(one, "originID"),
+            agency(one),
+            text(one, "mag", "value"),
+            text(one, "type"),
+        )
+        for one in event.findall(space + "magnitude")
+    ]
+    origin_id = "" if origin is None else origin.get("publicID", "")
+    preferred_id = text(event, "preferredMagnitudeID")
+    magnitude = _magnitude_fields(magnitudes, preferred_id, origin_id, agency(origin))
     own = {cell.get("name", ""): cell.text or "" for cell in event.iter(f"{{{NAMESPACE}}}column")}
     return {
         "event_type": text(event, "type"),
-        "magnitude_type": text(magnitude, "type"),
+        "magnitude_type": magnitude.pop("magnitude_type", ""),
         "place": text(event, "description", "text"),
         **own,
         **{
             name: text(origin, name, "value") for name in ("time", "longitude", "latitude", "depth")
         },
         "event_id": event.get("publicID", ""),
-        "magnitude": text(magnitude, "mag", "value"),
+        **magnitude,
     }
 
 
@@ -135,19 +185,33 @@ def from_obspy(catalog: Any) -> Table:
 
 
 def _obspy_event(event: Any) -> dict[str, str]:
+    def text(owner: Any, name: str) -> str:
+        value = getattr(owner, name, None)
+        return "" if value is None else str(value)
+
+    def agency(owner: Any) -> str:
+        made = getattr(owner, "creation_info", None)
+        return text(made, "agency_id") or text(made, "author")
+
     origin = event.preferred_origin() or next(iter(event.origins), None)
-    magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
-    fields = {
-        "event_id": event.resource_id,
-        "event_type": event.event_type,
-        "magnitude": getattr(magnitude, "mag", None),
-        "magnitude_type": getattr(magnitude, "magnitude_type", None),
-        "place": next((description.text for description in event.event_descriptions), None),
-        **{
-            name: getattr(origin, name, None) for name in ("time", "longitude", "latitude", "depth")
-        },
+    magnitudes = [
+        _Magnitude(
+            text(one, "resource_id"),
+            text(one, "origin_id"),
+            agency(one),
+            text(one, "mag"),
+            text(one, "magnitude_type"),
+        )
+        for one in event.magnitudes
+    ]
+    preferred_id, origin_id = text(event, "preferred_magnitude_id"), text(origin, "resource_id")
+    return {
+        "event_id": text(event, "resource_id"),
+        "event_type": text(event, "event_type"),
+        **_magnitude_fields(magnitudes, preferred_id, origin_id, agency(origin)),
+        "place": text(next(iter(event.event_descriptions), None), "text"),
+        **{name: text(origin, name) for name in ("time", "longitude", "latitude", "depth")},
     }
-    return {name: "" if value is None else str(value) for name, value in fields.items()}
 
 
 #: ObsPy's name for each format, and a line that only such a file has.
@@ -195,7 +259,7 @@ def _read_as(name: str, source: Source) -> Table:
                 f"The file looks like {name}, but ObsPy cannot read it ({str(error)[:200]}). "
                 "Download it again."
             ) from error
-    source.notes.append(f"Read as {name} by ObsPy, with each preferred origin and magnitude.")
+    source.notes.append(f"Read as {name} by ObsPy, with each event's preferred origin.")
     if name == "NDK" and (lost := text.count(_SIGNATURES[name]) - len(events)):
         source.notes.append(f"Skipped {counted(lost, 'event')} that ObsPy could not read.")
     return from_obspy(events)

@@ -30,6 +30,10 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 def read_delimited(source: Source) -> Table:
     """Read any table of separated values."""
     separator = _find_separator(source.lines)
+    # Split into cells, a line takes many times its memory, so the long ones are counted first.
+    if long_lines := [line for line in source.lines if len(line) > _LONGEST_LINE]:
+        marks = None if separator == _SPACES else separator
+        limits.check_rows(len(long_lines), len(max(long_lines, key=len).split(marks)))
     table = _read_long(source.lines, separator) if len(source.lines) > _LONG_TABLE else None
     return _read_lines(source.lines, separator) if table is None else table
 
@@ -49,7 +53,9 @@ def _read_long(lines: list[str], separator: str) -> Table | None:
     except CatalogError:
         return None
     width = len(ends.columns)
-    is_plain = len(_split_line(head[-1], separator)) == width and SAMPLE_ROWS in ends.lines
+    last = [cell.strip() for cell in _split_line(head[-1], separator)]
+    rows = np.flatnonzero(ends.lines == SAMPLE_ROWS)
+    is_plain = len(rows) > 0 and last == [cells[rows[0]] for cells in ends.columns.values()]
     # Short rows among the last lines would be reported under wrong numbers.
     is_plain &= not any(TOO_FEW_CELLS in note for note in ends.notes)
     if not is_plain or (bulk := _plain_rows(middle, separator, width)) is None:

@@ -14,9 +14,10 @@ from .. import limits
 from ..cells.dates import is_clock, is_date
 from ..cells.headings import count_known, plain, understand
 from ..cells.values import is_value
-from ..cells.vocabulary import SHARED_ZONES, UNITS, ZONE_HOURS
+from ..cells.vocabulary import EAST, NORTH, SHARED_ZONES, SOUTH, UNITS, WEST, ZONE_HOURS
 from ..table import LABEL_ROLES, NoEvents, Table, counted, filled, text_column, unique_headings
 from ..table_text import unguard
+from . import aligned
 
 Rows: TypeAlias = list[list[str]]
 
@@ -26,7 +27,9 @@ SAMPLE_ROWS = 500
 _COMMENT_MARKS = ("#", "%", "//", "!", "```")
 _SUMMARY = re.compile(r"(grand |sub)?totale?s?\b|(sum|mean|average|count|max|min)\W*$|合計|合计")
 _FOOTER_ROWS = 6
-_UNIT_WORDS = UNITS | SHARED_ZONES | set(ZONE_HOURS)
+_TITLE_ROWS = 100
+_LONGEST_TITLE = 500
+_UNIT_WORDS = UNITS | NORTH | SOUTH | EAST | WEST | SHARED_ZONES | set(ZONE_HOURS)
 
 
 def is_comment(row: Sequence[str]) -> bool:
@@ -42,23 +45,34 @@ def to_table(
     is_spaced = separator == " "
     header_at, body_at = _find_header(rows[:SAMPLE_ROWS], is_spaced)
     headings = [] if header_at is None else _headings(rows[header_at], is_spaced)
+    spans = None
+    if is_spaced and header_at is not None:
+        spans = aligned.spans_of(headings, text_lines[lines[header_at] - 1].expandtabs())
     if headings and body_at < len(rows) and _is_units_row(rows[body_at]):
-        headings = _with_units(headings, rows[body_at], is_spaced)
+        units = rows[body_at]
+        if is_spaced and len(units) != len(headings):
+            units = _units_under(spans or [], text_lines[lines[body_at] - 1].expandtabs())
+        headings = _with_units(headings, units)
         body_at += 1
     above = rows[: body_at if header_at is None else header_at]
     notes = []
     if titles := sum(not is_comment(row) for row in above):
         notes.append(f"Skipped {counted(titles, 'line')} above the table.")
+    around = [*above[:_TITLE_ROWS], *rows[body_at:][-_FOOTER_ROWS:]]
+    prose = [row for row in around if is_comment(row) or not _is_data(row) or row in above]
+    title = "\n".join(" ".join(row[:100])[:_LONGEST_TITLE] for row in prose)
     rows, lines = _body(rows[body_at:], lines[body_at:], notes)
     if not rows:
         raise NoEvents("The file holds no rows of events. Check that the export worked.")
     if is_spaced:
-        headings, rows = _fit_spaced(headings, rows, lines, text_lines)
+        headings, rows = _fit_spaced(headings, spans, rows, lines, text_lines)
     elif separator:
         headings, rows = _fit_separated(headings, rows, lines, separator, notes)
     columns = _columns(headings, rows)
     word = "line" if separator else "row"
-    return Table(columns, np.array(lines), bool(headings), notes=tuple(notes), row_word=word)
+    return Table(
+        columns, np.array(lines), bool(headings), title=title, notes=tuple(notes), row_word=word
+    )
 
 
 def _count_values(row: Sequence[str]) -> int:
@@ -121,10 +135,13 @@ def _is_units_row(row: list[str]) -> bool:
     return not has_digits and sum(word in _UNIT_WORDS for word in words) >= len(words) / 3
 
 
-def _with_units(headings: list[str], units: list[str], is_spaced: bool) -> list[str]:
+def _units_under(spans: list[aligned.Span], line: str) -> list[str]:
+    words = list(re.finditer(r"\S+", line))
+    return [" ".join(w[0] for w in words if aligned.overlap(w.span(), span) > 0) for span in spans]
+
+
+def _with_units(headings: list[str], units: list[str]) -> list[str]:
     """Add the units that change how a column is read to its heading."""
-    if is_spaced and len(units) != len(headings):
-        return headings
     merged = list(headings)
     for at, cell in enumerate(units[: len(headings)]):
         unit = cell.strip("#()[] ")
@@ -163,8 +180,6 @@ def _columns(headings: list[str], rows: Rows) -> dict[str, np.ndarray]:
 
 TOO_FEW_CELLS = "too few cells"
 
-_WIDEST_ALIGNED_LINE = 400
-
 
 def _fit_separated(
     headings: list[str], rows: Rows, lines: list[int], separator: str, notes: list[str]
@@ -190,9 +205,14 @@ def _fit_separated(
 
 
 def _fit_spaced(
-    headings: list[str], rows: Rows, lines: list[int], text_lines: Sequence[str]
+    headings: list[str],
+    spans: list[aligned.Span] | None,
+    rows: Rows,
+    lines: list[int],
+    text_lines: Sequence[str],
 ) -> tuple[list[str], Rows]:
     """The same for rows split at spaces, where a blank cell leaves no trace but its position."""
+    as_written = headings
     headings = _with_last_joined(_with_row_names(headings, rows), rows)
     date_at = _split_date_position(headings, rows[0])
     if date_at is not None:
@@ -203,13 +223,17 @@ def _fit_spaced(
     others = set(odd) - set(misfits)
     for at in others:
         rows[at] = [" ".join(rows[at])]
-    if not misfits:
+    if not misfits and not aligned.has_shifted_words(headings, rows):
         return headings, rows
     data = [at for at in range(len(rows)) if at not in others]
+    text = [text_lines[lines[at] - 1].expandtabs() for at in data]
     ends_in_text = _ends_in_text(headings, [rows[at] for at in data], width)
-    aligned = _split_aligned([text_lines[lines[at] - 1] for at in data], width, ends_in_text)
-    if aligned is not None:
-        for at, row in zip(data, aligned, strict=True):
+    if spans and (under := aligned.split_under_headings(as_written, spans, text)):
+        headings, cells = under
+    else:
+        cells = aligned.split_at_gaps(text, width, ends_in_text) or []
+    if cells:
+        for at, row in zip(data, cells, strict=True):
             rows[at] = row
         return headings, rows
     for at in misfits:
@@ -281,19 +305,3 @@ def _ends_in_text(headings: list[str], rows: Rows, width: int) -> bool:
         return False
     tails = [row[width - 1 :] for row in rows[:200] if len(row) >= width]
     return all(not all(map(is_value, tail)) for tail in tails)
-
-
-def _split_aligned(lines: list[str], width: int, ends_in_text: bool) -> Rows | None:
-    """Cut lines at the gaps that they all share, where that gives the expected columns."""
-    if max(map(len, lines)) > _WIDEST_ALIGNED_LINE:
-        return None
-    letters = np.array(lines).view(np.uint32).reshape(len(lines), -1)
-    used = "".join(np.where((letters > ord(" ")).any(axis=0), "x", " "))
-    starts = [match.start() for match in re.finditer("x+", used)]
-    if len(starts) < width or (len(starts) > width and not ends_in_text):
-        return None
-    spans = list(zip(starts[:width], [*starts[1:width], None], strict=True))
-    rows = [[line[start:end].strip() for start, end in spans] for line in lines]
-    # Two values in one cell mean that the gaps were shared by chance.
-    cells = (cell.split() for row in rows for cell in row[: width - ends_in_text] if " " in cell)
-    return None if any(all(map(is_value, words)) for words in cells) else rows

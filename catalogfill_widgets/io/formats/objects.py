@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 
 from ...errors import CatalogError
 from .. import limits
-from ..cells.headings import understand
+from ..cells.headings import count_known, understand
+from ..cells.values import is_value
 from ..source import Source
 from ..table import Column, Table, text_column, unique_headings
+from .grid import to_table
 
-_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
+_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
 _AXES = ("longitude", "latitude", "depth")
 _DEEPEST_LIST = 5
 
@@ -22,9 +25,19 @@ def read_json(source: Source) -> Table | None:
     """GeoJSON, as ComCat, EMSC and GeoNet write it, and other JSON lists of events."""
     if not _START.match(source.head):
         return None
-    records = [_flat(record) for record in _find_records(_parse(source.text))]
-    if not records:
+    limits.check_cells(source.text.count(","))
+    document = _parse(source.text)
+    if isinstance(document, list) and document and all(isinstance(row, list) for row in document):
+        limits.check_rows(len(document), max(map(len, document)))
+        rows = {
+            at: [*map(_text, row)] for at, row in enumerate(document, 1) if any(map(_text, row))
+        }
+        return to_table(list(rows.values()), list(rows))
+    lists = [found for found in _lists_of_records(document) if found]
+    if not lists:
         raise CatalogError("The JSON holds no list of events. Check that the export worked.")
+    best = max(lists, key=lambda found: (count_known(_flat(found[0])) >= 2, len(found)))
+    records = [_flat(record) for record in best]
     headings = list(dict.fromkeys(key for record in records for key in record))
     limits.check_rows(len(records), len(headings))
     columns = {
@@ -46,15 +59,54 @@ def _parse(text: str) -> Any:
         raise CatalogError(f"The JSON is damaged ({error}). Download it again.") from None
 
 
-def _find_records(document: Any, depth: int = 0) -> list[dict[str, Any]]:
-    """The longest list of objects near the top of a document."""
+def _lists_of_records(document: Any, depth: int = 0) -> Iterator[list[dict[str, Any]]]:
+    """Whatever near the top of a document could be the events, each as an object."""
     if isinstance(document, list):
-        return [item for item in document if isinstance(item, dict)]
-    if not isinstance(document, dict) or depth == _DEEPEST_LIST:
+        yield [item for item in document if isinstance(item, dict)]
+    elif isinstance(document, dict) and document.get("type") == "Feature":
+        yield [document]
+    elif isinstance(document, dict) and depth < _DEEPEST_LIST:
+        yield from _rows_under_a_header(document)
+        yield _columns_as_records(document)
+        for item in document.values():
+            yield from _lists_of_records(item, depth + 1)
+
+
+def _rows_under_a_header(document: dict[str, Any]) -> Iterator[list[dict[str, Any]]]:
+    """As in ``{"header": ["time", "mag"], "body": [["2016-08-24", 6.0]]}``, under any keys."""
+    lists = [item for item in document.values() if isinstance(item, list) and item]
+    bodies = [item for item in lists if all(isinstance(row, list) for row in item)]
+    for body in bodies:
+        headers = [item[0] if len(item) == 1 and item in bodies else item for item in lists]
+        for header in [*headers, body[0]]:
+            if len(header) == len(body[-1]) <= limits.MAX_COLUMNS and header is not body[-1]:
+                names = [*map(_field_name, header)]
+                if all(names) and not any(map(is_value, names)):
+                    rows = [row for row in body if row is not header]
+                    names = unique_headings(names)
+                    yield [dict(zip(names, row, strict=False)) for row in rows]
+                    break
+
+
+def _field_name(field: Any) -> str:
+    if isinstance(field, dict):
+        field = next((field[key] for key in ("name", "label", "title", "id") if key in field), "")
+    return field.strip() if isinstance(field, str) else ""
+
+
+def _columns_as_records(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """As in ``{"time": [...], "mag": [...]}``, or with objects by row number as pandas writes."""
+    columns = {
+        name: dict(enumerate(cells)) if isinstance(cells, list) else cells
+        for name, cells in document.items()
+        if isinstance(cells, list | dict)
+    }
+    if count_known(columns) < 2:
         return []
-    if document.get("type") == "Feature":
-        return [document]
-    return max((_find_records(item, depth + 1) for item in document.values()), key=len, default=[])
+    rows = max(columns.values(), key=len)
+    columns = {name: cells for name, cells in columns.items() if cells.keys() == rows.keys()}
+    limits.check_rows(len(rows), len(columns))
+    return [{name: cells[row] for name, cells in columns.items()} for row in rows]
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -91,7 +143,9 @@ def _unnested(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None or isinstance(value, dict | list) else str(value)
+    text = "" if value is None or isinstance(value, dict | list) else str(value)
+    limits.check_length(len(text), "A value")
+    return text
 
 
 def from_dataframe(frame: pd.DataFrame) -> Table:

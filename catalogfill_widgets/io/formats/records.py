@@ -73,7 +73,7 @@ def read_jma(source: Source) -> Table | None:
     records, lines = _matching_lines(source, re.compile(r"[A-Z]\d{4}"), ignored=r"[\d#]|\s*$")
     records = [record.ljust(96) for record in records]
     columns = _cut(records, _JMA_SPANS)
-    columns |= {name: _hundredths(records, *span) for name, span in _JMA_HUNDREDTHS.items()}
+    columns |= {name: _implied(records, *span) for name, span in _JMA_HUNDREDTHS.items()}
     for name, (start, end) in _JMA_DEGREES.items():
         columns[name] = text_column(record[start:end].replace(" ", "") for record in records)
     tenths = text_column(record[52:54].translate(_NEGATIVE_TENS) for record in records)
@@ -85,10 +85,12 @@ def read_jma(source: Source) -> Table | None:
     return Table.of_roles(columns, lines, timezone="+09:00")
 
 
-def _hundredths(records: list[str], start: int, end: int) -> Floats:
-    fields = [record[start:end] for record in records]
-    values = to_numbers(text_column(field.lstrip().replace(" ", "0") for field in fields))
-    return np.round(values / 100, 2)
+def _implied(records: list[str], start: int, end: int, decimals: int = 2) -> Floats:
+    """Numbers as Fortran reads them: a missing point is implied, and a trailing blank is a zero."""
+    fields = [record[start:end].lstrip() for record in records]
+    values = to_numbers(text_column(field.replace(" ", "0") for field in fields))
+    has_point = np.array(["." in field for field in fields])
+    return np.where(has_point, values, np.round(values / 10**decimals, decimals))
 
 
 _SCSN_RECORD = re.compile(
@@ -157,7 +159,93 @@ def read_isc(source: Source) -> Table | None:
         return None
     names = [name for name in _ISC_NAMES if header[1] or name != "event_type"]
     records, lines = _matching_lines(source, _ISC_RECORD, ignored=r"(?!\s*\d)")
-    rows = [(record + "," * len(names)).split(",")[: len(names)] for record in records]
+    rows = [_with_own_magnitude(record.split(","), names) for record in records]
     columns = dict(zip(names, zip(*rows, strict=True), strict=True))
-    note = "Read as an ISC listing, taking the first magnitude of each event."
+    note = "Read as an ISC listing, with a magnitude by each origin's author, or else the first."
     return Table.of_roles(columns, lines, timezone="UTC", notes=(note,))
+
+
+def _with_own_magnitude(cells: list[str], names: list[str]) -> list[str]:
+    first, author = names.index("magnitude_author"), cells[names.index("author")].strip()
+    own = (at for at in range(first, len(cells) - 2, 3) if cells[at].strip() == author)
+    at = next(own, first)
+    return (cells[:first] + cells[at : at + 3] + [""] * len(names))[: len(names)]
+
+
+_HYPO_MINUTE = r"[ 01]\d[ 0-3]\d{}[ 0-2][ \d][ 0-5]\d"
+_HYPO71_RECORD = re.compile(
+    rf" ?(?P<year>(?:1[89]|20)\d\d|[ \d]\d){_HYPO_MINUTE.format(' ')}[- \d]{{3}}\.\d\d"
+    r"[ \d]{3}[- NS][ \d]{2}\.\d\d[ \d]{4}[- EW][ \d]{2}\.\d\d"
+)
+# HYPOELLIPSE's records begin in the same way, but have a slash in column 83 and other magnitudes.
+_HYPOINVERSE_RECORD = re.compile(
+    rf"(?!.{{82}}[/\\])(?P<year>(?:1[89]|20)\d\d|[ \d]\d){_HYPO_MINUTE.format('')}[- \d]{{3}}\d"
+    r"[ \d]\d[ NS][ \d]{3}\d[ \d]{2}\d[ EW][ \d]{3}\d[- \d]{4}\d[- \d]{5}"
+)
+# Counted from the end of the year: the first character, the one after the last, and the decimals.
+_HYPO71_NUMBERS = {
+    **{"month": (0, 2, 0), "day": (2, 4, 0), "hour": (5, 7, 0), "minute": (7, 9, 0)},
+    **{"second": (9, 15, 2), "latitude": (15, 18, 0), "latitude_minutes": (19, 24, 2)},
+    **{"longitude": (24, 28, 0), "longitude_minutes": (29, 34, 2), "depth": (35, 41, 2)},
+    "magnitude": (43, 48, 2),
+}
+_HYPOINVERSE_NUMBERS = {
+    **{"month": (0, 2, 0), "day": (2, 4, 0), "hour": (4, 6, 0), "minute": (6, 8, 0)},
+    **{"second": (8, 12, 2), "latitude": (12, 14, 0), "latitude_minutes": (15, 19, 2)},
+    **{"longitude": (19, 22, 0), "longitude_minutes": (23, 27, 2), "depth": (27, 32, 2)},
+}
+_HYPOINVERSE_2000 = {
+    **{"preferred magnitude": (143, 146, 2), "external magnitude": (119, 122, 2)},
+    **{"duration magnitude": (66, 69, 2), "amplitude magnitude": (32, 35, 2)},
+    "event_id": (132, 142, 0),
+}
+_HYPOINVERSE_BEFORE_2000 = {
+    **{"preferred magnitude": (137, 140, 2), "external magnitude": (113, 116, 2)},
+    **{"duration magnitude": (65, 67, 1), "amplitude magnitude": (32, 34, 1)},
+    "event_id": (126, 136, 0),
+}
+
+
+def read_hypo71(source: Source) -> Table | None:
+    """The summary of HYPO71, with years of two digits or of four. HYPOINVERSE also writes it."""
+    if not _holds_records(source, _HYPO71_RECORD):
+        return None
+    records, lines = _matching_lines(source, _HYPO71_RECORD, ignored=r"\s*(#|$|DATE)")
+    return _summary("HYPO71", source, _HYPO71_RECORD, records, lines, _HYPO71_NUMBERS)
+
+
+def read_hypoinverse(source: Source) -> Table | None:
+    """The summary of HYPOINVERSE, also within an archive, where other lines are of stations."""
+    if not _holds_records(source, _HYPOINVERSE_RECORD):
+        return None
+    records, lines = _matching_lines(source, _HYPOINVERSE_RECORD, ignored=r"(?![ \d]{8}\d)| {8}")
+    first = _HYPOINVERSE_RECORD.match(records[0])
+    ending = _HYPOINVERSE_2000 if first and len(first["year"]) == 4 else _HYPOINVERSE_BEFORE_2000
+    numbers = _HYPOINVERSE_NUMBERS | ending
+    return _summary("HYPOINVERSE", source, _HYPOINVERSE_RECORD, records, lines, numbers)
+
+
+def _summary(
+    program: str,
+    source: Source,
+    record: re.Pattern[str],
+    records: list[str],
+    lines: list[int],
+    numbers: Mapping[str, tuple[int, int, int]],
+) -> Table:
+    """Degrees have no sign. They are north and west, unless a letter or the header says not."""
+    matches = [match for match in map(record.match, records) if match]
+    rests = [match.string[match.end("year") :].replace("*", " ").ljust(150) for match in matches]
+    columns = {"year": to_numbers(text_column(match["year"] for match in matches))}
+    columns |= {name: _implied(rests, *field) for name, field in numbers.items()}
+    notes = [f"Read as a {program} summary."]
+    above = "\n".join(source.lines[: lines[0] - 1])
+    for name, usual, other in (("latitude", "N", "S"), ("longitude", "W", "E")):
+        unmarked = other if re.search(rf"(?i)\b{name[:3]}G?\W+{other}\b", above) else usual
+        marks = np.array([rest[numbers[name][1]] for rest in rests])
+        sides = np.where(np.isin(marks, (usual, other)), marks, unmarked)
+        angles = columns[name] + columns.pop(f"{name}_minutes") / 60
+        columns[name] = np.where(np.isin(sides, ("S", "W")), -angles, angles)
+        if unmarked == "W" and (marks != sides).any():
+            notes.append("Longitudes with no letter are west, as the format defines them.")
+    return Table(columns, np.array(lines), title=above[:10_000], notes=tuple(notes))

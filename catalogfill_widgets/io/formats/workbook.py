@@ -1,25 +1,31 @@
-"""Excel workbooks: ``.xlsx``, the older ``.xls``, and the XML kind that web exports call .xls."""
+"""Files of several tables: Excel workbooks, old, new and in XML, and MATLAB workspaces."""
 
 import io
+import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ...errors import CatalogError
 from .. import limits
 from ..cells.headings import count_known
+from ..layouts import ZMAP_COLUMNS
 from ..source import Source
-from ..table import Table
+from ..table import Question, Table, unique_headings
 from .bulletins import closed_elements
 from .grid import to_table
 
 _Sheets: TypeAlias = dict[str, Iterable[Iterable[Any]]]
 
 _XML_SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
-_WIDEST_SHEET = 16_384
+_MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+")
+_AS_MATRIX = "In MATLAB, save the catalog as a matrix, with save('catalog.mat', 'a', '-v7')."
 
 
 def read_workbook(source: Source) -> Table | None:
+    """``.xlsx``, the older ``.xls``, and the XML kind that web exports call .xls."""
     if source.data.startswith(b"PK\x03\x04"):
         open_sheets = _xlsx_sheets
     elif source.data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -47,8 +53,13 @@ def _wanted(names: list[str], sheet: str | int | None) -> list[str]:
     if isinstance(sheet, int) and 0 <= sheet < len(names):
         return [names[sheet]]
     if sheet not in names:
-        raise CatalogError(f"There is no sheet {sheet!r}. Give sheet= one of {names}.")
+        raise CatalogError(_ask_sheet(f"There is no sheet {sheet!r}.", names))
     return [str(sheet)]
+
+
+def _ask_sheet(finding: str, names: list[str]) -> Question:
+    way_out, choices = f"Give sheet= to read any of {names}.", {name: name for name in names}
+    return Question.asking(finding, way_out, "Which one holds the catalog?", "sheet", choices)
 
 
 def _best_table(sheets: dict[str, dict[int, list[str]]], notes: list[str]) -> Table:
@@ -64,7 +75,7 @@ def _best_table(sheets: dict[str, dict[int, list[str]]], notes: list[str]) -> Ta
     headed = [name for name, table in tables.items() if count_known(table.columns) >= 2]
     name = headed[0] if headed else max(tables, key=lambda name: len(tables[name]))
     if len(tables) > 1:
-        notes.append(f"Read the sheet {name!r}. For another of {list(tables)}, give sheet=.")
+        notes.append(_ask_sheet(f"Read the sheet {name!r}.", list(tables)))
     return tables[name]
 
 
@@ -88,7 +99,9 @@ def _text(value: Any) -> str:
         return str(value.time())
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
-    return "" if value is None else str(value).strip()
+    text = "" if value is None else str(value).strip()
+    limits.check_length(len(text), "A cell")
+    return text
 
 
 def _xlsx_sheets(source: Source) -> _Sheets:
@@ -121,7 +134,7 @@ def _xml_sheets(source: Source) -> _Sheets:
     def cells(row: Any) -> Iterator[str]:
         position = 0
         for cell in row.iter(f"{space}Cell"):
-            index = min(int(cell.get(f"{space}Index", position + 1)), _WIDEST_SHEET)
+            index = min(int(cell.get(f"{space}Index", position + 1)), limits.MAX_COLUMNS)
             yield from [""] * (index - position - 1)
             position = index
             data = cell.find(f"{space}Data")
@@ -131,3 +144,62 @@ def _xml_sheets(source: Source) -> _Sheets:
         sheet.get(f"{space}Name", ""): map(cells, list(sheet.iter(f"{space}Row")))
         for sheet in closed_elements(source.text, "Worksheet")
     }
+
+
+def read_matlab(source: Source) -> Table | None:
+    """A ``.mat`` file: ZMAP's matrix ``a``, vectors with known names, or the longest matrix."""
+    if not source.data.startswith(b"MATLAB "):
+        return None
+    arrays = _matlab_arrays(source.data)
+    matrices = {name: array for name, array in arrays.items() if array.shape[1] > 1}
+    vectors = {name: array[:, 0] for name, array in arrays.items() if array.shape[1] == 1}
+    named = [vector for name, vector in vectors.items() if count_known([name])]
+    length = max(map(len, named), default=0)
+    columns = {name: vector for name, vector in vectors.items() if len(vector) == length}
+    wide = [name for name, matrix in matrices.items() if matrix.shape[1] >= len(ZMAP_COLUMNS)]
+    if source.sheet is None and "a" not in wide and length > 1 and count_known(columns) >= 2:
+        return Table(columns, np.arange(1, length + 1), row_word="row")
+    if not matrices:
+        raise CatalogError(
+            "The MATLAB file holds no matrix of numbers. Objects, such as ZMAP 7's catalogs, "
+            f"cannot be read outside MATLAB. {_AS_MATRIX}"
+        )
+    wanted = _wanted(list(matrices), source.sheet)
+    name = max(wanted, key=lambda name: (name in wide, name == "a", len(matrices[name])))
+    if len(wanted) > 1:
+        source.notes.append(_ask_sheet(f"Read the MATLAB matrix {name!r}.", wanted))
+    matrix = matrices[name]
+    limits.check_rows(*matrix.shape)
+    columns = dict(zip(unique_headings([""] * matrix.shape[1]), matrix.T, strict=True))
+    return Table(columns, np.arange(1, len(matrix) + 1), labelled=False, row_word="row")
+
+
+def _matlab_arrays(data: bytes) -> dict[str, np.ndarray]:
+    """The real matrices by name, with every vector as a column."""
+    from scipy.io import loadmat, whosmat
+
+    if data.startswith(b"MATLAB 7.3"):
+        raise CatalogError(f"MATLAB files of version 7.3 are not read. {_AS_MATRIX}")
+    try:
+        # The sizes are checked first, since the matrices are compressed.
+        shapes = {
+            name: shape
+            for name, shape, kind in whosmat(io.BytesIO(data))
+            if _MATLAB_NUMBERS.fullmatch(kind) and len(shape) == 2 and min(shape) > 0
+        }
+        limits.check_bytes(sum(8 * rows * width for rows, width in shapes.values()))
+        arrays = loadmat(io.BytesIO(data), variable_names=list(shapes))
+    except CatalogError:
+        raise
+    # SciPy raises errors of many kinds on a damaged file.
+    except Exception as error:
+        raise CatalogError(f"The MATLAB file cannot be opened ({error}). {_AS_MATRIX}") from error
+    found = {}
+    for name in shapes:
+        array = arrays.get(name)
+        if isinstance(array, np.ndarray) and array.dtype.kind in "iuf":
+            is_row = len(array) == 1 and name != "a"
+            # Through its shortest decimal, a single-precision 2.3 does not become 2.2999999523.
+            array = array.astype(str) if array.dtype == np.float32 else array
+            found[name] = (array.T if is_row else array).astype(float)
+    return found
