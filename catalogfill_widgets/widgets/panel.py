@@ -15,7 +15,7 @@ from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
 from .card import Card, advice_html, postpone_dimming, set_class, styled, warnings_html, within
-from .inputs import Choice, Slider
+from .inputs import Choice, Slider, set_visible
 from .lifetime import close_with_parts, replace_earlier_run
 from .plotting.plot import Plot
 
@@ -154,21 +154,35 @@ class Panel(w.VBox):
         self._gesture = object()
 
     def slider(
-        self, name: str, label: str, tooltip: str, limits: Limits | Callable[[Snapshot], Limits]
+        self,
+        name: str,
+        label: str,
+        tooltip: str,
+        limits: Limits | Callable[[Snapshot], Limits],
+        *,
+        unit: float = 1,
+        when: Callable[[Snapshot], bool] | None = None,
     ) -> Slider:
-        """A slider for a parameter. It shows the estimate while the parameter is automatic."""
+        """A slider for a parameter. It shows the estimate while the parameter is automatic.
+
+        It counts in ``unit`` of the parameter's own, and is there only ``when`` that says so.
+        """
 
         def send(value: float | None) -> None:
-            self.change(**{name: value})
+            self.change(**{name: None if value is None else value * unit})
             following.refresh()
 
         def follow(snapshot: Snapshot) -> None:
+            if when is not None:
+                set_visible(control, when(snapshot))
+                if not when(snapshot):
+                    return
             given = snapshot.given(name)
             control.limits = limits(snapshot) if callable(limits) else limits
             value = getattr(snapshot, name) if given is None else given
             # The user may have moved on while the estimate was worked out.
             if given == self.study.given(name):
-                control.show(value, is_automatic=given is None)
+                control.show(value / unit, is_automatic=given is None)
 
         reset = (lambda: send(None)) if getattr(Study, name).estimated else None
         control = Slider(label, tooltip, (0, 1, 1) if callable(limits) else limits, send, reset)

@@ -28,7 +28,7 @@ _OPEN = """async (path) => {
     await document.revealed;
 }"""
 _KERNEL_IS_IDLE = """() =>
-    jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === "idle"
+    window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "idle"
 """
 _CLOSE = """async () => {
     const document = jupyterapp.shell.currentWidget;
@@ -135,10 +135,9 @@ class Lab:
         else:
             shutil.copy(cells[0], self.folder / f"{name}.ipynb")
         page = self.page
-        page.evaluate(_OPEN, f"{name}.ipynb")
+        notebook = Notebook(page)
         try:
-            page.wait_for_function(_KERNEL_IS_IDLE)
-            notebook = Notebook(page)
+            notebook.open(f"{name}.ipynb")
             notebook.command("notebook:run-all-cells")
             page.wait_for_selector(".cf-panel, [data-mime-type='application/vnd.jupyter.stderr']")
             yield notebook
@@ -155,6 +154,9 @@ class Notebook:
 
     def open(self, path):
         self.page.evaluate(_OPEN, path)
+        self.wait_for_kernel()
+
+    def wait_for_kernel(self):
         self.page.wait_for_function(_KERNEL_IS_IDLE)
 
     def command(self, name):

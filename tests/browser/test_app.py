@@ -1,5 +1,7 @@
+import sys
+
 import catalogfill_widgets as cf
-from catalogfill_widgets.cli.starter import notebook_text
+from catalogfill_widgets.cli.starter import notebook_text, workbench_code
 from tests.browser.lab import TIMEOUT, VIEWPORT, Notebook, free_port, printed_address, serving
 from tests.cli.servers import COMMAND, listening_addresses
 
@@ -27,12 +29,40 @@ def test_lab_opens_running_keeps_its_state_on_reload_and_runs_no_other_code(brow
         notebook.command("notebook:run-all-cells")
         notebook.wait_until("study.given('g') is None")
         notebook.settle()
-        assert "No such comm" not in (tmp_path / "server.log").read_text()
+        notebook.assert_no_traceback()
 
         notebook.open("other.ipynb")
         page.wait_for_timeout(500)
         assert notebook.python("get_ipython().execution_count") == 1
         assert not (tmp_path / "ran").exists()
+
+
+def test_the_workbench_follows_a_drag_in_notebook_7(browser, tmp_path):
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    (tmp_path / "a.ipynb").write_text(notebook_text(workbench_code("")))
+
+    command = [sys.executable, "-m", "notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += [f"--port={port}", "--JupyterNotebookApp.expose_app_in_browser=True"]
+    with serving(command, tmp_path, f"{url}/api"), browser.new_page(viewport=VIEWPORT) as page:
+        page.set_default_timeout(TIMEOUT * 1000)
+        page.goto(printed_address(tmp_path, f"{url}/tree").replace("/tree", "/notebooks/a.ipynb"))
+        notebook = Notebook(page)
+        notebook.wait_for_kernel()
+        notebook.command("notebook:run-all-cells")
+        page.get_by_text("events added").wait_for()
+        notebook.settle()
+
+        picture = notebook.card("Events").locator("image")
+        before = picture.get_attribute("href")
+        x, y = notebook.centre(notebook.handles("Events").nth(3))
+        notebook.drag((x, y), (x, y - 20))
+        notebook.settle()
+        added = notebook.python("study.replenishment.added_count")
+        assert notebook.python("study.boundary") == "polygon"
+        assert f"{added:,} events added" in notebook.text()
+        assert picture.get_attribute("href") != before
+        notebook.assert_no_traceback()
 
 
 def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(browser, tmp_path):

@@ -16,6 +16,7 @@ from ...study.worker import Status
 from ..card import Text, row, styled
 from ..inputs import Choice, button
 from ..panel import Panel
+from ..plotting.map import Map
 from ..plotting.plot import Plot
 from .brush import TimeBrush
 from .transfer import Download
@@ -91,15 +92,17 @@ def file_name(title: str, suffix: str) -> str:
     return (re.sub(r"\W+", "-", title).strip("-").lower()[:80] or "catalog") + suffix
 
 
-def _plots_in(widget: w.Widget) -> Iterator[Plot]:
-    if isinstance(widget, Plot) and not isinstance(widget, TimeBrush):
+def _plots_in(widget: w.Widget) -> Iterator[Plot | Map]:
+    if isinstance(widget, Plot | Map) and not isinstance(widget, TimeBrush):
         yield widget
     children = getattr(widget, "children", ())
     for child in [children[widget.selected_index]] if isinstance(widget, w.Tab) else children:
         yield from _plots_in(child)
 
 
-def _name(plot: Plot) -> str:
+def _name(plot: Plot | Map) -> str:
+    if isinstance(plot, Map):
+        return plot.title or "Map"
     return plot.title or f"{plot.y_axis.label} against {plot.x_axis.label}"
 
 
@@ -117,10 +120,10 @@ def _paper(name: str, snapshot: Snapshot, suffix: str) -> bytes:
     return _picture(getattr(figures, f"plot_{name}")(_PAPER_FIGURES[name](snapshot)), suffix)
 
 
-def _live(plot: Plot, snapshot: Snapshot, suffix: str) -> bytes:
+def _live(plot: Plot | Map, snapshot: Snapshot, suffix: str) -> bytes:
     from ..plotting.paper import on_paper
 
-    return _picture(on_paper(plot), suffix)
+    return _picture(plot.on_paper() if isinstance(plot, Map) else on_paper(plot), suffix)
 
 
 def _picture(figure: "Figure", suffix: str) -> bytes:

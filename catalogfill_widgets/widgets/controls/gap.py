@@ -43,9 +43,20 @@ def window_slider(panel: Panel) -> Slider:
         return 20, min(5000, max(len(snapshot.kept) // 2, 40)), 10
 
     tooltip = "Events in each sliding window. Moving it selects the windowed boundary"
-    return panel.slider("window", "Window", tooltip, limits)
+    return panel.slider("window", "Window", tooltip, limits, when=lambda s: not _is_blind(s))
+
+
+def blind_time_slider(panel: Panel) -> Slider:
+    """It takes the place of the window's slider while that boundary is in use."""
+    tooltip = "The blind time: for so many seconds after any event, smaller ones are missed"
+    limits = 1, 600, 1
+    return panel.slider("blind_time", "Blind (s)", tooltip, limits, unit=1 / 86_400, when=_is_blind)
+
+
+def _is_blind(snapshot: Snapshot) -> bool:
+    return snapshot.given("boundary") == "blind_time"
 
 
 def step_slider(panel: Panel) -> Slider:
     tooltip = "Events by which the window slides. Moving it selects the windowed boundary"
-    return panel.slider("step", "Step", tooltip, lambda snapshot: (5, snapshot.window, 5))
+    return panel.slider("step", "Window step", tooltip, lambda snapshot: (5, snapshot.window, 5))

@@ -220,7 +220,8 @@ class PolygonEditor:
         if key == "Blur" or editable is None or not editable[0].parts:
             self._chosen = None
         elif chosen is None or chosen >= len(editable[0].handles):
-            self._chosen = int(self._numbers[0]) if len(self._numbers) else 0
+            sizes = [len(part) for part in editable[0].parts]
+            self._chosen = sum(sizes[: int(np.argmax(sizes)) + 1]) - 1
         elif turn := _TURNS.get(key.lower()):
             self._chosen = (chosen + turn) % len(editable[0].handles)
         else:

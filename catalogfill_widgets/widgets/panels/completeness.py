@@ -62,6 +62,7 @@ class CompletenessPanel(Panel):
 
         self.mc, self.b_value = gap_controls.mc_slider(self), gap_controls.b_slider(self)
         self.window, self.step = gap_controls.window_slider(self), gap_controls.step_slider(self)
+        self.blind_time = gap_controls.blind_time_slider(self)
         self.significance = self.slider(
             "significance",
             "Window test level",
@@ -79,7 +80,8 @@ class CompletenessPanel(Panel):
 
         self.frequency = Plot(
             "Frequency–magnitude",
-            about=f"{charts.ABOUT_FREQUENCY} Grey dots count each bin. The diamond sets Mc.",
+            about=f"{charts.ABOUT_FREQUENCY} Grey dots count each bin, and the dashed line has "
+            "the b in use. Drag the diamond to set Mc.",
         )
         self.mc_handle = self.frequency.handles("diamond", 130, restrict_x=True)
         self._is_dragging = False
@@ -105,7 +107,7 @@ class CompletenessPanel(Panel):
         self.tests = HomogeneityPlots(self)
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
-        sliders = self.mc, self.b_value, self.g, self.h, self.window
+        sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
         self.more = More(self.step, self.significance, self.shocks, leftward=True)
         self.lay_out(
             self.finding,

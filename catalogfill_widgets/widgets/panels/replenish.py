@@ -15,6 +15,7 @@ from ..inputs import Choice, More, button, set_visible, switch
 from ..panel import Panel
 from ..plotting import charts
 from ..plotting.charts import Layer
+from ..plotting.map import Map
 from ..plotting.plot import INK, Plot
 from ..plotting.time_axes import EventNumberAxis, date_axis
 from .estimates import Estimates
@@ -23,6 +24,7 @@ from .region_plots import SQUARE, RegionPlots
 _BOUNDARIES = {
     "Automatic": "automatic",
     "G and H curve": "helmstetter",
+    "Blind time": "blind_time",
     "Sliding windows": "windows",
     "Polygon": "polygon",
 }
@@ -51,11 +53,18 @@ class ReplenishPanel(Panel):
         self.b_value = gap_controls.b_slider(self)
         self.g, self.h = gap_controls.g_slider(self), gap_controls.h_slider(self)
         self.window, self.step = gap_controls.window_slider(self), gap_controls.step_slider(self)
+        self.blind_time = gap_controls.blind_time_slider(self)
         self.mode = styled(Text(), "cf-faint")
         self.reveal = switch(
             "Reveal the truth", "Show the truly missing events and parameters", self._show_truth
         )
-        self.more = More(self.step)
+        self.locations = self.choice(
+            "locations",
+            "Added epicentres",
+            "How the added events are placed on the map",
+            {"Near recorded ones": "kernel", "In Delaunay triangles": "delaunay"},
+        )
+        self.more = More(self.step, self.locations)
         actions = row(
             button("New draw", "Draw the added events with the next seed", self._next_seed),
             button("Undo", "Take back the last change", self.study.undo),
@@ -71,12 +80,15 @@ class ReplenishPanel(Panel):
         self.beside_choice = Choice(
             "",
             "What this plot shows",
-            {"Frequency–magnitude": None, "Map: kernel": "kernel", "Map: Delaunay": "delaunay"},
+            {"Frequency–magnitude": "counts", "Map": "map"},
             self._choose_beside,
         )
         self.beside = Plot(
             "", about=charts.ABOUT_FREQUENCY, tools=[self.beside_choice], pixels=(260, 170)
         )
+        #: Made when it is first asked for, since the coasts take a moment to read.
+        self.map: Map | None = None
+        self._beside_slot = column(self.beside)
         self.restored = Plot(
             "Restored image",
             about="The BEPIT image again, with the added events in orange. It should now be even. "
@@ -95,7 +107,7 @@ class ReplenishPanel(Panel):
             when = {"lane": card, "priority": "idle", "delay": _REST_SECONDS}
             self.watch(say, styled(card, "cf-quiet"), **when)
 
-        sliders = self.mc, self.b_value, self.g, self.h, self.window
+        sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
         rest = row(self.more, self.reveal)
         controls = column(self.method, self.boundary, *sliders, actions, rest, self.mode)
         self.lay_out(
@@ -112,7 +124,7 @@ class ReplenishPanel(Panel):
                 "175px",
                 self.estimates,
                 self.cumulative,
-                self.beside,
+                self._beside_slot,
                 self.restored,
             ),
             self.cautions,
@@ -128,10 +140,18 @@ class ReplenishPanel(Panel):
         self._added.refresh()
         self.estimates.refresh_truth()
 
-    def _choose_beside(self, locations: str | None) -> None:
-        if locations is not None:
-            self.study.locations = locations
-        self._beside.refresh()
+    def _choose_beside(self, what: str) -> None:
+        if self.map is None:
+            self.map = Map("", tools=[self.beside_choice])
+            self.owned += [self.map, self.beside]
+            self._mapping = self.watch(self._draw_map, self.map, lane=self.map)
+            self._mapping.set_active(True)
+        self._mapping.refresh()
+        self._beside_slot.children = [self.map if what == "map" else self.beside]
+
+    def _draw_map(self, snapshot: Snapshot) -> None:
+        if self.map is not None and self.beside_choice.chosen == "map":
+            self.map.show(snapshot.replenished.select(min_magnitude=snapshot.mc))
 
     def _truly_missing(self, snapshot: Snapshot) -> list[Layer]:
         if not self.reveal.value or snapshot.missing is None:
@@ -172,16 +192,10 @@ class ReplenishPanel(Panel):
         charts.draw_cumulative(self.cumulative, self._totals(snapshot), replace(axis, tick_count=3))
 
     def _draw_beside(self, snapshot: Snapshot) -> None:
-        if self.beside_choice.chosen is not None:
-            self.beside_choice.show(snapshot.given("locations"))
-            catalog = snapshot.replenished.select(min_magnitude=snapshot.mc)
-            charts.draw_map(self.beside, charts.observed_and_added(catalog), trim=0.01)
-            return
         totals = self._totals(snapshot)
         magnitudes = replace(charts.magnitude_axis(snapshot.kept, snapshot.mc), tick_count=5)
         counts = charts.count_axis(*(layer.catalog for layer in totals))
         with self.beside.drawing(magnitudes, counts) as plot:
-            plot.events()
             charts.draw_frequency_magnitude(plot, totals)
             charts.draw_b_line(plot, snapshot.mc, len(totals[0].catalog), snapshot.b_value, INK)
 

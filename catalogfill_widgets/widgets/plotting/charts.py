@@ -9,7 +9,6 @@ from ... import palette
 from ...arrays import Floats
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve
-from ...errors import CatalogError
 from ...magnitudes import dither
 from ...study.wording import describe_time
 from .axes import Axis, LogAxis
@@ -137,38 +136,3 @@ def draw_count_histograms(
         if happened is not None:
             plot.vertical("happened", happened)
             plot.key("happened", INK)
-
-
-def draw_map(plot: Plot, layers: Sequence[Layer], *, trim: float = 0.0) -> None:
-    """Epicentres, framed on the first layer less a share ``trim`` of outliers on each side."""
-    longitude, latitude = _epicentres(layers[0].catalog)
-    known = np.isfinite(longitude + latitude)
-    if not known.any():
-        raise CatalogError("This catalog has no epicentres, so there is no map.")
-    west = _western_edge(longitude[known])
-    frame = [
-        np.quantile(values[known], [trim, 1 - trim])
-        for values in (_east_of(west, longitude), latitude)
-    ]
-    axes = [
-        Axis.around(label, limits, np.mean(limits) + np.array([-0.01, 0.01]), tick_count=4)
-        for label, limits in zip(("Longitude (°)", "Latitude (°)"), frame, strict=True)
-    ]
-    places = [(*_epicentres(layer.catalog), layer.color) for layer in layers]
-    with plot.drawing(*axes):
-        plot.events(*((_east_of(west, x), y, color) for x, y, color in places))
-
-
-def _epicentres(catalog: Catalog) -> tuple[Floats, Floats]:
-    if catalog.longitude is None or catalog.latitude is None:
-        return np.empty(0), np.empty(0)
-    return catalog.longitude, catalog.latitude
-
-
-def _western_edge(longitude: Floats) -> float:
-    """Cut the globe at Greenwich where that keeps a catalog across the date line in one piece."""
-    return 0.0 if np.ptp(longitude % 360) < np.ptp(_east_of(-180, longitude)) - 1 else -180.0
-
-
-def _east_of(west: float, longitude: Floats) -> Floats:
-    return (longitude - west) % 360 + west
