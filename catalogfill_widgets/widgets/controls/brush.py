@@ -114,6 +114,7 @@ class BoxBrush(BrushSelector):
             return
         x = _interval(self._plot.x_axis, self.selected_x)
         y = _interval(self._plot.y_axis, self.selected_y)
-        self.reset()
+        # The reset() of bqplot does nothing to a box. Left in place, a click on it would report it.
+        self.selected = None
         if x and y:
             self._on_box(x, y)

@@ -89,7 +89,8 @@ class CatalogPanel(Panel):
         self.notes = ReadingNotes(self.opener)
         self.report = self.notes.text
 
-        self.watch(self._show_sequences, self.selection, self.sequences)
+        self.watch(self._show_sequences)
+        self.watch(self._say_selection, self.selection)
         self.watch(self._draw_map, self.map)
         self.watch(self._draw_magnitudes, self.by_time, self.by_number, lane="magnitudes")
         self.watch(self._show_limits, lane="choices")
@@ -149,7 +150,8 @@ class CatalogPanel(Panel):
             _WITH_LIST if len(sequences) > 1 else _WITHOUT_LIST
         )
 
-        sentence = describe_selection(snapshot)
+    def _say_selection(self, snapshot: Snapshot) -> None:
+        sentence, sequences = describe_selection(snapshot), snapshot.sequences
         if name := self.sequences.picked_name:
             sentence = f"{name}: {sentence}"
         elif len(sequences) > 1 and not snapshot.given("selection"):
@@ -159,7 +161,7 @@ class CatalogPanel(Panel):
     def _draw_map(self, snapshot: Snapshot) -> None:
         selection = snapshot.given("selection")
         outline = outline_of(selection) or None
-        has_pins = len(snapshot.sequences) > 1 and self.sequences.view.picked is None
+        has_pins = len(snapshot.sequences) > 1 and outline is None
         self.map.show(
             snapshot.selected,
             outline=outline,

@@ -3,7 +3,7 @@
 const REST_MS = 120;
 const CLICK_PIXELS = 4;
 const NEAR_PIXELS = 9;
-const PIN_PIXELS = 16;
+const PIN_PIXELS = 17;
 const MOST_PINS = 14;
 const HINTS = {
   circle: "Drag from the centre outwards.",
@@ -184,7 +184,7 @@ class MapView {
     const shown = [];
     this.model.get("pins").forEach(({ longitude, latitude }, index) => {
       const [button, point] = [this.pins.children[index], this.map.point(longitude, latitude)];
-      const hasRoom = shown.length < MOST_PINS && shown.every((other) => apart(other, point) > PIN_PIXELS);
+      const hasRoom = shown.length < MOST_PINS && shown.every((other) => apart(other, point) > PIN_PIXELS + 9 * (index > 98));
       button.hidden = !(hasRoom && this.map.holds(point));
       if (button.hidden) return;
       shown.push(point);

@@ -34,7 +34,7 @@ _ABOUT = (
 )
 _NAMED_SHOCKS, _NAMED_TOWNS = 40, 150
 # The frame leaves out this share of the events on each side, so that strays do not set the scale.
-_STRAYS = 0.005
+_STRAYS = 0.002
 _LEAST_FRAME_DEGREES = 0.01
 
 

@@ -120,7 +120,7 @@ function dotRadius(map, { places, tenths }) {
   const largest = clamp(Math.min(map.width, map.height) / 55, 5, 10);
   const middle = tenths[tenths.length >> 1];
   const range = Math.max(tenths.at(-1) - middle, 20);
-  return (size) => usual * (largest / usual) ** clamp((size - middle) / range, -0.15, 1);
+  return (size) => usual * (largest / usual) ** (clamp((size - middle) / range, 0, 1) ** 1.25);
 }
 
 // The pixels of a dot, as offsets across and down and how much of each it covers.
@@ -223,7 +223,7 @@ function drawGraticule(pen, map, theme) {
   for (const longitude of meridians) pen.rect(map.x(longitude), -1, 0, map.height + 2);
   for (const latitude of parallels) pen.rect(-1, map.y(latitude), map.width + 2, 0);
   stroke(pen, theme.grid, 0.5);
-  for (const longitude of meridians) {
+  for (const longitude of meridians.filter((value) => Math.abs(map.x(value) / map.width - 0.5) < 0.45)) {
     write(pen, theme, degrees(wrap(longitude), "EW"), map.x(longitude), map.height - 6, "center");
   }
   for (const latitude of parallels.filter((value) => map.y(value) < map.height - 36)) {
