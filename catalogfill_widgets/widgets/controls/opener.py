@@ -1,7 +1,7 @@
 """Opening a file, and asking the user whatever the file leaves open."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from io import BytesIO
 from typing import Any
 from zoneinfo import available_timezones
@@ -139,6 +139,7 @@ class Opener:
     def _read_again(self) -> None:
         chosen = {role: self.roles[role].chosen for role in self._guess}
         options = {
+            **self._source.options,
             "columns": chosen,
             "date_order": self.date_order.chosen,
             "decimal": self.decimal.chosen,
@@ -160,9 +161,14 @@ class Opener:
 
 def zone_box(label: str, on_zone: Callable[[str], object]) -> w.Combobox:
     """A box that suggests time zones as the user types."""
-    zones = sorted(name for name in available_timezones() if "/" in name and name[:4] != "Etc/")
     tooltip = "The zone of the file's times, such as Asia/Tokyo or +09:00. Press Enter"
-    return _open_choice(label, tooltip, ["UTC", *zones], on_zone)
+    return _open_choice(label, tooltip, ["UTC", *_zones()], on_zone)
+
+
+@cache
+def _zones() -> list[str]:
+    # The signs of names such as Etc/GMT+9 are the reverse of what everyone expects.
+    return sorted(name for name in available_timezones() if "/" in name and name[:4] != "Etc/")
 
 
 def _open_choice(

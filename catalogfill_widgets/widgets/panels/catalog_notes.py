@@ -5,6 +5,7 @@ from html import escape
 
 import ipywidgets as w
 
+from ...errors import Advice
 from ...io.table import Question
 from ...study.snapshot import Snapshot
 from ...study.sources import CatalogFile, Loader
@@ -12,14 +13,6 @@ from ..card import Text, row, styled
 from ..controls.opener import Opener, zone_box
 from ..inputs import button, set_visible
 from ..lifetime import close_all
-
-_CHANGES = {
-    "columns": "column",
-    "date_order": "date order",
-    "decimal": "decimal mark",
-    "encoding": "encoding",
-    "sheet": "sheet",
-}
 
 
 class ReadingNotes(w.VBox):
@@ -36,7 +29,7 @@ class ReadingNotes(w.VBox):
         catalog, example, loader = map(snapshot.given, ("catalog", "example", "loader"))
         self._source = source = loader.source if isinstance(loader, Loader) else None
         questions = [note for note in catalog.report if isinstance(note, Question) and source]
-        notes = [note.on_screen if note in questions else note for note in catalog.report]
+        notes = [Advice.of(note).finding for note in catalog.report]
         lines = [*([example.description] if example else []), *notes]
         self.text.html.value = f'<p class="cf-faint">{escape(" ".join(lines))}</p>' * bool(lines)
 
@@ -46,12 +39,12 @@ class ReadingNotes(w.VBox):
         old = self._buttons.children
         self._buttons.children = [
             button(
-                f"Change the {_CHANGES[question.argument]}…",
+                f"Change the {question.argument.replace('_', ' ')}…",
                 question.on_screen,
                 partial(self._opener.ask, question, source),
             )
             for question in questions
-            if source and question.argument in _CHANGES
+            if source and question.argument != "timezone"
         ]
         for control in old:
             close_all(control)
