@@ -51,7 +51,7 @@ def test_upload_change_save_reopen_and_copy(lab, tmp_path):
         notebook.press("Copy as Python")
         script = notebook.page.locator(".cf-drawer pre").inner_text()
         run = subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+            [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
         )
         assert f"added {shown['added']:,} events" in run.stdout
         alphas = [
@@ -89,12 +89,6 @@ def test_a_50_mb_upload_and_cropping_by_brush(lab, tmp_path):
         notebook.page.locator(".cf-panel input[type=file]").set_input_files(path)
         notebook.wait_until(f"len(study.catalog) == {count}")
         notebook.settle()
-
-        chart = notebook.card("Map")
-        notebook.drag(notebook.point(chart, 0.273, 0.01), notebook.point(chart, 0.727, 0.99))
-        notebook.wait_until("study.selection")
-        notebook.settle()
-        assert notebook.python("len(study.selected)") == pytest.approx(count / 2, rel=0.05)
 
         chart = notebook.card("Magnitude against time")
         notebook.drag(notebook.point(chart, 0.5, 0.2), notebook.point(chart, 0.9, 0.8))

@@ -23,7 +23,10 @@ class MapOnScreen:
     def point(self, longitude, latitude):
         self.canvas.scroll_into_view_if_needed()
         box, (west, east, south, north) = self.canvas.bounding_box(), self.shows()["bounds"]
-        across, down = (longitude - west) % 360 / (east - west), (north - latitude) / (north - south)
+        across, down = (
+            (longitude - west) % 360 / (east - west),
+            (north - latitude) / (north - south),
+        )
         return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
     def after(self, action):

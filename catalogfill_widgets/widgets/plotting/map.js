@@ -123,9 +123,9 @@ class MapView {
       return make("div", { className: "cf-map-ramp" }, label, swatch, values);
     });
     const entries = model.get("colourings").map((value) =>
-      make("option", { value }, value === "plain" ? "One colour" : `Colour by ${value}`),
+      make("option", { value }, value === "plain" ? "Plain" : `By ${value}`),
     );
-    const menu = make("select", { ariaLabel: "What the colours show" }, ...entries);
+    const menu = make("select", { title: "What the colours show", ariaLabel: "Colour" }, ...entries);
     menu.value = model.get("colouring");
     menu.onchange = () => model.send({ colouring: menu.value });
     this.legend.replaceChildren(...(entries.length ? [menu] : []), ...keys);

@@ -49,7 +49,7 @@ class _View(anywidget.AnyWidget):
     _css = _source("map.css")
     events, added, behind, field = (traitlets.Dict().tag(sync=True) for _ in range(4))
     frame, outline, shocks, pins, legend, shapes, colourings = (
-        traitlets.List().tag(sync=True) for _ in range(7)
+        traitlets.List[Any]().tag(sync=True) for _ in range(7)
     )
     colouring = traitlets.Unicode().tag(sync=True)
     label = traitlets.Unicode().tag(sync=True)
@@ -257,7 +257,7 @@ def _largest_shocks(catalog: Catalog, rows: np.ndarray) -> list[dict[str, Any]]:
     assert catalog.longitude is not None and catalog.latitude is not None
     shocks = []
     for row in rows[np.argsort(-catalog.magnitude[rows], kind="stable")[:_NAMED_SHOCKS]]:
-        words = [f"M{catalog.magnitude[row]:.1f}", describe_time(catalog, catalog.time[row])]
+        words = [f"M{catalog.magnitude[row]:.1f}", describe_time(catalog, float(catalog.time[row]))]
         if catalog.depth is not None and np.isfinite(catalog.depth[row]):
             words.append(f"{abs(catalog.depth[row]):.0f} km deep")
         shocks.append(

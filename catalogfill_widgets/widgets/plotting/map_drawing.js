@@ -218,7 +218,7 @@ function drawGraticule(pen, map, theme) {
     return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
   };
   pen.beginPath();
-  const meridians = steps(west, east, Math.min(70, map.width / 6) / map.across);
+  const meridians = steps(west, east, clamp(map.width / 6, 58, 70) / map.across);
   const parallels = steps(south, north, Math.min(50, map.height / 7) / map.scale);
   for (const longitude of meridians) pen.rect(map.x(longitude), -1, 0, map.height + 2);
   for (const latitude of parallels) pen.rect(-1, map.y(latitude), map.width + 2, 0);

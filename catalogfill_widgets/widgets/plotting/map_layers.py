@@ -16,6 +16,8 @@ from ...study.wording import describe_time
 _EVENT_RAMP = ("#7b3294", "#3d63c9", "#1fa0b8", "#35b779", "#a8cf2e")
 _FIELD_RAMP = ("#fff7c8", "#fdd07a", "#f68d45", "#d7402b", "#7f0f3a")
 _SHADES = 48
+# The far tail of a rate would otherwise take up most of the colours.
+_MOST_DECADES = 4
 
 
 class Colours(NamedTuple):
@@ -99,8 +101,9 @@ def paint_events(catalog: Catalog, colours: Colours | Kinds | str) -> Paint:
         ticks = ends if catalog.origin is None else [date.split()[0] for date in ends]
         return _on_ramp("", np.cumsum(recorded) / len(times), _EVENT_RAMP, ticks)
     if colours == "depth" and catalog.depth is not None:
-        low, high = np.nanquantile(catalog.depth[recorded], [0.02, 0.98])
-        return paint_events(catalog, Colours("km", catalog.depth, np.floor(low), np.ceil(high)))
+        low, high = np.round(np.nanquantile(catalog.depth[recorded], [0.02, 0.98])) + 0.0
+        unit = (catalog.depth - low) / (high - low or 1)
+        return _on_ramp("", unit, _EVENT_RAMP, [f"{low:g} km", f"{high:g} km"])
     return paint_events(catalog, Kinds({"observed": (recorded, palette.OBSERVED)}))
 
 
@@ -109,8 +112,9 @@ def paint_field(field: Field) -> Paint:
     if field.log:
         values = np.log10(np.where(values > 0, values, np.nan))
     known = values[np.isfinite(values)]
-    # The far tail of a rate would take up most of the colours.
-    low, high = np.quantile(known, [0.05 * field.log, 1]) if len(known) else (0.0, 1.0)
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+    if field.log:
+        low = max(low, high - _MOST_DECADES)
     ticks = [f"{10**x if field.log else x:.2g}" for x in (low, (low + high) / 2, high)]
     paint = _on_ramp(field.label, (values - low) / (high - low or 1), _FIELD_RAMP, ticks)
     return paint._replace(colours=["#00000000", *paint.colours[1:]])

@@ -32,7 +32,8 @@ def map_on_paper(
 
     if field is not None:
         paint = paint_field(field)
-        extent = (*moved(np.array(field.longitude)), *field.latitude)
+        left, right = moved(np.array(field.longitude))
+        extent = left, right, *field.latitude
         axes.imshow(to_rgba_array(list(paint.colours))[paint.shade], extent=extent, origin="lower")
     wider = west - 1, east + 1, south - 1, north + 1
     axes.plot(*borders(wider).T, color="0.7", linewidth=0.4, zorder=1)
