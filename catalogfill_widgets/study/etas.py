@@ -1,5 +1,6 @@
 """The three ETAS fits of a study, and what is worked out from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,16 @@ from traitlets import HasTraits
 from ..analysis.alpha_grid import AlphaGrid, alpha_grid
 from ..analysis.ensemble import Ensemble, ensemble
 from ..analysis.sweep import Sweep, sweep
+from ..arrays import Floats
+from ..catalog import Catalog
 from ..errors import Advice, CatalogError, check_choice, warn_all
+from ..models.censoring.observation import Observation
+from ..models.etas.density import checked_range
 from ..models.etas.fit import EtasFit, fit_etas
+from ..models.etas.parameters import NAMES
 from ..models.etas.posterior import EtasPosterior, sample_etas
+from ..models.fitting.search_space import Space
+from ..models.fitting.waic import WaicComparison
 from ..models.residuals import Residuals, residuals
 from ..results import Result
 from . import parameters as checks
@@ -22,14 +30,37 @@ from .replenish import ReplenishResults
 from .wording import code_arguments
 
 _ENSEMBLE_SIZE = 100
+_RESIDUAL_LEVEL = 0.95
+
+
+def _held(name: str, value: Any, catalog: Catalog) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise CatalogError(f"{name} must map names to values, as in {{'p': 1.1}}.")
+    held = dict(Space(NAMES, {}, value).fixed)
+    if len(held) == len(NAMES):
+        raise CatalogError("With all five parameters held, nothing is left to fit. Free one.")
+    return held
+
+
+def _priors(name: str, value: Any, catalog: Catalog) -> str | dict[str, tuple[float, float]]:
+    if not isinstance(value, Mapping):
+        check_choice(name, value, ("weak", "inlabru"))
+        return value
+    for key in value:
+        check_choice(f"A key of {name}", key, NAMES)
+    return {key: checked_range(key, limits) for key, limits in value.items()} or "weak"
 
 
 class EtasSettings(HasTraits):
-    """The interval that is fitted."""
+    """The interval that is fitted, the form of the model, and what is assumed of its parameters."""
 
     start = Parameter(checks.time)
     end = Parameter(checks.time)
+    missed_triggers = Parameter(checks.choice((True, False)), True)
+    etas_fixed = Parameter(_held)
+    etas_priors = Parameter(_priors, "weak")
     extrapolation = Parameter(checks.interval)
+    residual_level = Parameter(checks.number(above=0.5, below=1), _RESIDUAL_LEVEL)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,16 +103,19 @@ class EtasResults(ReplenishResults):
         return {"start": self.given("start"), "end": self.given("end")}
 
     def _censoring(self) -> dict[str, Any]:
-        return {"completeness": self.completeness, "b_value": self.given("b_value")}
+        return {"completeness": self.completeness, "b_value": self.b_value}
 
     def _fit_arguments(self, kind: str) -> dict[str, Any]:
         check_choice("kind", kind, FITS)
-        return {
+        arguments = {
             "catalog": self.replenished if kind == "replenished" else self.selected,
             "mc": self.mc,
+            "fixed": self.given("etas_fixed"),
             **self._fitted_interval(),
-            **(self._censoring() if kind == "censored" else {}),
         }
+        if kind == "censored":
+            arguments |= self._censoring() | {"missed_triggers": self.given("missed_triggers")}
+        return arguments
 
     @remembered
     def etas_fit(self, kind: str) -> EtasFit:
@@ -90,8 +124,23 @@ class EtasResults(ReplenishResults):
 
     def etas_draft(self, kind: str, earlier: EtasFit) -> EtasFit:
         """A quick fit that climbs from an earlier one, so it may stay on a lesser maximum."""
-        arguments = self._fit_arguments(kind)
-        return fit_etas(**arguments, initial=earlier, missed_triggers=earlier.missed_triggers)
+        return fit_etas(**self._fit_arguments(kind), initial=earlier)
+
+    @remembered
+    def censored_fit(self, missed_triggers: bool) -> EtasFit:
+        """The censored fit in either form, whichever ``missed_triggers`` is set to."""
+        if missed_triggers == self.given("missed_triggers"):
+            return self.etas_fit("censored")
+        arguments = self._fit_arguments("censored")
+        arguments["missed_triggers"] = missed_triggers
+        return fit_etas(**arguments)
+
+    @property
+    @remembered
+    def complete_times(self) -> Floats:
+        """The days of the events that lie on or above the boundary."""
+        seen = Observation.checked(self.selected, self.mc, None, None, **self._censoring())
+        return seen.time[seen.complete]
 
     @property
     def etas(self) -> EtasComparison:
@@ -109,16 +158,25 @@ class EtasResults(ReplenishResults):
 
     @remembered
     def posterior(self, kind: str) -> EtasPosterior:
-        arguments = self._fit_arguments(kind)
+        arguments = self._fit_arguments(kind) | {"priors": self.given("etas_priors")}
         return sample_etas(**arguments, seed=self.given("seed"), progress=self.progress)
+
+    @property
+    @remembered
+    def waic(self) -> WaicComparison:
+        """Both censored forms and plain ETAS, on the events above the boundary."""
+        censored = self.posterior("censored")
+        return censored.compare_forms(seed=self.given("seed"), progress=self.progress)
 
     @remembered
     def residuals(self, kind: str) -> Residuals:
         """Of the fit up to T1, carried on to T2, where ``extrapolation`` is (T1, T2)."""
+        level = self.given("residual_level")
         if self.given("extrapolation") is None:
-            return residuals(self.etas_fit(kind))
+            return residuals(self.etas_fit(kind), level=level)
         fit_end, end = self.given("extrapolation")
-        return residuals(fit_etas(**self._fit_arguments(kind) | {"end": fit_end}), end=end)
+        fit = fit_etas(**self._fit_arguments(kind) | {"end": fit_end})
+        return residuals(fit, end=end, level=level)
 
     @property
     @remembered
@@ -173,12 +231,36 @@ class EtasResults(ReplenishResults):
 
 
 def etas_code(snapshot: EtasResults) -> list[str]:
-    """Lines of the script that print the three fits."""
-    interval = code_arguments(start=snapshot.given("start"), end=snapshot.given("end"))
-    censoring = code_arguments(b_value=snapshot.given("b_value"))
-    return [
-        f"observed = cf.fit_etas(catalog, mc{interval})",
-        f"replenished = cf.fit_etas(result.catalog, mc{interval})",
-        f"censored = cf.fit_etas(catalog, mc{interval}, completeness=gap{censoring})",
+    """Lines of the script for the three fits, and for a posterior or residuals that were set up."""
+    given = snapshot.given
+
+    def arguments(end: float | None) -> str:
+        return code_arguments(start=given("start"), end=end, fixed=given("etas_fixed") or None)
+
+    shared, form = arguments(given("end")), None if given("missed_triggers") else False
+    censoring = ", completeness=gap" + code_arguments(
+        b_value=float(snapshot.b_value), missed_triggers=form
+    )
+    lines = [
+        f"observed = cf.fit_etas(catalog, mc{shared})",
+        f"replenished = cf.fit_etas(result.catalog, mc{shared})",
+        f"censored = cf.fit_etas(catalog, mc{shared}{censoring})",
         'print(observed, replenished, censored, sep="\\n\\n")',
     ]
+    if given("etas_priors") != "weak":
+        sampling = code_arguments(priors=given("etas_priors"), seed=given("seed"))
+        lines += [
+            "",
+            f"posterior = cf.sample_etas(catalog, mc{shared}{censoring}{sampling})",
+            "print(posterior)",
+        ]
+    if given("extrapolation") or given("residual_level") != _RESIDUAL_LEVEL:
+        fit_end, end = given("extrapolation") or (None, None)
+        fit = (
+            f"cf.fit_etas(catalog, mc{arguments(fit_end)}{censoring})"
+            if end is not None
+            else "censored"
+        )
+        band = code_arguments(end=end, level=given("residual_level"))
+        lines += ["", f"residuals = cf.residuals({fit}{band})", "print(residuals)"]
+    return lines

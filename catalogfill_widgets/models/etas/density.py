@@ -14,16 +14,18 @@ from scipy import stats
 from scipy.special import expit, log_expit, logit
 
 from ...arrays import Floats
-from ...errors import CatalogError, check_choice
+from ...errors import CatalogError, check_choice, check_number
 from ..fitting.search_space import Space
-from .likelihood import EtasLikelihood
+from .likelihood import EtasLikelihood, Values
 from .parameters import NAMES
 
-#: "weak", "inlabru", or frozen scipy.stats distributions by parameter name.
+#: "weak", "inlabru", or by parameter name a frozen scipy.stats distribution or a 90% range.
 Priors: TypeAlias = str | Mapping[str, Any]
 
 #: A prior under this name is for K·c^−p, the K of ETAS.inlabru, and replaces the one for k.
 INLABRU_K = "k_inlabru"
+# Quantiles of c and of p. A prior for K·c^−p is smooth over about a tenth of their range.
+_PRIOR_POINTS = 60
 
 
 def resolve_priors(priors: Priors, mean_rate: float) -> dict[str, Any]:
@@ -33,12 +35,16 @@ def resolve_priors(priors: Priors, mean_rate: float) -> dict[str, Any]:
         return _inlabru() if priors == "inlabru" else _weak(mean_rate)
     if not isinstance(priors, Mapping):
         raise CatalogError("priors must be 'weak', 'inlabru', or a dict of distributions by name.")
+    priors = dict(priors)
     for name, prior in priors.items():
         check_choice("priors", name, (*NAMES, INLABRU_K))
+        if isinstance(prior, tuple | list):
+            prior = priors[name] = _from_range(name, *checked_range(name, prior))
         if isinstance(prior, stats.rv_continuous) or not hasattr(prior, "logpdf"):
             raise CatalogError(
                 f"The prior of {name} must be a frozen continuous distribution, such as "
-                "scipy.stats.norm(2, 0.3). To hold a parameter at a value, use fixed=."
+                "scipy.stats.norm(2, 0.3), or a range (low, high). To hold a parameter at a "
+                "value, use fixed=."
             )
     if INLABRU_K in priors and "k" in priors:
         raise CatalogError(f"Give a prior for k or for {INLABRU_K}, not for both.")
@@ -46,6 +52,33 @@ def resolve_priors(priors: Priors, mean_rate: float) -> dict[str, Any]:
     if INLABRU_K in chosen:
         del chosen["k"]
     return chosen
+
+
+def checked_range(name: str, limits: Any) -> tuple[float, float]:
+    """The range that is to hold 90% of a prior. Only α may be 0 or less."""
+    if not isinstance(limits, tuple | list) or len(limits) != 2:
+        raise CatalogError(f"The prior range of {name} must be (low, high), not {limits!r}.")
+    least = -math.inf if name == "alpha" else 0
+    low = check_number(f"The low end of the prior of {name}", limits[0], above=least)
+    return low, check_number(f"The high end of the prior of {name}", limits[1], above=low)
+
+
+def _from_range(name: str, low: float, high: float) -> Any:
+    """Normal for α and log-normal for the others, as the intervals of a fit are."""
+    deviations = 2 * stats.norm.ppf(0.95)
+    if name == "alpha":
+        return stats.norm((low + high) / 2, (high - low) / deviations)
+    return stats.lognorm(math.log(high / low) / deviations, scale=math.sqrt(low * high))
+
+
+def prior_density(priors: Mapping[str, Any], space: Space, name: str, values: Floats) -> Floats:
+    """One parameter's prior density. One that is set on K·c^−p is averaged over c and p."""
+    if name in priors:
+        return priors[name].pdf(values)
+    shares = (np.arange(_PRIOR_POINTS) + 0.5) / _PRIOR_POINTS
+    c, p = (np.ravel(space.fixed.get(each, priors[each].ppf(shares))) for each in ("c", "p"))
+    to_inlabru = (c[:, None] ** -p).ravel()
+    return (priors[INLABRU_K].pdf(values[..., None] * to_inlabru) * to_inlabru).mean(axis=-1)
 
 
 def _weak(mean_rate: float) -> dict[str, Any]:
@@ -156,6 +189,8 @@ class PosteriorDensity:
         total = expected.sum()
         per_count = 1 / total if self._counts_for_k else 1.0
         row[_K] *= per_count
+        if self.likelihood.has_missed:  # the count is then that of the recorded events' offspring
+            return self.likelihood.value(Values(*row)) + np.log(per_count)
         return self.likelihood.value_from(row[_MU], row[_K], rate, total) + np.log(per_count)
 
     def _log_prior(self, values: dict[str, Floats]) -> Floats:

@@ -9,21 +9,34 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...arrays import Seed
+from ...arrays import Floats, Seed
 from ...catalog import Catalog, Time
 from ...completeness.boundary import CompletenessCurve, Region
-from ...errors import CatalogError, check_choice, check_count, check_number, check_seed, warn_all
+from ...errors import (
+    Advice,
+    CatalogError,
+    check_choice,
+    check_count,
+    check_number,
+    check_seed,
+    muted_warnings,
+    warn_all,
+)
 from ...progress import Progress, reporting
 from ..censoring.observation import Observation
 from ..fitting.diagnostics import mixing_warnings
 from ..fitting.result import FittedModel, central_tails
 from ..fitting.search_space import SYMBOLS, Space
-from .density import PosteriorDensity, Priors, resolve_priors
+from ..fitting.waic import WaicComparison
+from .density import PosteriorDensity, Priors, prior_density, resolve_priors
 from .fit import LEAST_EVENTS, checked_lags
 from .likelihood import EtasLikelihood
 from .parameters import NAMES, EtasParameters
 from .sampler import Sampler
 from .search import etas_space, search
+
+#: The two forms of the censored model, by ``missed_triggers``.
+FORMS = {True: "missed events trigger", False: "the paper's form"}
 
 _LEAST_DRAWS = 20
 #: A posterior leans on a bound when a twentieth of its draws lie this near it, relatively.
@@ -45,9 +58,20 @@ class EtasPosterior(FittedModel):
 
     _draws: pd.DataFrame
     _diagnostics: pd.DataFrame
-    waic: float
+    _waic_terms: Floats
+    _priors: Mapping[str, Any]
+    _space: Space
     effective_parameters: float
     missed_triggers: bool
+
+    @property
+    def waic(self) -> float:
+        return float(self._waic_terms.sum())
+
+    @property
+    def fixed(self) -> tuple[str, ...]:
+        """The names of the parameters that were held."""
+        return tuple(self._space.fixed)
 
     @property
     def draws(self) -> pd.DataFrame:
@@ -78,6 +102,45 @@ class EtasPosterior(FittedModel):
         rates = productivity * (days[:, None] + c) ** -p
         rate, low, high = np.quantile(rates, [0.5, *central_tails(level)], axis=1)
         return pd.DataFrame({"lag": days, "rate": rate, "low": low, "high": high})
+
+    def prior_density(self, name: str, values: ArrayLike) -> Floats:
+        """The prior density of a parameter at these values, before the fit's bounds cut it off."""
+        check_choice("name", name, NAMES)
+        return prior_density(self._priors, self._space, name, np.asarray(values, dtype=float))
+
+    def compare_forms(
+        self, *, seed: Seed = None, executor: Executor | None = None, progress: Progress = False
+    ) -> WaicComparison:
+        """WAIC of this censored model, of its other form, and of plain ETAS, on the same events.
+
+        Those are the events on or above the curve. Plain ETAS is fitted to them alone, as if they
+        were the whole catalog: Kamranzad et al. (2024), table 4. All three have the same priors.
+        """
+        seen = self._observation
+        if seen.completeness is None:
+            raise CatalogError("Only a censored model has forms. Give sample_etas a completeness.")
+        is_kept = self.catalog.above(self.mc) & (self.catalog.time <= self.end)
+        is_kept[is_kept] = seen.complete
+        shared: dict[str, Any] = {
+            **{"mc": self.mc, "start": self.start, "end": self.end, "priors": self._priors},
+            **{"fixed": self._space.fixed, "seed": check_seed(seed)},
+            **{"executor": executor, "progress": progress},
+        }
+        censoring: dict[str, Any] = {"completeness": seen.completeness, "b_value": self.b_value}
+        form = not self.missed_triggers
+        with muted_warnings():
+            fits = {
+                FORMS[not form]: self,
+                FORMS[form]: sample_etas(self.catalog, **shared, **censoring, missed_triggers=form),
+                "plain ETAS": sample_etas(self.catalog.subset(is_kept), **shared),
+            }
+        unmixed = [
+            Advice.of(text).about(name)
+            for name, fit in fits.items()
+            for text in _mixing_warnings(fit._diagnostics)
+        ]
+        terms = {name: fit._waic_terms for name, fit in fits.items()}
+        return WaicComparison(terms, warnings=warn_all(unmixed))
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ inference data, for its plots and statistics."""
@@ -129,8 +192,8 @@ def sample_etas(
     catalog, mc, start, end, completeness, b_value, fixed, missed_triggers
         As in `fit_etas`.
     priors
-        ``"weak"``, ``"inlabru"`` for those of ETAS.inlabru, or frozen `scipy.stats`
-        distributions by name, such as ``{"mu": stats.gamma(20, scale=0.005)}``. The others stay
+        ``"weak"``, ``"inlabru"`` for those of ETAS.inlabru, or by name a frozen `scipy.stats`
+        distribution or a range that holds 90%, such as ``{"p": (1.0, 1.2)}``. The others stay
         weak. The name ``"k_inlabru"`` sets a prior on K·c^−p instead of K.
     chains, draws
         How many chains, and how many draws to keep of each. Chains that mix poorly are run
@@ -156,27 +219,37 @@ def sample_etas(
     space = etas_space(observation, fixed)
     if not space.is_free.any():
         raise CatalogError("Every parameter is fixed, so there is nothing to sample. Free one.")
-    magnitude_term = float(observation.magnitude_log_density().sum())
+    seen_share = observation.seen_share(observation.time[observation.scored])
+    constant_terms = observation.magnitude_log_density() + np.log(seen_share)
     found = search(observation, space, missed_triggers)
     likelihood = EtasLikelihood(observation, found.missed_triggers, space.limits("c"))
     mean_rate = observation.count / likelihood.exposure
-    density = PosteriorDensity(likelihood, space, resolve_priors(priors, mean_rate))
+    resolved = resolve_priors(priors, mean_rate)
+    density = PosteriorDensity(likelihood, space, resolved)
 
     with reporting(progress, "Sampling ETAS") as report:
         sampler = Sampler(density, check_seed(seed), executor, report, *sizes)
         starts = [density.coordinates(space.values(peak.position)) for peak in found.peaks]
         table, diagnostics = sampler.run(sampler.adapted(starts))
         predictive, penalty = sampler.waic_terms(table)
-    cautions = [*mixing_warnings(diagnostics), *_bound_warnings(table, space)]
+    cautions = [*_mixing_warnings(diagnostics), *_bound_warnings(table, space)]
     return EtasPosterior(
         observation,
         table,
         diagnostics,
-        waic=-2 * (predictive + magnitude_term - penalty),
-        effective_parameters=penalty,
+        -2 * (predictive + constant_terms - penalty),
+        resolved,
+        space,
+        effective_parameters=float(penalty.sum()),
         missed_triggers=found.missed_triggers,
-        warnings=warn_all([*observation.warnings(), *found.cautions, *cautions]),
+        warnings=warn_all([*observation.warnings(), *cautions]),
     )
+
+
+def _mixing_warnings(diagnostics: pd.DataFrame) -> list[str]:
+    way_out = "Narrow a prior or hold a parameter, under “Priors and held values”."
+    findings = [(text, text.partition(" Ask for")[0]) for text in mixing_warnings(diagnostics)]
+    return [Advice(text, on_screen=f"{finding} {way_out}") for text, finding in findings]
 
 
 def _bound_warnings(draws: pd.DataFrame, space: Space) -> list[str]:

@@ -205,14 +205,14 @@ class Sampler:
                 break
         return table, diagnostics
 
-    def waic_terms(self, draws: pd.DataFrame) -> tuple[float, float]:
-        """The log pointwise predictive density, and the effective number of parameters."""
+    def waic_terms(self, draws: pd.DataFrame) -> tuple[Floats, Floats]:
+        """Each event's log predictive density, without ln π, and its share of WAIC's penalty."""
         rows = draws[list(NAMES)].to_numpy()[:: max(len(draws) // _WAIC_DRAWS, 1)]
         sums = np.array(self._map(_pointwise_sums, self.density.likelihood, rows, to_come=0))
         mean, mean_square = sums[:, 1:].sum(axis=0) / len(rows)
         density = logsumexp(sums[:, 0], axis=0) - np.log(len(rows))
         variance = (mean_square - mean**2) * len(rows) / (len(rows) - 1)
-        return float(density.sum()) + self.density.likelihood.log_seen, float(variance.sum())
+        return density, variance
 
     @property
     def _round_size(self) -> int:

@@ -8,6 +8,7 @@ eq. 8, μ(t)                       `background`
 eqs. 9 and 10, section 3.4        `nonparametric`, and `atoms` for our added moves
 eq. 11, the Dirichlet process     `semiparametric`
 eq. 5, section 3.3                `priors`
+eq. 1, for WAIC                   `likelihood`
 section 3.5                       `simulation`
 ================================  ==================================================
 

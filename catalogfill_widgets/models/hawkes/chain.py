@@ -11,7 +11,8 @@ from scipy.special import digamma
 
 from ...arrays import Floats, Mask
 from . import etas, nonparametric, semiparametric
-from .basis import LARGEST_POWER, Singles
+from .background import ConstantBackground, ErlangBackground
+from .basis import LARGEST_POWER, Singles, prior_shapes
 from .excitation import (
     BetaMarks,
     ErlangExcitation,
@@ -26,8 +27,10 @@ from .mcmc import (
     B2,
     B_Z,
     BACKGROUND,
+    C0,
     ETA,
     MU,
+    NAMES,
     PHI,
     PSI,
     SHARE,
@@ -39,6 +42,7 @@ from .mcmc import (
     new_walk,
 )
 from .model import BACKGROUND_TERMS, Events, HawkesModel
+from .simulation import Process
 
 # Chains start with about this many offspring an event, spread over the whole basis.
 _FIRST_RHO = 0.5
@@ -75,6 +79,10 @@ class Kernel(ABC):
     @abstractmethod
     def functions(self, values: Mapping[str, Floats], weights: Floats, width: float) -> Triggering:
         """Turn draws into functions."""
+
+    @abstractmethod
+    def prior_weights(self, values: Mapping[str, Floats], rng: Generator) -> Floats:
+        """What `weights` gives, drawn from its prior for each draw of the scalar parameters."""
 
     def free_memory(self) -> None:  # noqa: B027
         """Free what is needed only from one call of `advance` to the next."""
@@ -115,6 +123,11 @@ class Nonparametric(Kernel):
     def weights(self) -> Floats:
         return self.own.weights.copy()
 
+    def prior_weights(self, values: Mapping[str, Floats], rng: Generator) -> Floats:
+        """ν ~ Ga(c₀H₀, c₀)."""
+        size, rows = self.own.weights.shape, np.column_stack([values[name] for name in NAMES])
+        return np.array([rng.gamma(prior_shapes(row, *size), 1 / row[C0], size) for row in rows])
+
     def log_lag_sum(self, events: Events, state: State) -> float:
         """The parents are not drawn, so each lag is taken at its Erlang term's mean of ln x."""
         counts = self.own.counts.sum(axis=0)
@@ -147,6 +160,9 @@ class Etas(Kernel):
     def weights(self) -> Floats:
         return np.empty(0)
 
+    def prior_weights(self, values: Mapping[str, Floats], rng: Generator) -> Floats:
+        return np.empty((len(values["p"]), 0))
+
     def functions(self, values: Mapping[str, Floats], weights: Floats, width: float) -> Triggering:
         excitation = PowerLawExcitation(values["a_alpha"], values["eta"], values["p"], values["c"])
         return _with_exponential_marks(excitation, values, width)
@@ -167,6 +183,14 @@ class Semiparametric(Kernel):
 
     def weights(self) -> Floats:
         return np.stack([self.own.weights, self.own.lengths])
+
+    def prior_weights(self, values: Mapping[str, Floats], rng: Generator) -> Floats:
+        """Stick-breaking weights, and lengths Z ~ IG(a, b)."""
+        size = len(values["alpha0"]), len(self.own.weights)
+        left = np.cumprod(rng.beta(values["alpha0"][:, None], 1, size)[:, :-1], axis=1)
+        inverse = np.maximum(rng.standard_gamma(values["a_z"][:, None], size), 1e-200)
+        weights = -np.diff(left, prepend=1, append=0)
+        return np.stack([weights, values["b_z"][:, None] / inverse], axis=1)
 
     def functions(self, values: Mapping[str, Floats], weights: Floats, width: float) -> Triggering:
         omega, lengths = weights[:, 0], weights[:, 1]
@@ -250,6 +274,24 @@ class Chain:
                 records.append(self.record())
         self.kernel.free_memory()
         return records
+
+    def process(
+        self, values: Mapping[str, Floats], weights: Floats, omega: Floats
+    ) -> tuple[Process, Floats]:
+        """The functions that some draws stand for, and their ρ."""
+        excitation, marks, rho = self.kernel.functions(values, weights, self.events.width)
+        background = (
+            ErlangBackground(omega, values["phi"], self.events.span)
+            if omega.size
+            else ConstantBackground(values["mu"])
+        )
+        return Process(background, excitation, marks), rho
+
+    def prior_process(self, values: Mapping[str, Floats], rng: Generator) -> tuple[Process, Floats]:
+        """The same, with the weights drawn from their priors."""
+        e0, phi, b_g0 = (values[name][:, None] for name in ("e0", "phi", "b_g0"))
+        omega = rng.gamma(e0 * phi / b_g0, 1 / e0, (len(e0), len(self.state.background_weights)))
+        return self.process(values, self.kernel.prior_weights(values, rng), omega)
 
     def record(self) -> Record:
         """The present state."""

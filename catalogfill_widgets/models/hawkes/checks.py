@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from ...errors import Advice
 from .excitation import ErlangExcitation
+from .model import MOST_TERMS
 from .posterior import HawkesPosterior, diagnose
 
 # The basis parameters can trade off against each other freely. These are what the data decide.
@@ -55,13 +57,15 @@ def mixing_warnings(posterior: HawkesPosterior) -> list[str]:
     poor = table[(table["r_hat"] > _MAX_R_HAT) | (table["ess"] < _LEAST_EFFECTIVE_SIZE)]
     if len(table) and poor.empty:
         return []
-    if poor.empty:
-        return ["There are too few draws to tell whether the chains have mixed. Run more sweeps."]
-    worst = poor.loc[poor["r_hat"].idxmax()]
-    return [
-        f"The chains have not settled on {_WATCHED[str(worst.name)]} (R-hat {worst['r_hat']:.2f}, "
-        f"{worst['ess']:.0f} effective draws). Run more sweeps before trusting the bands."
-    ]
+    finding = "There are too few draws to tell whether the chains have mixed."
+    if not poor.empty:
+        worst = poor.loc[poor["r_hat"].idxmax()]
+        finding = (
+            f"The chains have not settled on {_WATCHED[str(worst.name)]} (R-hat "
+            f"{worst['r_hat']:.2f}, {worst['ess']:.0f} effective draws)."
+        )
+    way_out = "Run more sweeps before trusting the bands."
+    return [Advice(finding, way_out, on_screen=f"{finding} Press “Run longer”.")]
 
 
 def _drift(posterior: HawkesPosterior) -> list[str]:
@@ -73,11 +77,21 @@ def _drift(posterior: HawkesPosterior) -> list[str]:
     is_slow = medians["typical_lag"] > span / len(elapsed)
     if not (is_uneven and is_flat and is_slow and len(elapsed) >= _FEW_EVENTS):
         return []
-    varying = ", or try background='erlang'" * (posterior.model.background == "constant")
-    return [
+    is_constant = posterior.model.background == "constant"
+    finding = (
         "The rate changes over the period, and events of every size get the credit alike. That may "
-        "be a change in recording or in the background, and not triggering. Select a period in "
-        f"which the catalog is complete, or replenish it{varying}."
+        "be a change in recording or in the background, and not triggering."
+    )
+    way_out = "Select a period in which the catalog is complete, or replenish it"
+    varying = ", or try background='erlang'" * is_constant
+    return [
+        Advice(
+            finding,
+            f"{way_out}{varying}.",
+            on_screen=f"{finding} Under Events, drag a period in which the catalog is complete.",
+            button="Let the background vary" * is_constant,
+            changes={"hawkes_background": "erlang"},
+        )
     ]
 
 
@@ -88,9 +102,18 @@ def _stability(posterior: HawkesPosterior) -> list[str]:
         return [explosive] if rho > 1 else []
     if posterior.draws["rho"].quantile(0.75) < _AGAINST_THE_BOUND:
         return []
-    way_out = " A mark_space with a top loosens it." * math.isinf(posterior.training.top)
+    finding = "ρ presses against 1, the limit of this model, which holds productivity down."
+    if math.isfinite(posterior.training.top):
+        return [finding]
+    top = round(float(posterior.training.catalog.magnitude.max()) + 0.1, 1)
     return [
-        f"ρ presses against 1, the limit of this model, which holds productivity down.{way_out}"
+        Advice(
+            finding,
+            "A mark_space with a top loosens it.",
+            on_screen=finding,
+            button=f"Set “Largest possible” to {top:g}",
+            changes={"hawkes_max_magnitude": top},
+        )
     ]
 
 
@@ -105,7 +128,17 @@ def _short_basis(posterior: HawkesPosterior) -> list[str]:
     if at_end < _CROWDED_END or reach > training.end - training.start:
         return []
     days = f"{float(f'{reach:.2g}'):,g}"
-    return [
+    finding = (
         f"Offspring still come after {days} days, where the basis ends, and later ones are "
-        "credited elsewhere. Raise lag_terms (L), or compare with the other kernels."
+        "credited elsewhere."
+    )
+    longer = min(2 * terms, MOST_TERMS)
+    return [
+        Advice(
+            finding,
+            "Raise lag_terms (L), or compare with the other kernels.",
+            on_screen=finding,
+            button=f"Raise “Lag detail” to {longer}" * (longer > terms),
+            changes={"hawkes_lag_terms": longer},
+        )
     ]

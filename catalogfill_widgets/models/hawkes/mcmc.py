@@ -35,7 +35,7 @@ A_BETA, B_BETA, A_BETA2, B_BETA2, SHARE = _INDEX[10:15]
 A_ALPHA, ETA, PSI, P, C = _INDEX[15:20]
 ALPHA0, A_Z, B_Z = _INDEX[20:]
 
-_ALPHA0_SHAPE = 5.0
+ALPHA0_SHAPE = 5.0
 _TARGET_ACCEPTANCE = 0.4
 _FIRST_STEP = 0.3
 _LONGEST_STEP = 3.0
@@ -69,7 +69,7 @@ def log_prior_ratio(walk: Walk, name: int, old: float) -> float:
     jacobian = math.log(new / old)
     if name in (THETA, PHI):  # Lomax of shape 2, whose scale is its mean
         return jacobian - 3 * math.log((mean + new) / (mean + old))
-    shape = _ALPHA0_SHAPE if name == ALPHA0 else 1.0
+    shape = ALPHA0_SHAPE if name == ALPHA0 else 1.0
     return shape * (jacobian - (new - old) / mean)
 
 

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, Time
-from ...errors import CatalogError, check_choice, check_count, check_number
+from ...errors import Advice, CatalogError, check_choice, check_count, check_number
 from ...magnitudes import snap_up
+
+#: (bottom, top). An end that is None is chosen from the data.
+MarkSpace: TypeAlias = tuple[float | None, float | None]
 
 KERNELS = ("nonparametric", "semiparametric", "etas")
 BACKGROUNDS = ("constant", "erlang")
@@ -54,7 +57,7 @@ class HawkesModel:
     exponent: float | None = 1.0
     background: str = "constant"
     marks: str = "beta"
-    mark_space: tuple[float, float] | None = None
+    mark_space: MarkSpace | None = None
     priors: str | Mapping[str, float] | None = None
     edge_correction: bool = True
 
@@ -83,15 +86,17 @@ class HawkesModel:
             raise CatalogError(f"{name} can be at most {most}, not {terms}.")
         object.__setattr__(self, name, terms)
 
-    def _checked_mark_space(self, space: tuple[float, float]) -> tuple[float, float]:
+    def _checked_mark_space(self, space: MarkSpace) -> MarkSpace:
         try:
             bottom, top = space
         except (TypeError, ValueError):
             raise CatalogError(f"mark_space is (bottom, top), not {space!r}.") from None
-        bottom = check_number("The bottom of mark_space", bottom)
-        if top == math.inf and not self.is_nonparametric:
+        if bottom is not None:
+            bottom = check_number("The bottom of mark_space", bottom)
+        if top is None or (top == math.inf and not self.is_nonparametric):
             return bottom, top
-        return bottom, check_number("The top of mark_space", top, above=bottom)
+        least = -math.inf if bottom is None else bottom
+        return bottom, check_number("The top of mark_space", top, above=least)
 
     @property
     def is_nonparametric(self) -> bool:
@@ -210,16 +215,21 @@ def select_training(
     used = catalog.above(mc) & (catalog.time <= last)
     times = catalog.time[used & (catalog.time >= first)]
     if len(times) < _LEAST_EVENTS:
-        raise CatalogError(
+        finding = (
             f"Too few events: the training period has {len(times)} of magnitude {mc:g} or more, "
-            f"and a Hawkes model needs at least {_LEAST_EVENTS}. Lower mc or lengthen the period."
+            f"and a Hawkes model needs at least {_LEAST_EVENTS}."
         )
+        on_screen = f"{finding} Lower “Smallest magnitude”, or drag a longer period under Events."
+        raise CatalogError(Advice(finding, "Lower mc or lengthen the period.", on_screen=on_screen))
     if times[0] == times[-1]:
         raise CatalogError(
             "All the events have the same time, so none can have triggered another. "
             "Check the catalog's time column."
         )
-    bottom, top = model.mark_space or _automatic_mark_space(catalog, mc, model)
+    ends = zip(
+        model.mark_space or (None, None), _automatic_mark_space(catalog, mc, model), strict=True
+    )
+    bottom, top = (automatic if given is None else given for given, automatic in ends)
     _check_inside(catalog.magnitude[used], bottom, top, model)
     return Training(catalog, mc, first, last, bottom, top)
 
@@ -240,9 +250,18 @@ def _check_inside(magnitudes: Floats, bottom: float, top: float, model: HawkesMo
     low, high = magnitudes.min(), magnitudes.max()
     margin = 1e-9 if model.is_nonparametric else -1e-6
     if low < bottom + margin or high > top - margin:
-        raise CatalogError(
+        finding = (
             f"The magnitudes run from {low:g} to {high:g}, but must lie inside the mark space, "
-            f"{bottom:g} to {top:g}. Widen mark_space, or leave it out."
+            f"{bottom:g} to {top:g}."
+        )
+        raise CatalogError(
+            Advice(
+                finding,
+                "Widen mark_space, or leave it out.",
+                on_screen=f"“Largest possible”, under More, must be above {high:g}.",
+                button="Back to automatic",
+                changes={"hawkes_max_magnitude": None},
+            )
         )
 
 
@@ -287,7 +306,17 @@ def refuse_if_too_large(
     most = min(MOST_EVENTS, MOST_ENTRIES // model.cells)
     if count(mc) > most:
         options = ", or at least to ".join(dict.fromkeys(map(option, (_QUICK_EVENTS, most))))
-        raise CatalogError(
+        finding = (
             f"There are {count(mc):,} events of magnitude {mc:g} or more, and this Hawkes model "
-            f"takes at most {most:,}. Raise mc to {options}. Or select a shorter period."
+            f"takes at most {most:,}."
+        )
+        quick = affordable_mc(catalog, mc, end=end, most_events=min(_QUICK_EVENTS, most))
+        raise CatalogError(
+            Advice(
+                finding,
+                f"Raise mc to {options}. Or select a shorter period.",
+                on_screen=f"{finding} Raise “Smallest magnitude” to {options}.",
+                button=f"Use {quick:g}",
+                changes={"hawkes_mc": quick},
+            )
         )

@@ -11,11 +11,22 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Mask, Seed, read_only
 from ...catalog import Catalog, Time
-from ...errors import CatalogError, check_number, check_seed, muted_warnings, warn_all
+from ...errors import (
+    Advice,
+    CatalogError,
+    check_choice,
+    check_number,
+    check_seed,
+    muted_warnings,
+    warn_all,
+)
 from ...progress import Progress, Reporter, reporting
 from ...results import Result
 from ..etas.parameters import EtasParameters
 from ..fitting.diagnostics import chain_diagnostics
+from ..fitting.waic import WaicComparison
+from .excitation import ErlangExcitation
+from .likelihood import waic_terms
 from .model import MOST_MAGNITUDE_TERMS, MOST_TERMS, HawkesModel, Training, finite_numbers
 from .simulation import Process, predict_counts, simulate_catalog
 from .summaries import Band, Distribution
@@ -24,38 +35,27 @@ _CURVE_POINTS = 100
 _LEAST_FOR_DIAGNOSTICS = 10
 # A curve has changed if it leaves the first fit's band over this share of its range.
 _NOTICEABLE = 0.25
+# Tail probabilities that agree to this many decimals are alike.
+_ALIKE_DECIMALS = 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class HawkesPosterior(Result):
-    """Draws from the posterior of a marked Hawkes process, and what follows from them.
+class HawkesDraws(Result):
+    """Draws of a marked Hawkes process, from its prior or its posterior, and their curves.
 
     Attributes
     ----------
     draws
-        A row for each draw: its ``chain``, the mean background rate ``mu``, the mean number of
-        offspring ``rho``, the ``background_share`` of the events, the ``top_productivity`` (of
-        the largest event), the offspring's ``typical_lag``, and the model's scalar parameters.
-    background_probability
-        For each of `events`, the chance that no other event triggered it.
-    is_background
-        The same as a yes or no, with a row for each draw.
+        A row for each draw: ``rho`` and the model's scalar parameters.
     priors
         The mean of each prior.
-    sweeps
-        How many each chain made, with the warm-up.
     """
 
     model: HawkesModel
     training: Training
     priors: Mapping[str, float]
-    sweeps: int
     draws: pd.DataFrame
-    background_probability: Floats
-    is_background: Mask
     process: Process
-    #: Samples another model on the same events, with as many chains and sweeps.
-    _refit: Callable[..., "HawkesPosterior"]
 
     @property
     def kernel(self) -> str:
@@ -78,13 +78,16 @@ class HawkesPosterior(Result):
 
     def productivity(self, magnitudes: ArrayLike | None = None, level: float = 0.95) -> Band:
         """α(κ), the direct offspring of one event. By default, over the magnitudes observed."""
-        if magnitudes is None:
-            observed = self.events.magnitude
-            magnitudes = np.linspace(observed.min(), observed.max(), _CURVE_POINTS // 2)
+        magnitudes = self._magnitudes(magnitudes)
         every = np.arange(len(self.draws))[:, None]
         curves = self.process.excitation.productivity(every, self.training.excess(magnitudes))
-        x = finite_numbers("magnitudes", magnitudes)
-        return Band.of("Productivity", "magnitude", x, curves, level)
+        return Band.of("Productivity", "magnitude", magnitudes, curves, level)
+
+    def _magnitudes(self, given: ArrayLike | None) -> Floats:
+        if given is not None:
+            return finite_numbers("magnitudes", given)
+        observed = self.events.magnitude
+        return np.linspace(observed.min(), observed.max(), _CURVE_POINTS // 2)
 
     def offspring_density(
         self, magnitude: float, lags: ArrayLike | None = None, level: float = 0.95
@@ -102,6 +105,25 @@ class HawkesPosterior(Result):
         curves = self.process.excitation.tail(excess, x)
         return Band.of(f"Tail probability at magnitude {magnitude:g}", "lag", x, curves, level)
 
+    def tail_by_magnitude(
+        self, lag: float, magnitudes: ArrayLike | None = None, level: float = 0.95
+    ) -> Band:
+        """T_x(κ), the same chance for one lag x, against the parent's magnitude: figure 7."""
+        magnitudes = self._magnitudes(magnitudes)
+        parents = (self._parent_and_lags(each, check_number("lag", lag)) for each in magnitudes)
+        curves = np.hstack([self.process.excitation.tail(*parent) for parent in parents])
+        return Band.of(f"Chance of a lag over {lag:g} days", "magnitude", magnitudes, curves, level)
+
+    def mixture_weights(self, over: str = "lag", level: float = 0.95) -> Band:
+        """Wₗ = Σₘ νₗₘ, or with ``over="magnitude"`` Vₘ = Σₗ νₗₘ: the paper's figure 4."""
+        check_choice("over", over, ("lag", "magnitude"))
+        excitation = self.process.excitation
+        if not isinstance(excitation, ErlangExcitation):
+            raise CatalogError(f"Only the nonparametric kernel has a basis, not {self.kernel!r}.")
+        sums = excitation.weights.sum(axis=1 if over == "lag" else 2)
+        terms = np.arange(1.0, sums.shape[1] + 1)
+        return Band.of(f"Weights of the {over} terms", "term", terms, sums, level)
+
     def _parent_and_lags(self, magnitude: float, lags: ArrayLike | None) -> tuple[float, Floats]:
         excess = float(self.training.excess(check_number("magnitude", magnitude))[0])
         days = self.default_lags() if lags is None else finite_numbers("lags", lags)
@@ -111,10 +133,15 @@ class HawkesPosterior(Result):
 
     def default_lags(self) -> Floats:
         """Lags over four decades around the typical one, evenly spaced on a log scale."""
-        known = self.draws["typical_lag"].dropna()
-        span = self.training.end - self.training.start
-        typical = known.median() if len(known) else span / len(self.events)
+        typical, span = self._typical_lag, self.training.end - self.training.start
         return np.geomspace(typical / 100, min(typical * 100, span), _CURVE_POINTS)
+
+    @property
+    def _typical_lag(self) -> float:
+        """Or the mean wait between events, where no event has been given a parent."""
+        known = self.draws.get("typical_lag", pd.Series()).dropna()
+        span = self.training.end - self.training.start
+        return known.median() if len(known) else span / len(self.events)
 
     def background_rate(self, times: Sequence[Time] | None = None, level: float = 0.95) -> Band:
         """μ(t), in events a day. By default, over the training period."""
@@ -126,6 +153,51 @@ class HawkesPosterior(Result):
             days = np.array([training.catalog.to_days(time) for time in given])
         curves = self.process.background.rate(days - training.start)
         return Band.of("Background rate", "time", days, curves, level)
+
+    def simulate(self, end: Time | None = None, *, seed: Seed = None) -> Catalog:
+        """A new catalog from a random draw, over the training period or up to ``end``.
+
+        Its ``extra["background"]`` says which events have no parent.
+        """
+        rng = check_seed(seed)
+        draw = int(rng.integers(len(self.draws)))
+        return simulate_catalog(self.process, self.training, draw, end, rng)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The mean, standard deviation and 95% interval of each column of `draws`."""
+        values = self.draws.drop(columns="chain", errors="ignore")
+        columns = {"mean": values.mean(), "sd": values.std()}
+        return pd.DataFrame(
+            columns | {"low": values.quantile(0.025), "high": values.quantile(0.975)}
+        )
+
+    def _title(self) -> str:
+        return f"Prior of the {self.kernel} kernel: {len(self.draws):,} draws"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HawkesPosterior(HawkesDraws):
+    """Draws from the posterior of a marked Hawkes process, and what follows from them.
+
+    Attributes
+    ----------
+    draws
+        A row for each draw: its ``chain``, the mean background rate ``mu``, the mean number of
+        offspring ``rho``, the ``background_share`` of the events, the ``top_productivity`` (of
+        the largest event), the offspring's ``typical_lag``, and the model's scalar parameters.
+    background_probability
+        For each of `events`, the chance that no other event triggered it.
+    is_background
+        The same as a yes or no, with a row for each draw.
+    sweeps
+        How many each chain made, with the warm-up.
+    """
+
+    sweeps: int
+    background_probability: Floats
+    is_background: Mask
+    #: Samples another model on the same events, with as many chains and sweeps.
+    _refit: Callable[..., "HawkesPosterior"]
 
     def misclassification(self, is_background: ArrayLike) -> Distribution:
         """The share of the events that each draw classes otherwise than the labels do.
@@ -154,14 +226,42 @@ class HawkesPosterior(Result):
         rng = check_seed(seed)
         return predict_counts(self.process, self.training, len(self.draws), end, min_magnitude, rng)
 
-    def simulate(self, end: Time | None = None, *, seed: Seed = None) -> Catalog:
-        """A new catalog from a random draw, over the training period or up to ``end``.
+    def compare(self, *others: "HawkesPosterior") -> WaicComparison:
+        """How well other fits of the same events predict their times, by WAIC, against this one."""
+        terms = {self.kernel: self._waic_terms}
+        for number, other in enumerate(others, 2):
+            if not (
+                isinstance(other, HawkesPosterior)
+                and np.array_equal(other.events.time, self.events.time)
+                and (other.training.start, other.training.end)
+                == (self.training.start, self.training.end)
+            ):
+                raise CatalogError(
+                    "compare() takes results of sample_hawkes() for the same events. Give each "
+                    "the same catalog, mc, start and end."
+                )
+            terms[other.kernel + f" {number}" * (other.kernel in terms)] = other._waic_terms
+        return WaicComparison(terms)
 
-        Its ``extra["background"]`` says which events have no parent.
+    @cached_property
+    def _waic_terms(self) -> Floats:
+        return waic_terms(self.process, self.training.events(), len(self.draws))
+
+    def chance_sooner(self, small: float | None = None, large: float | None = None) -> float:
+        """The chance that more of a large parent's offspring come within the typical lag.
+
+        The two parents are by default a quarter and three quarters of the way up the observed
+        magnitudes. A draw that treats them alike counts as half, so the other kernels give 0.5.
         """
-        rng = check_seed(seed)
-        draw = int(rng.integers(len(self.draws)))
-        return simulate_catalog(self.process, self.training, draw, end, rng)
+        quarters = np.quantile(self._magnitudes(None), [0.25, 0.75])
+        lag = self._typical_lag
+        small_tail, large_tail = (
+            self.process.excitation.tail(
+                *self._parent_and_lags(usual if given is None else given, lag)
+            )
+            for given, usual in zip((small, large), quarters, strict=True)
+        )
+        return float(np.heaviside((small_tail - large_tail).round(_ALIKE_DECIMALS), 0.5).mean())
 
     def sensitivity(
         self,
@@ -196,10 +296,7 @@ class HawkesPosterior(Result):
 
     def to_dataframe(self) -> pd.DataFrame:
         """The mean, standard deviation, 95% interval and diagnostics of each column of `draws`."""
-        values = self.draws.drop(columns="chain")
-        columns = {"mean": values.mean(), "sd": values.std()}
-        columns |= {"low": values.quantile(0.025), "high": values.quantile(0.975)}
-        return pd.DataFrame(columns).join(self.diagnostics[["r_hat", "ess"]])
+        return super().to_dataframe().join(self.diagnostics[["r_hat", "ess"]])
 
     def _title(self) -> str:
         return (
@@ -280,6 +377,11 @@ def _still_changing(table: pd.DataFrame) -> list[str]:
     larger = (sizes > sizes.iloc[0]).any(axis="columns")
     changed = table[["productivity_outside", "tail_outside"]].max(axis="columns") > _NOTICEABLE
     return [
-        f"The curves still change at L = {lags}, M = {magnitudes}. Use at least that basis."
+        Advice(
+            f"The curves still change at L = {lags}, M = {magnitudes}.",
+            "Use at least that basis.",
+            button=f"Use L = {lags}, M = {magnitudes}",
+            changes={"hawkes_lag_terms": int(lags), "hawkes_magnitude_terms": int(magnitudes)},
+        )
         for lags, magnitudes in sizes[larger & changed].to_numpy()
     ]

@@ -12,23 +12,31 @@ import pandas as pd
 
 from ...arrays import Floats, Mask, Seed, read_only
 from ...catalog import Catalog, Time, check_catalog
-from ...errors import check_count, check_seed, warn_all
+from ...errors import CatalogError, check_count, check_seed, warn_all
 from ...parallel import run_tasks
 from ...progress import Progress, Reporter, reporting
-from .background import ConstantBackground, ErlangBackground
 from .chain import Chain, Record
 from .checks import fit_warnings, mixing_warnings
+from .excitation import ExponentialMarks
 from .mcmc import NAMES
-from .model import HawkesModel, Training, refuse_if_too_large, select_training, sweep_seconds
-from .posterior import HawkesPosterior
-from .priors import choose_priors
-from .simulation import Process
+from .model import (
+    HawkesModel,
+    MarkSpace,
+    Training,
+    refuse_if_too_large,
+    select_training,
+    sweep_seconds,
+)
+from .posterior import HawkesDraws, HawkesPosterior
+from .priors import choose_priors, draw_scalars
 
 SWEEPS = 2000
 CHAINS = 4
 
 # About this many draws are kept, over all chains.
 _DRAWS = 1000
+# The comparators keep only the prior draws with ρ under 1, which are about half.
+_PRIOR_TRIES = 5 * _DRAWS
 _STEP_SECONDS = 0.1
 # Each chain runs this long between reports: on a local thread, and where it has to travel.
 _LOCAL_SECONDS = 0.25
@@ -51,7 +59,7 @@ def sample_hawkes(
     exponent: float | None = 1.0,
     background: str = "constant",
     marks: str = "beta",
-    mark_space: tuple[float, float] | None = None,
+    mark_space: MarkSpace | None = None,
     priors: str | Mapping[str, float] | None = None,
     edge_correction: bool = True,
     sweeps: int | None = None,
@@ -89,10 +97,11 @@ def sample_hawkes(
         The nonparametric kernel's magnitude density: ``"beta"`` or ``"beta-mixture"``.
     mark_space
         (bottom, top). By default it runs from the bottom of ``mc``'s bin to 0.1 above the largest
-        magnitude, and has no top for the other two kernels.
+        magnitude, and has no top for the other two kernels. An end that is None is automatic.
     priors
         Prior means by name, as in the result's ``priors``; the rest are chosen from the data.
-        ``"japan"`` gives those of the paper's section 5.
+        ``"paper"`` gives the rules of the paper's section 3.3, which hold the productivity of
+        large events too low, and ``"japan"`` the values of its section 5.
     edge_correction
         False leaves out of the likelihood that offspring after ``end`` go unseen. That is biased,
         but gives the paper's figures for the semiparametric kernel.
@@ -236,6 +245,35 @@ class HawkesSampler:
         posterior = self._posterior()
         return replace(posterior, warnings=fit_warnings(posterior, self.warmup))
 
+    def prior(self, *, seed: Seed = None, at_means: bool = False) -> HawkesDraws:
+        """Draws from the prior, with the curves, ``rho`` and ``simulate`` of a posterior.
+
+        With ``at_means`` the scalar parameters stay at their prior means and only the weights
+        vary, as in the paper's figure 2. No chain has to run first.
+        """
+        rng, chain, model = check_seed(seed), self._runs[0][0], self.model
+        if at_means:
+            values = {name: np.full(_DRAWS, self.priors.get(name, 0.5)) for name in NAMES}
+        else:
+            values = draw_scalars(self.priors, _PRIOR_TRIES, rng)
+        if model.exponent is not None:
+            values["e"][:] = model.exponent
+        is_allowed = np.full(len(values["e"]), True)
+        if not model.is_nonparametric:
+            marks = ExponentialMarks(values["psi"], chain.events.width)
+            with np.errstate(all="ignore"):
+                rho = values["a_alpha"] * marks.mean_exponential(values["eta"])
+            is_allowed = (rho > 0) & (rho < 1)
+        if not is_allowed.any():
+            raise CatalogError(
+                "These priors give ρ above 1, which this kernel rules out. Lower the prior mean "
+                "of a_alpha or eta."
+            )
+        values = {name: value[is_allowed][:_DRAWS] for name, value in values.items()}
+        process, rho = chain.prior_process(values, rng)
+        draws = pd.DataFrame({"rho": rho, **{name: values[name] for name in self.priors}})
+        return HawkesDraws(model, self.training, dict(self.priors), draws, process)
+
     def _posterior(self) -> HawkesPosterior:
         """Pool the records, of which each chain has equally many."""
         model, (chains, records) = self.model, zip(*self._runs, strict=True)
@@ -243,20 +281,17 @@ class HawkesSampler:
         events = chains[0].events
         values = dict(zip(NAMES, np.array([r.values for r in pooled]).T.copy(), strict=True))
         weights = np.array([record.weights for record in pooled])
-        excitation, marks, rho = chains[0].kernel.functions(values, weights, events.width)
         omega = np.array([record.background_weights for record in pooled])
-        background = (
-            ErlangBackground(omega, values["phi"], events.span)
-            if model.background == "erlang"
-            else ConstantBackground(values["mu"])
-        )
+        process, rho = chains[0].process(values, weights, omega)
         is_background = np.array([record.is_background for record in pooled])
         draws = {
             "chain": np.repeat(np.arange(len(chains)), len(records[0])),
             "mu": values["mu"],
             "rho": rho,
             "background_share": is_background.mean(axis=1),
-            "top_productivity": excitation.productivity(np.arange(len(rho)), events.excess.max()),
+            "top_productivity": process.excitation.productivity(
+                np.arange(len(rho)), events.excess.max()
+            ),
             "typical_lag": [record.typical_lag for record in pooled],
             **{name: values[name] for name in model.parameter_names},
             **({"share": values["share"]} if model.marks == "beta-mixture" else {}),
@@ -269,7 +304,7 @@ class HawkesSampler:
             draws=pd.DataFrame(draws),
             background_probability=read_only(_background_probability(chains, is_background)),
             is_background=read_only(is_background),
-            process=Process(background, excitation, marks),
+            process=process,
             _refit=partial(_refit, self.training, self.done, len(chains)),
         )
 
@@ -317,7 +352,12 @@ def _refit(
     executor: Executor | None,
     progress: Progress,
 ) -> HawkesPosterior:
-    run = {"start": training.start, "end": training.end, "sweeps": sweeps, "chains": chains}
+    run: dict[str, Any] = {
+        "start": training.start,
+        "end": training.end,
+        "sweeps": sweeps,
+        "chains": chains,
+    }
     sampler = HawkesSampler(training.catalog, training.mc, seed=seed, **run, **asdict(model))
     return sampler.run(executor=executor, progress=progress)
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ...arrays import Floats, Ints, Mask, read_only
 from ...catalog import Catalog, Time
-from ...errors import CatalogError, check_number, warn_all
+from ...errors import Advice, CatalogError, check_number, warn_all
 from ...magnitudes import snap, snap_up
 from .background import ConstantBackground, ErlangBackground
 from .excitation import BetaMarks, Excitation, ExponentialMarks
@@ -106,8 +106,11 @@ def predict_counts(
     last = catalog.end if end is None else catalog.to_days(end)
     if last <= training.end:
         raise CatalogError(
-            f"No time is held out: the training ends on day {training.end:g}. Give a later end "
-            "to predict up to, or fit again with an earlier one."
+            Advice(
+                f"No time is held out: the training ends on day {training.end:g}.",
+                "Give a later end to predict up to, or fit again with an earlier one.",
+                on_screen="Nothing is left to predict. Drag a period that ends earlier.",
+            )
         )
     lowest = training.mc if min_magnitude is None else check_number("min_magnitude", min_magnitude)
     least_excess = catalog.threshold(lowest) - training.bottom if lowest > training.mc else 0.0

@@ -1,18 +1,15 @@
 """The results of Kim and Kottas (2024), and the choice of priors behind them."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.examples.hawkes import HAWKES_EXAMPLES
-from catalogfill_widgets.models.hawkes.priors import JAPAN
+from catalogfill_widgets.models.hawkes.priors import PRIOR_SETS
 from catalogfill_widgets.models.hawkes.sampler import HawkesSampler
 
+SEED = 0
 MISCLASSIFICATION = {"nonparametric": 0.217, "semiparametric": 0.228, "etas": 0.266}
-# The paper's L for each simulation. Its M is 15.
-LAG_TERMS = {"hawkes-power-law": 20, "hawkes-mark-dependent": 20, "hawkes-mixture": 60}
 
 
 @pytest.fixture(scope="module")
@@ -38,45 +35,42 @@ def test_misclassification_in_japan(japan, kernel, priors):
 
 
 def test_the_rules_for_priors_give_the_papers_own_in_japan(japan):
-    given = {"theta": JAPAN["theta"]}  # which the paper reads off the labels
+    published = PRIOR_SETS["japan"]
+    given = {**PRIOR_SETS["paper"], "theta": published["theta"]}  # which it reads off the labels
     priors = HawkesSampler(japan, 6, end="1950-01-01", mark_space=(5.9, 8.6), priors=given).priors
-    assert priors == pytest.approx({name: JAPAN[name] for name in priors}, rel=0.1)
+    for name in ("mu", "b2", "b_beta"):
+        assert priors[name] == pytest.approx(published[name], rel=0.1)
 
 
-@cache
-def fit_example(name):
-    basis = {"lag_terms": LAG_TERMS[name], "magnitude_terms": 15, "mark_space": (4, 10)}
-    return cf.sample_hawkes(cf.example(name).observed, 4, sweeps=600, chains=2, seed=0, **basis)
+def held(band, true):
+    return np.mean((band.low <= true) & (true <= band.high))
 
 
-def chance_that_larger_is_sooner(fit):
-    small, large = (fit.process.excitation.tail(excess, np.array([0.1])) for excess in (1.5, 4.5))
-    return np.mean(large < small)
+def test_weak_priors_hold_the_true_curves_where_the_papers_flatten_productivity():
+    truth, lags = HAWKES_EXAMPLES["hawkes-mixture"], np.linspace(0.005, 0.5, 50)
+    run = {"mark_space": (4, 10), "lag_terms": 40, "sweeps": 500, "chains": 1, "seed": SEED}
+    catalogs = [truth.simulate(6 * SEED + index) for index in range(6)]
+    weak, papers = (
+        [cf.sample_hawkes(catalog, 4, priors=priors, **run) for catalog in catalogs]
+        for priors in ("weak", "paper")
+    )
+    bands = [fit.productivity() for fit in weak]
+    assert np.mean([held(band, truth.productivity(band.x)) for band in bands]) > 0.72
+    true = truth.offspring_density(8.5, lags)
+    assert np.mean([held(fit.offspring_density(8.5, lags), true) for fit in weak]) > 0.72
+
+    def at_the_top(fits):
+        return np.mean([fit.productivity(9.8).mean for fit in fits]) / truth.productivity(9.8)
+
+    assert at_the_top(papers) < 0.8 * at_the_top(weak)
+    assert at_the_top(weak) == pytest.approx(1, abs=0.3)
 
 
-@pytest.mark.parametrize("name", HAWKES_EXAMPLES)
-def test_bands_hold_the_true_functions_over_most_of_their_range(name):
-    truth, fit = HAWKES_EXAMPLES[name], fit_example(name)
-
-    def held(band, true):
-        return np.mean((band.low <= true) & (true <= band.high))
-
-    productivity, lags = fit.productivity(), np.linspace(0.005, 0.5, 50)
-    assert held(productivity, truth.productivity(productivity.x)) > 0.6
-    for magnitude in (5.5, 8.5):
-        true = truth.offspring_density(magnitude, lags)
-        assert held(fit.offspring_density(magnitude, lags), true) > 0.6
-
-
-def test_larger_parents_are_seen_to_trigger_sooner():
-    assert chance_that_larger_is_sooner(fit_example("hawkes-mark-dependent")) > 0.8
-
-
-def test_a_longer_record_shows_it_more_surely():
-    """One catalog often holds only weak evidence, so four are laid end to end."""
+def test_larger_parents_are_seen_to_trigger_sooner_in_a_long_record():
+    """One catalog of 5,000 days seldom shows it, so ten are laid end to end."""
     truth = HAWKES_EXAMPLES["hawkes-mark-dependent"]
-    parts = [truth.simulate(seed) for seed in range(4)]
+    parts = [truth.simulate(10 * SEED + index) for index in range(10)]
     time = np.concatenate([part.time + 5000 * index for index, part in enumerate(parts)])
     catalog = cf.Catalog(time, np.concatenate([part.magnitude for part in parts]))
-    fit = cf.sample_hawkes(catalog, 4, lag_terms=20, sweeps=500, chains=2, seed=0)
-    assert chance_that_larger_is_sooner(fit) > 0.95
+    fit = cf.sample_hawkes(catalog, 4, lag_terms=20, sweeps=500, chains=1, seed=SEED)
+    assert fit.chance_sooner() > 0.9

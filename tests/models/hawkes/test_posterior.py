@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.integrate import trapezoid
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.models.hawkes.likelihood import event_terms
 from catalogfill_widgets.models.hawkes.model import KERNELS
 
 each_kernel = pytest.mark.parametrize("kernel", KERNELS)
@@ -148,3 +149,76 @@ def test_results_print_and_pickle(fit, kernel):
     assert posterior.to_dataframe().loc["mu", "r_hat"] < 1.1
     for part in (posterior.rho, posterior.background_rate(), posterior.offspring_density(5)):
         assert "<table" in part._repr_html_()
+
+
+@each_kernel
+def test_the_tail_against_magnitude_is_the_tail_of_each_parent(fit, kernel):
+    band = fit(kernel).tail_by_magnitude(0.1, [5, 8])
+    each = [fit(kernel).tail_probability(magnitude, 0.1) for magnitude in (5, 8)]
+    assert band.mean == pytest.approx([tail.mean[0] for tail in each])
+    assert band.low == pytest.approx([tail.low[0] for tail in each])
+    assert (fit(kernel).chance_sooner() == 0.5) == (kernel != "nonparametric")
+
+
+def test_the_mixture_weights_add_up_to_the_productivity_at_the_top(fit):
+    """Eq. 4 at u = 1 is M·ΣVₘ."""
+    posterior = fit("nonparametric")
+    top = posterior.productivity(posterior.mark_space[1]).mean[0]
+    for over, terms in (("lag", 80), ("magnitude", 10)):
+        weights = posterior.mixture_weights(over).mean
+        assert (len(weights), 10 * weights.sum()) == (terms, pytest.approx(top))
+    with pytest.raises(cf.CatalogError, match="Only the nonparametric"):
+        fit("etas").mixture_weights()
+
+
+@each_kernel
+@pytest.mark.parametrize("background", ["constant", "erlang"])
+def test_the_likelihood_on_its_grid_is_the_double_sum(catalog, kernel, background):
+    run = {"kernel": kernel, "background": background, "sweeps": 100, "chains": 1, "seed": 0}
+    posterior = cf.sample_hawkes(catalog, 4, start=catalog.time[20], end=1500, **run)
+    events, process, draw = posterior.training.events(), posterior.process, 40
+    times, days = events.time[events.first :], np.linspace(0, events.span, 5000)
+    rate = process.background.rate(times)[draw]
+    count = trapezoid(process.background.rate(days)[draw], days)
+    for time, excess in zip(events.time, events.excess, strict=True):
+        offspring = process.excitation.productivity(draw, np.array(excess))
+        later = times > time
+        rate[later] += offspring * process.excitation.density(excess, times[later] - time)[draw]
+        ends = np.array([max(-time, 0), events.span - time])
+        count -= offspring * np.diff(process.excitation.tail(excess, ends)[draw])[0]
+    terms = event_terms(process, events, np.array([draw]))
+    assert terms.sum() == pytest.approx(np.log(rate).sum() - count, abs=0.7)
+
+
+def test_only_fits_of_the_same_events_are_compared(fit, catalog):
+    table = fit("etas").compare(fit("nonparametric"), fit("etas")).to_dataframe()
+    assert list(table.index) == ["etas", "nonparametric", "etas 3"]
+    assert table["difference"].iloc[2] == 0
+    other = cf.sample_hawkes(catalog, 4.5, kernel="etas", end=2000, sweeps=40, seed=0)
+    with pytest.raises(cf.CatalogError, match="same events"):
+        fit("etas").compare(other)
+
+
+def test_the_prior_of_productivity_has_the_mean_and_variance_of_equation_5(catalog):
+    means = {"c0": 30, "b1": 0.5, "b2": 0.2, "theta": 0.3, "d": 1.5}
+    sampler = cf.HawkesSampler(catalog, 4, mark_space=(4, 10), lag_terms=20, priors=means)
+    prior = sampler.prior(seed=0, at_means=True)
+    draws = prior.process.excitation.productivity(np.arange(1000), np.array(4.5))
+    mass, powers = (20 * 0.3) ** 0.5 * 0.2, 0.75 ** (np.arange(10) ** 1.5)
+    assert draws.mean() == pytest.approx(mass * powers.sum(), rel=0.07)
+    assert draws.var() == pytest.approx(mass * 10 / 30 * (powers**2).sum(), rel=0.25)
+
+
+@each_kernel
+def test_draws_from_the_prior_follow_its_densities(catalog, kernel):
+    sampler = cf.HawkesSampler(catalog, 4, kernel=kernel, mark_space=(None, 10))
+    prior = sampler.prior(seed=0)
+    name, law = {
+        "nonparametric": ("theta", stats.lomax(2)),
+        "semiparametric": ("alpha0", stats.gamma(5, scale=0.2)),
+        "etas": ("c", stats.expon()),
+    }[kernel]
+    assert stats.kstest(prior.draws[name] / sampler.priors[name], law.cdf).pvalue > 0.001
+    assert (prior.rho.draws.max() < 1) == (kernel != "nonparametric")
+    assert prior.tail_probability(6, [0]).mean == pytest.approx(1)
+    assert "Prior of" in repr(prior)

@@ -1,17 +1,22 @@
 """The Residuals view: does the count keep to the model, within the fit and after it?"""
 
+from numpy.random import default_rng
+
 from .... import palette
+from ....magnitudes import dither
 from ....models.residuals import Residuals
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....study.summary import describe_residuals
-from ...card import Text, column, grid, row
+from ...card import Finding, column, grid, row
 from ...controls.brush import TimeBrush
 from ...controls.timeline import Timeline
 from ...inputs import Choice
 from ...panel import Panel
 from ...plotting.axes import Axis
 from ...plotting.plot import INK, Plot
+
+_LEVELS = {"90%": 0.9, "95%": 0.95, "99%": 0.99}
 
 
 class ResidualsView(Panel):
@@ -22,25 +27,54 @@ class ResidualsView(Panel):
         self.kind = Choice("Fit", "Whose residuals are shown", kinds, lambda _: self._refresh())
         self.timeline = Timeline(self._refresh, "number")
 
-        self.counts = Plot("Count against transformed time")
+        self.level = Choice(
+            "Band",
+            "How often a right model stays inside the band. The Kumamoto paper uses 99%",
+            _LEVELS,
+            lambda level: self.attempt(self.study.update, residual_level=level),
+        )
+
+        self.counts = Plot(
+            "Count against transformed time",
+            about="Transformed time is the number of events that the model expects so far. If the "
+            "model is right, the count follows the dashed diagonal, inside the grey band.",
+            margin={"bottom": 4},
+        )
+        self.magnitudes = Plot(
+            "Magnitude against transformed time",
+            about="If the model is right, events of every size are spread evenly from left to "
+            "right. A hole at the bottom is missing events; a thinning at all sizes is quiescence.",
+        )
         self.excess = Plot(
-            "Count less expected", tools=[self.timeline.choice], margin={"bottom": 4}
+            "Count less expected",
+            about="A right model stays inside the wider band throughout. The narrower one is the "
+            "paper's, which holds only for one time chosen beforehand. Below the band is "
+            "quiescence, and above it activation.",
+            tools=[self.timeline.choice],
+            margin={"bottom": 4},
         )
         self.strip = TimeBrush(
             "Drag from T1 to T2, to fit up to T1 and extrapolate to T2",
             lambda interval: self.change(extrapolation=interval),
         )
-        self.verdict = Text()
+        self.verdict = Finding()
 
+        plots = self.counts, self.magnitudes, self.excess
         self._views = (
             self.watch(self._draw_strip),
-            self.watch(self._draw, self.counts, self.excess, self.verdict, lane="curves"),
+            self.watch(self._draw, *plots, self.verdict, lane="curves"),
         )
+        self.watch(self._show_level, lane="choices")
+        transformed = grid("minmax(0, 1fr)", "5fr 4fr", self.counts, self.magnitudes)
         self.lay_out(
-            row(self.kind),
-            grid("2fr 3fr", "400px", self.counts, column(self.excess, self.strip)),
             self.verdict,
+            row(self.kind, self.level),
+            grid("2fr 3fr", "400px", transformed, column(self.excess, self.strip)),
         )
+
+    def _show_level(self, snapshot: Snapshot) -> None:
+        level = snapshot.given("residual_level")
+        self.level.show(level, _LEVELS | {f"{level * 100:g}%": level})
 
     def _refresh(self) -> None:
         for view in self._views:
@@ -70,6 +104,11 @@ class ResidualsView(Panel):
             plot.line("count", expected, band["count"], color)
             if residuals.end > residuals.fit_end:
                 plot.vertical("T1", residuals.fitted_count)
+        sizes = dither(residuals.magnitude, residuals.catalog.magnitude_step, default_rng(0))
+        with self.magnitudes.drawing(axes[0], Axis.around("Magnitude", sizes)) as plot:
+            plot.events((residuals.transformed_time, sizes, color))
+            if residuals.end > residuals.fit_end:
+                plot.vertical("T1", residuals.fitted_count)
 
     def _draw_excess(self, residuals: Residuals, time_axis: Axis, color: str) -> None:
         time = residuals.band["time"]
@@ -82,5 +121,5 @@ class ResidualsView(Panel):
             )
             plot.spans("outside", [(d.start, d.end) for d in residuals.departures], palette.ALERT)
             plot.line("count", time, excess["count"], color)
-            plot.key(f"{residuals.level:.0%} bands", palette.MUTED)
+            plot.key(f"{residuals.level * 100:g}% bands", palette.MUTED)
             plot.key("outside", palette.ALERT)

@@ -1,32 +1,57 @@
-"""The Hawkes panel: does the timing of aftershocks depend on the size of their parent?"""
+"""The Hawkes panel: do these data need more than ETAS's shapes?"""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
+import ipywidgets as w
+
+from ....errors import CatalogError
 from ....models.hawkes.model import KERNELS
 from ....models.hawkes.posterior import HawkesPosterior
 from ....models.hawkes.sampler import HawkesSampler
+from ....models.hawkes.summaries import Distribution
+from ....study.hawkes import describe_hawkes, gap_warnings
 from ....study.snapshot import Snapshot
-from ...card import column, grid, row
+from ....study.study import Study
+from ....study.worker import Subscription
+from ...card import Finding, Text, column, grid, row
 from ...controls import gap as gap_controls
 from ...controls.brush import TimeBrush
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
-from ...inputs import Choice, Slider, button
+from ...inputs import More, Slider, button
 from ...panel import Panel
-from .plots import HawkesPlots
+from ...plotting.axes import round_step
+from ...plotting.plot import Plot
+from ...tabs import TabbedPanel, Tabs
+from .controls import PriorControls, model_options
+from .plots import NAMES, HawkesPlots, Posteriors
 
 # Drawing competes with the chains, so it rests for twice as long as it took.
 _REST_PER_DRAWING, _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 2, 0.5, 5.0
 _MODELS = {
-    "All three": KERNELS,
-    "Nonparametric": ("nonparametric",),
-    "Semiparametric": ("semiparametric",),
-    "ETAS": ("etas",),
+    "All three": "all",
+    "Nonparametric": "nonparametric",
+    "Semiparametric": "semiparametric",
+    "ETAS": "etas",
 }
+_QUESTION = "Do these data need more than ETAS's shapes?"
 
 
-class HawkesPanel(Panel):
+class _Page(Panel):
+    """Some of the plots. They are drawn only while the page is shown."""
+
+    def __init__(self, study: Study, *views: tuple[Any, ...]) -> None:
+        super().__init__(study)
+        self.views = [self.watch(draw, *cards, lane="curves") for draw, *cards in views]
+
+    def showing(self, *rows: w.Widget) -> "_Page":
+        self.lay_out(*rows)
+        return self
+
+
+class HawkesPanel(TabbedPanel):
     """The nonparametric Bayesian Hawkes model and its two comparators, drawn as the chains run.
 
     Parameters
@@ -38,9 +63,10 @@ class HawkesPanel(Panel):
     def __init__(self, study: Any = None) -> None:
         super().__init__(study)
         self._posteriors: dict[str, tuple[HawkesSampler, HawkesPosterior]] = {}
-        self._magnitude: float | None = None
+        self._counts: dict[str, tuple[HawkesPosterior, Distribution]] = {}
+        self._chosen: dict[str, float] = {}
 
-        self.model = Choice("Model", "Which kernels are sampled", _MODELS, self._choose_model)
+        self.model = self.choice("hawkes_kernel", "Model", "Which kernels are sampled", _MODELS)
         self.source = self.choice(
             "hawkes_catalog",
             "Catalog",
@@ -49,60 +75,114 @@ class HawkesPanel(Panel):
         )
         self.background = self.choice(
             "hawkes_background",
-            "Backgr.",
-            "The background rate: constant, or a mixture of Erlang densities in time",
+            "Background rate",
+            "Constant, or a mixture of Erlang densities in time",
             {"constant": "constant", "varying": "erlang"},
         )
         self.mc = self.slider(
-            "hawkes_mc", "M ≥", "The cutoff. Lower is slower", gap_controls.above_mc
+            "hawkes_mc", "Smallest magnitude", "The cutoff. Lower is slower", gap_controls.above_mc
         )
         self.lag_terms = self.slider(
-            "hawkes_lag_terms", "L", "Erlang densities in the basis over lags", (5, 200, 5)
+            "hawkes_lag_terms",
+            "Lag detail",
+            "L, the number of bumps from which the decay is built. More reach longer lags",
+            (5, 200, 5),
         )
         self.magnitude_terms = self.slider(
-            "hawkes_magnitude_terms", "M", "Polynomials in the basis over magnitudes", (1, 30, 1)
+            "hawkes_magnitude_terms",
+            "Size detail",
+            "M, the number of curves from which productivity is built",
+            (1, 30, 1),
         )
-        self.magnitude = Slider(
-            "Parent M",
-            "The parent whose offspring density is drawn",
-            (0, 9, 0.05),
-            self._set_parent,
-        )
+        self.magnitude = self._view_slider("Parent magnitude", "The parent whose timing is drawn")
+        self.wait = self._view_slider("Wait (days)", "The wait that is drawn against size")
         self.timeline = Timeline(self._redraw, "date")
+        self.prior_controls = PriorControls(self)
 
-        self.plots = HawkesPlots([self.timeline.choice], lambda: self._density.refresh())
+        self.finding = Finding()
+        self.plots = HawkesPlots([self.timeline.choice], self._redraw)
         self.strip = TimeBrush(
             "Drag here to set the training period", lambda period: self.change(hawkes_period=period)
         )
-
-        plots = self.plots
-        self._density = self.watch(self._draw_density, plots.density)
-        self._views = (
-            self._density,
-            self.watch(self._draw_events, plots.events),
-            self.watch(self._draw_summaries, *plots.summaries, plots.table, lane="curves"),
-        )
+        self._summary = self.watch(self._summarize, self.finding, self.plots.table, lane="answer")
         self.job = JobBar(self, "Chains", self._sample, starts=False, resume="Continue")
         longer = button("Run longer", "Double the length of finished chains", self._run_longer)
+        more = More(self.source, self.background, *model_options(self), leftward=True)
 
-        sliders = self.mc, self.lag_terms, self.magnitude_terms, self.magnitude
-        controls = column(self.model, self.source, self.background, *sliders, self.job, row(longer))
-        self.lay_out(
-            grid(
-                "218px minmax(0, 1fr) minmax(0, 1fr)",
-                "275px",
-                controls,
-                column(plots.events, self.strip),
-                plots.density,
-            ),
-            grid("repeat(3, 1fr)", "175px", *plots.summaries),
-            row(plots.table),
+        pages: dict[str, Callable[[], Panel]] = {
+            "Shapes": self._shapes_page,
+            "Events": self._events_page,
+            "Priors": self._priors_page,
+            "Detail": self._detail_page,
+        }
+        self.tabs = Tabs(pages, "Shapes")
+        # A page that is never shown would leave its parts open.
+        self.owned += [self.lag_terms, self.magnitude_terms, self.prior_controls, self.strip]
+        self.owned += self.plots.cards
+        controls = row(self.job, longer, self.model, self.mc, more)
+        self.lay_out(self.finding, controls, self.tabs, self.plots.table)
+
+    def _shapes_page(self) -> Panel:
+        plots = self.plots.productivity, self.plots.density, self.plots.tail
+        cells = *plots, w.Box(), self.magnitude, self.wait
+        page = _Page(self.study, (self._draw_shapes, *plots))
+        return page.showing(grid("repeat(3, minmax(0, 1fr))", "262px auto", *cells))
+
+    def _events_page(self) -> Panel:
+        plots = self.plots
+        page = _Page(
+            self.study,
+            (self._draw_events, plots.events),
+            (self._draw_background, plots.background),
+            (self._draw_prediction, plots.prediction),
+        )
+        cells = column(plots.events, self.strip), plots.background, plots.prediction
+        return page.showing(grid("minmax(0, 2fr) repeat(2, minmax(0, 1fr))", "290px", *cells))
+
+    def _priors_page(self) -> Panel:
+        plots, text = (self.plots.prior_productivity, self.plots.prior_tail), Text()
+        page = _Page(self.study, (lambda snapshot: self._draw_prior(snapshot, text), *plots, text))
+        cells = column(self.prior_controls, text), *plots
+        return page.showing(grid("280px repeat(2, minmax(0, 1fr))", "290px", *cells))
+
+    def _detail_page(self) -> Panel:
+        plots, notes = self.plots, Text()
+        weights, varied = plots.weights.values(), (plots.varied_productivity, plots.varied_density)
+
+        def vary(snapshot: Snapshot) -> None:
+            found = snapshot.hawkes_sensitivity
+            plots.draw_sensitivity(found)
+            enough = "Twice the detail changes little, so this much is enough."
+            notes.say("" if found.warnings else enough, found.warnings)
+
+        page = _Page(self.study, (self._draw_weights, *weights))
+        job = JobBar(page, "Try half and twice", vary, *varied, notes, starts=False)
+        return page.showing(
+            row(self.lag_terms, self.magnitude_terms, job),
+            grid("repeat(3, minmax(0, 1fr))", "262px", column(*weights), *varied),
+            notes,
         )
 
-    def _choose_model(self, kernels: tuple[str, ...]) -> None:
-        if self.job.subscription.status.state != "stopped":
-            self.job.subscription.refresh()
-        self._redraw()
+    def _view_slider(self, label: str, tooltip: str) -> Slider:
+        """A slider that changes only what is drawn."""
+
+        def choose(value: float) -> None:
+            self._chosen[label] = value
+            self._redraw()
+
+        return Slider(label, tooltip, (0, 1, 0.1), choose)
+
+    def _value_of(self, slider: Slider, usual: float, least: float, most: float) -> float:
+        """The user's value while it lies within these bounds, and otherwise the usual one."""
+        if not least <= self._chosen.get(slider.label, -1e9) <= most:
+            slider.show(usual, is_automatic=True)
+        return min(max(slider.value, least), most)
+
+    @property
+    def _views(self) -> list[Subscription]:
+        """The summary, and the plots of the page that is shown."""
+        page = self.tabs.panels.get(self.tabs.titles[self.tabs.selected_index or 0])
+        return [self._summary, *getattr(page, "views", ())]
 
     def _run_longer(self) -> None:
         for sampler, _ in self._posteriors.values():
@@ -110,16 +190,13 @@ class HawkesPanel(Panel):
                 sampler.sweeps *= 2
         self.job.subscription.refresh()
 
-    def _set_parent(self, magnitude: float) -> None:
-        self._magnitude = magnitude
-        self._density.refresh()
-
     def _redraw(self) -> None:
-        for view in self._views:
+        pages: list[Any] = list(self.tabs.panels.values())
+        for view in (self._summary, *(view for page in pages for view in page.views)):
             view.refresh()
 
     def _sample(self, snapshot: Snapshot) -> None:
-        samplers = [snapshot.hawkes_sampler(kernel) for kernel in self.model.chosen]
+        samplers = [snapshot.hawkes_sampler(kernel) for kernel in snapshot.hawkes_kernels]
         total = sum(sampler.sweeps for sampler in samplers)
         asked = due = time.monotonic()
         # Curves that are filling in are not out of date, so they do not dim.
@@ -141,7 +218,7 @@ class HawkesPanel(Panel):
     def _so_far(self, snapshot: Snapshot) -> dict[str, HawkesPosterior]:
         """The posterior of each chosen kernel that has begun to run."""
         posteriors = {}
-        for kernel in self.model.chosen:
+        for kernel in snapshot.hawkes_kernels:
             sampler = snapshot.hawkes_sampler(kernel)
             if sampler.done:
                 kept, posterior = self._posteriors.get(kernel, (None, None))
@@ -150,16 +227,53 @@ class HawkesPanel(Panel):
                 self._posteriors[kernel], posteriors[kernel] = (sampler, posterior), posterior
         return posteriors
 
-    def _draw_density(self, snapshot: Snapshot) -> None:
-        training = snapshot.hawkes_sampler(self.model.chosen[0]).training
-        magnitudes = training.mc, training.catalog.magnitude[training.scored].max()
-        self.magnitude.limits = *magnitudes, 0.05
-        is_chosen = (
-            self._magnitude is not None and magnitudes[0] <= self._magnitude <= magnitudes[1]
-        )
-        if not is_chosen:
-            self.magnitude.show(round(sum(magnitudes) / 2, 1), is_automatic=True)
-        self.plots.draw_density(self._so_far(snapshot), self.magnitude.value, _truth(snapshot))
+    def _begun(self, snapshot: Snapshot, *cards: Plot) -> dict[str, HawkesPosterior]:
+        """The same, for plots that have nothing to show before then."""
+        if fits := self._so_far(snapshot):
+            return fits
+        for card in cards:
+            card.clear()
+        raise CatalogError("Press Start. The curves fill in while the chains run.")
+
+    def _predicted(self, fits: Posteriors) -> dict[str, Distribution]:
+        counts = dict(self._counts)
+        for kernel, fit in fits.items():
+            if kernel not in counts or counts[kernel][0] is not fit:
+                counts[kernel] = self._counts[kernel] = fit, fit.predict(seed=0)
+        return {kernel: counts[kernel][1] for kernel in fits}
+
+    def _parent(self, snapshot: Snapshot) -> float:
+        training = snapshot.hawkes_sampler(snapshot.hawkes_kernels[0]).training
+        magnitudes = training.catalog.magnitude[training.scored]
+        ends = magnitudes.min(), magnitudes.max()
+        self.magnitude.limits = *ends, 0.05
+        return self._value_of(self.magnitude, round(sum(ends) / 2, 1), *ends)
+
+    def _summarize(self, snapshot: Snapshot) -> None:
+        fits, kernels = self._so_far(snapshot), snapshot.hawkes_kernels
+        are_finished = all(snapshot.hawkes_sampler(kernel).finished for kernel in kernels)
+        if kernels != KERNELS:
+            sentence = f"{_QUESTION} Set Model to “All three” to compare them."
+        elif are_finished and len(fits) == len(KERNELS):
+            sentence = describe_hawkes(fits)
+        else:
+            next_step = "The answer comes when the chains finish." if fits else "Press Start."
+            sentence = f"{_QUESTION} Two freer models are compared with it. {next_step}"
+        self.finding.say(sentence, gap_warnings(snapshot))
+        try:
+            counts = self._predicted(fits)
+        except CatalogError:  # which the plot of the counts explains
+            counts = {}
+        self.plots.tabulate(fits, counts, are_finished)
+
+    def _draw_shapes(self, snapshot: Snapshot) -> None:
+        plots, magnitude = self.plots, self._parent(snapshot)
+        fits = self._begun(snapshot, plots.productivity, plots.density, plots.tail)
+        typical = next(iter(fits.values())).default_lags()[0] * 100
+        step = round_step(typical / 10)
+        self.wait.limits = step, 100 * step, step
+        wait = self._value_of(self.wait, 10 * step, step / 100, step * 1e4)
+        plots.draw_shapes(fits, magnitude, wait, _truth(snapshot))
 
     def _draw_events(self, snapshot: Snapshot) -> None:
         events = snapshot.hawkes_source.select(min_magnitude=snapshot.hawkes_mc)
@@ -167,8 +281,29 @@ class HawkesPanel(Panel):
         self.strip.show(events, axis, snapshot.hawkes_period)
         self.plots.draw_events(events, axis, next(iter(self._so_far(snapshot).values()), None))
 
-    def _draw_summaries(self, snapshot: Snapshot) -> None:
-        self.plots.draw_summaries(self._so_far(snapshot), snapshot.hawkes_source, _truth(snapshot))
+    def _draw_background(self, snapshot: Snapshot) -> None:
+        fits = self._begun(snapshot, self.plots.background)
+        self.plots.draw_background(fits, snapshot.hawkes_source)
+
+    def _draw_prediction(self, snapshot: Snapshot) -> None:
+        self.plots.draw_prediction(self._predicted(self._begun(snapshot, self.plots.prediction)))
+
+    def _draw_prior(self, snapshot: Snapshot, text: Text) -> None:
+        kernel = snapshot.hawkes_kernels[0]
+        prior, magnitude = snapshot.hawkes_prior(kernel), self._parent(snapshot)
+        self.plots.draw_prior(prior, self._so_far(snapshot).get(kernel), magnitude)
+        text.say(
+            f"Drawn here: the {NAMES[kernel]} model, with the timing after a parent of magnitude "
+            f"{magnitude:.3g}. Under its prior, sequences die out (ρ < 1) with a chance of "
+            f"{(prior.rho.draws < 1).mean():.0%}."
+        )
+
+    def _draw_weights(self, snapshot: Snapshot) -> None:
+        if "nonparametric" not in snapshot.hawkes_kernels:
+            raise CatalogError("Only the nonparametric model has these. Choose it under Model.")
+        cards = self.plots.weights.values()
+        if fit := self._begun(snapshot, *cards).get("nonparametric"):
+            self.plots.draw_weights(fit)
 
 
 def _truth(snapshot: Snapshot) -> Any:
