@@ -68,10 +68,13 @@ class HawkesResults(ReplenishResults):
 
     @property
     def hawkes_mc(self) -> float:
-        return self._given_or(
-            "hawkes_mc",
-            lambda: affordable_mc(self.hawkes_source, self.mc, most_events=_HAWKES_EVENTS),
-        )
+        def quick() -> float:
+            example = self.given("example")
+            if example is not None and example.hawkes:  # whose true curves hold only for all of it
+                return example.mc
+            return affordable_mc(self.hawkes_source, self.mc, most_events=_HAWKES_EVENTS)
+
+        return self._given_or("hawkes_mc", quick)
 
     @property
     def hawkes_period(self) -> tuple[float, float]:

@@ -58,6 +58,6 @@ def describe_differences(comparison: WaicComparison) -> dict[str, str]:
     """Each model's difference from the first, with its standard error, as text."""
     others = comparison.to_dataframe().iloc[1:]
     return {
-        str(name): f"{row['difference']:+,.0f} ± {row['stderr']:,.0f}".replace("-", "−")
+        str(name): f"{row['difference']:+z,.0f} ± {row['stderr']:,.0f}".replace("-", "−")
         for name, row in others.iterrows()
     }

@@ -14,7 +14,7 @@ from ....models.hawkes.summaries import Distribution
 from ....study.hawkes import describe_hawkes, gap_warnings
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ....study.worker import Subscription
+from ....study.worker import Status, Subscription
 from ...card import Finding, Text, column, grid, row
 from ...controls import gap as gap_controls
 from ...controls.brush import TimeBrush
@@ -157,6 +157,9 @@ class HawkesPanel(TabbedPanel):
 
         page = _Page(self.study, (self._draw_weights, *weights))
         job = JobBar(page, "Try half and twice", vary, *varied, notes, starts=False)
+        hint = "“Try half and twice” fills this in with five short runs, in about half a minute."
+        for card in varied:
+            card.show_status(Status("failed", hint))
         return page.showing(
             row(self.lag_terms, self.magnitude_terms, job),
             grid("repeat(3, minmax(0, 1fr))", "262px", column(*weights), *varied),

@@ -94,7 +94,13 @@ class HawkesPlots:
         self.cards = [card for card in vars(self).values() if isinstance(card, Plot)]
         self.cards += self.weights.values()
         # One "Press Start" on a page is enough.
-        for card in (self.productivity, self.tail, self.background, self.weights["magnitude"]):
+        for card in (
+            self.productivity,
+            self.tail,
+            self.background,
+            self.weights["magnitude"],
+            self.varied_density,
+        ):
             styled(card, "cf-quiet")
 
     def draw_events(self, events: Catalog, axis: Axis, posterior: HawkesPosterior | None) -> None:
