@@ -47,7 +47,7 @@ class Exposure:
         self.gaussian_share = background.share_in(window.shape)
 
     def triggered(self, model: SpatialEtasParameters) -> tuple[float, Floats, Floats]:
-        """The triggered part, with its gradient and Hessian by ln K, α, ln c, ln p, ln D, ln q, γ."""
+        """The triggered part, with its derivatives by ln K, α, ln c, ln p, ln D, ln q and γ."""
         m, w = self._sources.excess, self._sources.width_excess
         size = self._sources.productivity(model)
         in_time = self._exponentials.weight_derivatives(model.c, model.p) @ self._decays.T

@@ -13,7 +13,7 @@ from .rates import PairSample
 
 
 class SpatialLikelihood:
-    """Its methods take the ``weights`` of the background's Gaussians, as `normalised` gives them."""
+    """Its methods take the ``weights`` of the background's Gaussians, once `normalised`."""
 
     def __init__(
         self, observation: SpatialObservation, background: Background, least_c: float, most_c: float

@@ -12,6 +12,7 @@ from ...parallel import run_tasks
 from ...progress import Progress
 from ..fitting.compiled import kernel
 from .parameters import SpatialEtasParameters
+from .sources import Sources
 from .tree import Decay, Pairs, SourceTree, WeightedTree
 from .vector_math import vector_exp, vector_log
 
@@ -24,11 +25,19 @@ _BATCH = 512
 _Answer = TypeVar("_Answer")
 
 
-def weighted_tree(tree: SourceTree, model: SpatialEtasParameters, blur: float = 0) -> WeightedTree:
+def _weighted(tree: SourceTree, model: SpatialEtasParameters, blur: float = 0) -> WeightedTree:
     """The tree under a model, with ``blur`` km² added to every s."""
     scale = tree.sources.scale(model) + blur
     weight = tree.sources.productivity(model) * (model.q - 1) / math.pi * scale ** (model.q - 1)
     return tree.weighted(weight, scale, Decay(model.c, model.p, model.q))
+
+
+def likeliest_parents(
+    parents: Sources, model: SpatialEtasParameters, points: Floats
+) -> tuple[Ints, Floats]:
+    """For each (time, x, y), the parent that adds most to the rate, or −1, and what it adds."""
+    parent, log_rate = _weighted(SourceTree(parents), model).strongest(points)
+    return parent, np.exp(log_rate)
 
 
 def triggered_rate(
@@ -40,7 +49,7 @@ def triggered_rate(
     blur: float = 0.0,
 ) -> Floats:
     """Events a day and km² at each (time, x, y). The pairs are dropped batch by batch."""
-    weighted, table = weighted_tree(tree, model, blur), _source_table(tree, model, blur)
+    weighted, table = _weighted(tree, model, blur), _source_table(tree, model, blur)
 
     def work(rows: slice) -> Floats:
         pairs = weighted.pairs(points[rows], floor[rows], tolerance, rows.start)
@@ -62,7 +71,7 @@ class PairSample:
         progress: Progress = False,
     ) -> None:
         self._tree, self._points, self._progress = tree, points, progress
-        weighted = weighted_tree(tree, model)
+        weighted = _weighted(tree, model)
         self._batches: list[Pairs] = self._map(
             lambda rows: weighted.pairs(points[rows], floor[rows], tolerance, rows.start)
         )

@@ -57,7 +57,8 @@ class Solution:
     peak: Peak
     #: The weights of the background's Gaussians.
     weights: Floats
-    #: Each event's chance of being background.
+    #: At each event: λ, and the chance of being background.
+    rate: Floats
     chance: Floats
 
 
@@ -80,7 +81,7 @@ class Search:
                 break
         background = self._model.mu * self._density + _TINY
         rate = background + self._triggered
-        return Solution(peak, self._weights, background / rate)
+        return Solution(peak, self._weights, rate, background / rate)
 
     def _stage(self, tolerance: float, enough: float) -> Peak:
         """Rounds of declustering and climbing, on one choice of pairs."""

@@ -191,7 +191,7 @@ def _imposed(
     for shock in mainshocks:
         if np.shape(shock) != (4,):
             raise CatalogError(
-                f"mainshocks is a list of (day, magnitude, longitude, latitude), but one is {shock!r}."
+                f"Each mainshock must be (day, magnitude, longitude, latitude), not {shock!r}."
             )
         rows.append([check_number("A mainshock's value", value) for value in shock])
     day, magnitude, longitude, latitude = np.reshape(rows, (-1, 4)).T

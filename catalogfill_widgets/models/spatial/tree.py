@@ -80,7 +80,7 @@ class WeightedTree(NamedTuple):
     decay: Decay
 
     def pairs(self, points: Floats, floor: Floats, tolerance: float, offset: int = 0) -> Pairs:
-        """The parents of each (time, x, y), where no stand-in carries over ``tolerance`` of the rate.
+        """The parents of each (time, x, y). No stand-in carries over ``tolerance`` of its rate.
 
         ``floor`` is a rough or low guess at each rate. The closer it is, the fewer the pairs.
         ``offset`` numbers the first point, so that the draws do not repeat from batch to batch.
@@ -89,7 +89,7 @@ class WeightedTree(NamedTuple):
         return Pairs(*_select(*tree, *self.decay, points, floor, float(tolerance), offset))
 
     def strongest(self, points: Floats) -> tuple[Ints, Floats]:
-        """For each (time, x, y), exactly: the parent that adds most, or −1, and ln of what it adds."""
+        """Exactly, for each (time, x, y): the parent that adds most or −1, and ln of that."""
         return _strongest(self.boxes, self.largest, self.order, self.frames, *self.decay, points)
 
 

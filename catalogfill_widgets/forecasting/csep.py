@@ -1,0 +1,230 @@
+"""Simulated catalogs in the terms of CSEP: its grid, its file, and pyCSEP's own tests."""
+
+import io
+import math
+from collections.abc import Mapping
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints, read_only
+from ..catalog import Catalog
+from ..errors import Advice, CatalogError, check_number, warn_all
+from ..geography import unwrap
+from ..results import Result
+from .aftershocks import AftershockForecast
+
+_CELLS_A_SIDE, _MOST_CELLS = 40, 1_000_000
+#: The chance below which a test fails. The number test shares it between its two tails.
+SIGNIFICANCE = 0.05
+_MAGNITUDE_BIN = 0.1
+_MILLISECONDS_PER_DAY = 86_400_000
+
+
+class Futures(NamedTuple):
+    """Rows of time, longitude, latitude and magnitude, future after future, each in time order."""
+
+    first: Ints
+    events: Floats
+
+    @classmethod
+    def of_events(cls, counts: Ints, events: Floats) -> "Futures":
+        first = np.r_[0, counts.cumsum()]
+        for future in np.split(events, first[1:-1], axis=1):
+            future[:] = future[:, np.argsort(future[0])]
+        return cls(first, read_only(events))
+
+    @property
+    def size(self) -> int:
+        return len(self.first) - 1
+
+    @property
+    def numbers(self) -> Ints:
+        """Each event's future."""
+        return np.repeat(np.arange(self.size), np.diff(self.first))
+
+    def of(self, future: int) -> Floats:
+        return self.events[:, self.first[future] : self.first[future + 1]]
+
+
+class Grid(NamedTuple):
+    """Square cells in degrees, by their edges. Longitudes run on past 180."""
+
+    longitude: Floats
+    latitude: Floats
+    size: float
+
+    @classmethod
+    def over(
+        cls, across: tuple[float, float], up: tuple[float, float], size: float | None
+    ) -> "Grid":
+        if size is None:
+            wanted = max(np.ptp(across), np.ptp(up)) / _CELLS_A_SIDE
+            sizes = 10.0 ** math.floor(math.log10(wanted)) * np.array([1, 2, 5, 10])
+            size = sizes[np.abs(np.log(sizes / wanted)).argmin()]
+        step = check_number("The size of a cell", size, above=0)
+        if np.ptp(across) * np.ptp(up) > _MOST_CELLS * step**2:
+            raise CatalogError(
+                f"Cells of {step:g}° are too many for this area. Give a larger size."
+            )
+        east, north = (
+            np.round(step * np.arange(math.floor(low / step - 1e-6), high // step + 2.5), 9)
+            for low, high in (across, up)
+        )
+        return cls(east, north, step)
+
+    def centres(self) -> list[Floats]:
+        """Longitudes and latitudes, in rows from the south."""
+        half = self.size / 2
+        return list(np.meshgrid(self.longitude[:-1] + half, self.latitude[:-1] + half))
+
+    def cell_of(self, longitude: Floats, latitude: Floats) -> Ints:
+        east = unwrap(longitude, float(self.longitude.mean()))
+        column = ((east - self.longitude[0]) / self.size).astype(int)
+        return ((latitude - self.latitude[0]) / self.size).astype(int) * (
+            len(self.longitude) - 1
+        ) + column
+
+    def tally(self, futures: Futures) -> Floats:
+        """Two maps: the mean count in each cell, and the share of futures with any event there."""
+        shape = len(self.latitude) - 1, len(self.longitude) - 1
+        cells, count = self.cell_of(futures.events[1], futures.events[2]), shape[0] * shape[1]
+        visits = np.sort(futures.numbers * count + cells)
+        visited = visits[np.diff(visits, prepend=-1) > 0] % count
+        tallies = [np.bincount(each, minlength=count) for each in (cells, visited)]
+        return np.reshape(tallies, (2, *shape)) / futures.size
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CsepTests(Result):
+    """pyCSEP's tests of a catalog forecast (Savran et al., 2020).
+
+    Attributes
+    ----------
+    results
+        pyCSEP's own results, by the names "number", "magnitude" and "spatial". The last two are
+        absent where no event happened.
+    """
+
+    results: Mapping[str, Any]
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row a test: the ``observed`` statistic, the shares of futures with ``at_least`` and
+        ``at_most`` as much, and whether it ``passes`` at the 5% level."""
+        rows = {}
+        for name, result in self.results.items():
+            at_least, at_most = result.quantile
+            # A forecast fails by a large misfit of magnitudes, or by a low likelihood of places.
+            tails = {
+                "number": 2 * min(at_least, at_most),
+                "magnitude": at_least,
+                "spatial": at_most,
+            }
+            rows[name] = result.observed_statistic, at_least, at_most, tails[name] >= SIGNIFICANCE
+        return pd.DataFrame.from_dict(
+            rows, "index", columns=["observed", "at_least", "at_most", "passes"]
+        )
+
+    def _title(self) -> str:
+        return "pyCSEP's consistency tests"
+
+
+def csep_text(futures: Futures, known: Catalog) -> str:
+    """The CSV of a catalog forecast. A future without events has a line with its number alone."""
+    if known.origin is None:
+        raise CatalogError("A CSEP forecast needs dates, which this catalog lacks.")
+    time, longitude, latitude, magnitude = futures.events
+    stamps = np.datetime_as_string(known.to_dates(time).tz_localize(None).to_numpy(), "us")
+    depth = _usual_depth(known)
+    columns = unwrap(longitude, 0.0), latitude, magnitude, stamps
+    lines = ["lon,lat,M,time_string,depth,catalog_id,event_id"]
+    for future in range(futures.size):
+        rows = slice(*futures.first[future : future + 2])
+        events = zip(*(column[rows].tolist() for column in columns), strict=True)
+        lines += [
+            f"{east:.5f},{north:.5f},{round(size, 6)},{stamp},{depth:g},{future},{number}"
+            for number, (east, north, size, stamp) in enumerate(events)
+        ] or [f",,,,,{future},"]
+    return "\n".join(lines) + "\n"
+
+
+def catalog_forecast(futures: Futures, grid: Grid, forecast: AftershockForecast) -> Any:
+    csep, known = _import_csep(), forecast.catalog
+    width = max(known.magnitude_step, _MAGNITUDE_BIN)
+    edges = np.arange(
+        known.threshold(forecast.min_magnitude), forecast.max_magnitude + 2 * width, width
+    )
+    origins = np.column_stack([side.ravel() - grid.size / 2 for side in grid.centres()]).round(9)
+    region = csep.core.regions.CartesianGrid2D.from_origins(origins, grid.size, edges.round(9))
+    events = _records(futures.events, known)
+    catalogs = [
+        csep.core.catalogs.CSEPCatalog(
+            data=future, catalog_id=number, region=region, compute_stats=False
+        )
+        for number, future in enumerate(np.split(events, futures.first[1:-1]))
+    ]
+    window = {}
+    if known.origin is not None:
+        dates = known.to_dates([forecast.start, forecast.end]).to_pydatetime()
+        window = {"start_time": dates[0], "end_time": dates[1]}
+    return csep.core.forecasts.CatalogForecast(
+        catalogs=catalogs, n_cat=futures.size, region=region, name="catalogfill", **window
+    )
+
+
+def run_tests(
+    futures: Futures,
+    grid: Grid,
+    forecast: AftershockForecast,
+    happened: Catalog,
+    cautions: list[str],
+) -> CsepTests:
+    csep, simulated = _import_csep(), catalog_forecast(futures, grid, forecast)
+    longitude = unwrap(np.asarray(happened.longitude), float(grid.longitude.mean()))
+    events = np.array([happened.time, longitude, happened.latitude, happened.magnitude])
+    observed = csep.core.catalogs.CSEPCatalog(
+        data=_records(events, happened), region=simulated.region, name="observed"
+    )
+    has_events = len(happened) and futures.first[-1]
+    names = ("number", "magnitude", "spatial") if has_events else ("number",)
+    # pyCSEP prints what the warning below says, and takes the logarithm of empty cells.
+    with redirect_stdout(io.StringIO()), np.errstate(divide="ignore", invalid="ignore"):
+        results = {
+            name: getattr(csep.core.catalog_evaluations, f"{name}_test")(simulated, observed, False)
+            for name in names
+        }
+    if "spatial" in results and results["spatial"].status != "normal":
+        cautions.append(
+            "Some events fell in cells that no future reached. The spatial test leaves them out."
+        )
+        if results["spatial"].status == "not-valid":
+            del results["spatial"]
+    return CsepTests(results, warnings=warn_all(cautions))
+
+
+def _records(events: Floats, clock: Catalog) -> np.ndarray:
+    """As pyCSEP stores them. Without dates, day 0 stands at the start of 1970."""
+    records = np.zeros(events.shape[1], _import_csep().core.catalogs.CSEPCatalog.dtype)
+    origin = 0 if clock.origin is None else 1000 * clock.origin.timestamp()
+    records["origin_time"] = np.rint(origin + events[0] * _MILLISECONDS_PER_DAY)
+    records["longitude"], records["latitude"], records["magnitude"] = events[1:]
+    records["depth"] = _usual_depth(clock)
+    return records
+
+
+def _usual_depth(catalog: Catalog) -> float:
+    depths = np.empty(0) if catalog.depth is None else catalog.depth[np.isfinite(catalog.depth)]
+    return round(float(np.median(np.abs(depths))), 1) if len(depths) else 0.0
+
+
+def _import_csep() -> Any:
+    try:
+        import csep
+    except ImportError:
+        raise CatalogError(
+            Advice("These tests need pyCSEP.", "Run: pip install 'catalogfill_widgets[csep]'")
+        ) from None
+    return csep

@@ -1,0 +1,293 @@
+"""Where the events of an aftershock forecast are expected."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..arrays import Ints, Seed, read_only
+from ..catalog import Catalog
+from ..completeness.detection.find import find_completeness
+from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
+from ..geography import Polygon, unwrap
+from ..io.atomic import atomic_write
+from ..magnitudes import snap, snap_up
+from ..models.gutenberg_richter import GutenbergRichter
+from ..models.spatial.area import Area, epicentres
+from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
+from ..progress import Progress, reporting
+from ..results import Result
+from .aftershocks import AftershockForecast
+from .check import recorded_on_clock
+from .csep import CsepTests, Futures, Grid, catalog_forecast, csep_text, run_tests
+from .spatial_futures import Past, area_with_room, fill_futures
+from .table import NOT_OFFICIAL
+
+if TYPE_CHECKING:
+    from csep.core.forecasts import CatalogForecast
+
+#: Past this many events in all, only some of the futures are placed, but never fewer than these.
+_MOST_EVENTS, _LEAST_FUTURES = 2_000_000, 100
+#: The default fit needs the first number of events, and raises mc to keep below the second.
+_LEAST_FITTED, _MOST_FITTED = 50, 10_000
+#: A given area may leave out this share of the events that the forecast counted.
+_MOST_OUTSIDE = 0.05
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ForecastMap(Result):
+    """What `forecast_map` returns: simulated catalogs of the forecast's window.
+
+    Attributes
+    ----------
+    forecast
+        The forecast whose events were placed.
+    counts
+        The number of events in each future. They are the forecast's own.
+    fit
+        The model that placed them, or None where the past was too short for one.
+    """
+
+    forecast: AftershockForecast
+    fit: SpatialEtasFit | None
+    counts: Ints
+    _area: Area
+    _futures: Futures
+
+    @property
+    def area(self) -> Polygon:
+        """The (longitude, latitude) corners of the area that holds every event."""
+        return self._area.corners
+
+    def future(self, index: int) -> Catalog:
+        """One simulated catalog."""
+        if not isinstance(index, int | np.integer) or not 0 <= index < len(self.counts):
+            raise CatalogError(f"index must be a whole number from 0 to {len(self.counts) - 1}.")
+        time, longitude, latitude, magnitude = self._futures.of(index)
+        known = self.forecast.catalog
+        return Catalog(
+            time,
+            magnitude,
+            longitude=unwrap(longitude, 0.0),
+            latitude=latitude,
+            origin=known.origin,
+            start=self.forecast.start,
+            end=self.forecast.end,
+            magnitude_step=known.magnitude_step,
+            name=f"Simulated future {index}",
+        )
+
+    def cells(self, size: float | None = None) -> pd.DataFrame:
+        """The map, on cells of ``size`` degrees: by default some 40 a side.
+
+        The columns are the ``longitude`` and ``latitude`` of a cell's centre, the mean count
+        ``expected`` in it, and the ``chance`` of one or more. ``expected`` sums to the mean of
+        ``counts``.
+        """
+        grid = self._grid(size)
+        expected, chance = grid.tally(self._futures)
+        longitude, latitude = grid.centres()
+        columns = {"longitude": unwrap(longitude, 0.0), "latitude": latitude}
+        columns |= {"expected": expected, "chance": chance}
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+    def happened(self, catalog: Catalog) -> Catalog:
+        """The events of a longer catalog that the map forecast: in its window, area and sizes."""
+        forecast, recorded = self.forecast, recorded_on_clock(catalog, self.forecast.catalog)
+        longitude, latitude, known = epicentres(recorded)
+        known &= (recorded.time > forecast.start) & (recorded.time <= forecast.end)
+        known &= recorded.above(forecast.min_magnitude)
+        known[known] = self._area.contains(*self._area.to_km(longitude[known], latitude[known]))
+        return recorded.subset(known)
+
+    def to_csep(self, path: str | os.PathLike[str]) -> None:
+        """Write the futures as a CSEP catalog forecast, which ``csep.load_catalog_forecast`` reads.
+
+        Depth is not forecast. Every event gets the median depth of the past, or else 0.
+        """
+        text = csep_text(self._futures, self.forecast.catalog)
+        with atomic_write(path) as file:
+            file.write(text.encode())
+
+    def to_pycsep(self, cell_size: float | None = None) -> "CatalogForecast":
+        """The futures as pyCSEP's own object, with a region, for any of its tests and plots."""
+        return catalog_forecast(self._futures, self._grid(cell_size), self.forecast)
+
+    def csep_tests(self, catalog: Catalog, cell_size: float | None = None) -> CsepTests:
+        """Run pyCSEP's number, magnitude and spatial tests against a longer catalog.
+
+        It needs the ``csep`` extra. The spatial test uses cells of ``cell_size`` degrees.
+        """
+        with muted_warnings():
+            check = self.forecast.compare(catalog)
+        happened, cautions = self.happened(catalog), list(check.warnings)
+        if check.count > len(happened):
+            cautions.append(
+                f"Events outside the map's area, or without an epicentre, are not tested: "
+                f"{check.count - len(happened):,} of {check.count:,}."
+            )
+        return run_tests(self._futures, self._grid(cell_size), self.forecast, happened, cautions)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The same as `cells`."""
+        return self.cells()
+
+    def _grid(self, size: float | None) -> Grid:
+        return Grid.over(*self._area.limits, size)
+
+    def _summary(self) -> pd.DataFrame:
+        return self.cells().nlargest(5, "expected").reset_index(drop=True)
+
+    def _title(self) -> str:
+        forecast = self.forecast
+        return (
+            f"{len(self.counts):,} futures of M ≥ {forecast.min_magnitude:g}, days "
+            f"{forecast.start:g} to {forecast.end:g}, and their busiest cells. {NOT_OFFICIAL}"
+        )
+
+
+def forecast_map(
+    forecast: AftershockForecast,
+    *,
+    area: ArrayLike | None = None,
+    fit: SpatialEtasFit | None = None,
+    seed: Seed = None,
+    progress: Progress = False,
+) -> ForecastMap:
+    """Give every event of an aftershock forecast a place, by simulating space-time ETAS.
+
+    Each future keeps its count and its b-value, so the totals are those of the forecast. Nothing
+    after the forecast's start is used.
+
+    Parameters
+    ----------
+    forecast
+        From `forecast_aftershocks`, of a catalog with epicentres.
+    area
+        The (longitude, latitude) corners of the area that the catalog covers. By default the box
+        around its events, with room around the largest.
+    fit
+        A fit that ends by the forecast's start, which brings its own area. By default the past is
+        fitted with its gap and its aftershock zones. With under 50 events, aftershocks are spread
+        by the lengths of the ruptures.
+    seed
+        An integer or a NumPy generator.
+    progress
+        True for a bar, or a function of (done, total).
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.example("sequence").observed  # the mainshock is on day 120
+    >>> week = cf.forecast_aftershocks(catalog, 7, start=121, min_magnitude=4, seed=0, size=200)
+    >>> places = cf.forecast_map(week, seed=0)
+    >>> round(places.cells().expected.sum() - week.counts.mean(), 6) == 0
+    np.True_
+    """
+    if not isinstance(forecast, AftershockForecast):
+        raise CatalogError("forecast must be what forecast_aftershocks() returns.")
+    rng, known = check_seed(seed), forecast.catalog
+    picked, cautions = _affordable(forecast)
+    if fit is None:
+        region = area_with_room(known) if area is None else Area.checked(area)
+        _require_cover(region, known)
+        past, doubts = _default_past(forecast, region, progress)
+        cautions += doubts
+    else:
+        past = Past.fitted(_checked_fit(fit, forecast, area), known)
+        _require_cover(past.area, known)
+
+    step = known.magnitude_step
+    lowest = known.threshold(forecast.min_magnitude)
+    highest = max(forecast.max_magnitude, lowest + max(step, 0.1))
+    law = GutenbergRichter(lowest, forecast.b_value, highest)
+    counts = forecast.counts[picked]
+    with reporting(progress, "Placing events") as report:
+        window = forecast.start, forecast.end
+        time, x, y, magnitude = fill_futures(past, law, window, counts, rng, report)
+
+    # Each magnitude moves to the same quantile of its own future's law.
+    beta = np.repeat(forecast.b_values[picked], counts) * math.log(10)
+    quantile = np.expm1(-law.beta * (magnitude - lowest)) / math.expm1(-law.beta * law.width)
+    magnitude = lowest - np.log1p(quantile * np.expm1(-beta * law.width)) / beta
+    magnitude = np.maximum(snap(magnitude, step), snap_up(forecast.min_magnitude, step))
+    longitude, latitude = past.area.to_degrees(x, y)
+    longitude = unwrap(longitude, float(np.mean(past.area.limits[0])))
+    futures = Futures.of_events(counts, np.array([time, longitude, latitude, magnitude]))
+    cautions = [*forecast.warnings, *warn_all(cautions)]
+    return ForecastMap(
+        forecast, past.fit, read_only(counts), past.area, futures, warnings=tuple(cautions)
+    )
+
+
+def _affordable(forecast: AftershockForecast) -> tuple[Ints, list[str]]:
+    """The futures to place: all, or else ones at even steps through their order by count."""
+    counts = forecast.counts
+    if counts.sum() <= _MOST_EVENTS:
+        return np.arange(len(counts)), []
+    order, size = np.argsort(counts, kind="stable"), len(counts)
+    higher = round(forecast.min_magnitude + 0.5, 1)
+
+    def advice(finding: str) -> Advice:
+        return Advice(
+            finding,
+            "Raise the forecast's min_magnitude.",
+            on_screen=finding,
+            button=f"Count M ≥ {higher:g}",
+            changes={"forecast_magnitude": higher},
+        )
+
+    while (size := size * 4 // 5) >= _LEAST_FUTURES:
+        picked = np.sort(order[((np.arange(size) + 0.5) * len(counts) / size).astype(int)])
+        if counts[picked].sum() <= _MOST_EVENTS:
+            return picked, [advice(f"The futures are so large that only {size:,} are mapped.")]
+    raise CatalogError(advice(f"Futures of {counts.mean():,.0f} events are too large to map."))
+
+
+def _default_past(
+    forecast: AftershockForecast, area: Area, progress: Progress
+) -> tuple[Past, list[str]]:
+    known = forecast.catalog
+    located = np.sort(known.magnitude[epicentres(known)[2]])
+    mc = float(snap_up(located[-_MOST_FITTED:][0], known.magnitude_step))
+    mc = max(forecast.mc, mc) if len(located) > _MOST_FITTED else forecast.mc
+    if known.above(mc).sum() >= _LEAST_FITTED:
+        with muted_warnings():
+            curve = find_completeness(known, mc)
+            if (known.above(mc) & (known.magnitude >= curve(known.time))).sum() >= _LEAST_FITTED:
+                fit = fit_spatial_etas(
+                    known, mc, area=area.corners, completeness=curve, aftershock_zones=True,
+                    progress=progress,
+                )  # fmt: skip
+                return Past.fitted(fit, known), []
+    return Past.generic(known, area), [
+        "Too few events are recorded yet to fit their spread, so the map rests on the usual "
+        "length of a rupture."
+    ]
+
+
+def _checked_fit(fit: Any, forecast: AftershockForecast, area: Any) -> SpatialEtasFit:
+    if not isinstance(fit, SpatialEtasFit) or fit.catalog.origin != forecast.catalog.origin:
+        raise CatalogError("fit must come from fit_spatial_etas(), on the forecast's catalog.")
+    if area is not None:
+        raise CatalogError("A fit brings its own area. Give fit or area, not both.")
+    if fit.end > forecast.start:
+        raise CatalogError(
+            f"The fit runs to day {fit.end:g}, so it has seen the forecast's window. "
+            f"Fit with end={forecast.start:g}."
+        )
+    return fit
+
+
+def _require_cover(area: Area, catalog: Catalog) -> None:
+    longitude, latitude, known = epicentres(catalog)
+    outside = 1 - area.contains(*area.to_km(longitude[known], latitude[known])).mean()
+    if outside > _MOST_OUTSIDE:
+        raise CatalogError(
+            f"The forecast counts the whole catalog, but {outside:.0%} of its events lie outside "
+            "the area. Forecast catalog.select(polygon=area) instead."
+        )
