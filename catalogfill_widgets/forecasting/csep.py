@@ -18,10 +18,12 @@ from ..results import Result
 from .aftershocks import AftershockForecast
 
 _CELLS_A_SIDE, _MOST_CELLS = 40, 1_000_000
-#: The chance below which a test fails. The number test shares it between its two tails.
-SIGNIFICANCE = 0.05
+_SIGNIFICANCE = 0.05
 _MAGNITUDE_BIN = 0.1
 _MILLISECONDS_PER_DAY = 86_400_000
+#: pyCSEP's record of an event, but for the 256 bytes that it gives an id.
+_RECORD = [("id", "S1"), ("origin_time", "<i8")]
+_RECORD += [(name, "<f8") for name in ("latitude", "longitude", "depth", "magnitude")]
 
 
 class Futures(NamedTuple):
@@ -112,21 +114,15 @@ class CsepTests(Result):
     results: Mapping[str, Any]
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row a test: the ``observed`` statistic, the shares of futures with ``at_least`` and
-        ``at_most`` as much, and whether it ``passes`` at the 5% level."""
+        """A row a test: its statistic, its p-value, and whether it passes at the 5% level."""
         rows = {}
         for name, result in self.results.items():
             at_least, at_most = result.quantile
-            # A forecast fails by a large misfit of magnitudes, or by a low likelihood of places.
-            tails = {
-                "number": 2 * min(at_least, at_most),
-                "magnitude": at_least,
-                "spatial": at_most,
-            }
-            rows[name] = result.observed_statistic, at_least, at_most, tails[name] >= SIGNIFICANCE
-        return pd.DataFrame.from_dict(
-            rows, "index", columns=["observed", "at_least", "at_most", "passes"]
-        )
+            # A forecast fails by a count in either tail, a large misfit, or a low likelihood.
+            both = min(2 * at_least, 2 * at_most, 1.0)
+            p = {"number": both, "magnitude": at_least, "spatial": at_most}[name]
+            rows[name] = result.observed_statistic, p, p >= _SIGNIFICANCE
+        return pd.DataFrame.from_dict(rows, "index", columns=["observed", "p_value", "passes"])
 
     def _title(self) -> str:
         return "pyCSEP's consistency tests"
@@ -207,7 +203,7 @@ def run_tests(
 
 def _records(events: Floats, clock: Catalog) -> np.ndarray:
     """As pyCSEP stores them. Without dates, day 0 stands at the start of 1970."""
-    records = np.zeros(events.shape[1], _import_csep().core.catalogs.CSEPCatalog.dtype)
+    records = np.zeros(events.shape[1], _RECORD)
     origin = 0 if clock.origin is None else 1000 * clock.origin.timestamp()
     records["origin_time"] = np.rint(origin + events[0] * _MILLISECONDS_PER_DAY)
     records["longitude"], records["latitude"], records["magnitude"] = events[1:]

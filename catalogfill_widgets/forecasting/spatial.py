@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..arrays import Ints, Seed, read_only
+from ..arrays import Floats, Ints, Seed, read_only
 from ..catalog import Catalog
 from ..completeness.detection.find import find_completeness
 from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
@@ -17,6 +17,7 @@ from ..geography import Polygon, unwrap
 from ..io.atomic import atomic_write
 from ..magnitudes import snap, snap_up
 from ..models.gutenberg_richter import GutenbergRichter
+from ..models.hawkes.model import affordable_mc
 from ..models.spatial.area import Area, epicentres
 from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
 from ..progress import Progress, reporting
@@ -160,7 +161,7 @@ def forecast_map(
 ) -> ForecastMap:
     """Give every event of an aftershock forecast a place, by simulating space-time ETAS.
 
-    Each future keeps its count and its b-value, so the totals are those of the forecast. Nothing
+    Each future keeps its count and its law of magnitudes, so the totals are those of the forecast. Nothing
     after the forecast's start is used.
 
     Parameters
@@ -210,10 +211,10 @@ def forecast_map(
         window = forecast.start, forecast.end
         time, x, y, magnitude = fill_futures(past, law, window, counts, rng, report)
 
-    # Each magnitude moves to the same quantile of its own future's law.
-    beta = np.repeat(forecast.b_values[picked], counts) * math.log(10)
-    quantile = np.expm1(-law.beta * (magnitude - lowest)) / math.expm1(-law.beta * law.width)
-    magnitude = lowest - np.log1p(quantile * np.expm1(-beta * law.width)) / beta
+    beyond = np.expm1(-law.beta * (magnitude - lowest - law.width)) / math.expm1(
+        law.beta * law.width
+    )
+    magnitude = _in_own_laws(forecast, np.repeat(picked, counts), beyond)
     magnitude = np.maximum(snap(magnitude, step), snap_up(forecast.min_magnitude, step))
     longitude, latitude = past.area.to_degrees(x, y)
     longitude = unwrap(longitude, float(np.mean(past.area.limits[0])))
@@ -222,6 +223,18 @@ def forecast_map(
     return ForecastMap(
         forecast, past.fit, read_only(counts), past.area, futures, warnings=tuple(cautions)
     )
+
+
+def _in_own_laws(forecast: AftershockForecast, future: Ints, beyond: Floats) -> Floats:
+    """The magnitudes that these shares of the events exceed, in each one's own future."""
+    lowest = forecast.catalog.threshold(forecast.min_magnitude)
+    magnitude, first = np.empty(len(future)), 0
+    for model in forecast._models:
+        share = model._share(lowest)
+        rows = (future >= first) & (future < first + len(share))
+        own, first = future[rows] - first, first + len(share)
+        magnitude[rows] = model._magnitude_at(beyond[rows] * share[own], own)
+    return magnitude
 
 
 def _affordable(forecast: AftershockForecast) -> tuple[Ints, list[str]]:
@@ -252,9 +265,7 @@ def _default_past(
     forecast: AftershockForecast, area: Area, progress: Progress
 ) -> tuple[Past, list[str]]:
     known = forecast.catalog
-    located = np.sort(known.magnitude[epicentres(known)[2]])
-    mc = float(snap_up(located[-_MOST_FITTED:][0], known.magnitude_step))
-    mc = max(forecast.mc, mc) if len(located) > _MOST_FITTED else forecast.mc
+    mc = affordable_mc(known, forecast.mc, most_events=_MOST_FITTED)
     if known.above(mc).sum() >= _LEAST_FITTED:
         with muted_warnings():
             curve = find_completeness(known, mc)

@@ -1,0 +1,1 @@
+"""The Space panel and its views."""
