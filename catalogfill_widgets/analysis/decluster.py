@@ -117,9 +117,9 @@ class _Verdicts(NamedTuple):
         has_parent = parent >= 0
         return cls(
             is_background,
-            is_background * 1.0,
+            is_background.astype(float),
             np.where(has_parent, rows[parent], -1),
-            has_parent * 1.0,
+            has_parent.astype(float),
         )
 
     def on(self, catalog: Catalog, rows: Ints) -> Catalog:

@@ -73,7 +73,9 @@ class Grid(NamedTuple):
                 f"Cells of {step:g}° are too many for this area. Give a larger size."
             )
         east, north = (
-            np.round(step * np.arange(math.floor(low / step - 1e-6), high // step + 2.5), 9)
+            (step * np.arange(math.floor(low / step - 1e-6), high // step + 2, dtype=float)).round(
+                9
+            )
             for low, high in (across, up)
         )
         return cls(east, north, step)

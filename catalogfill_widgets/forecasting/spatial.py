@@ -128,7 +128,7 @@ class ForecastMap(Result):
         happened, cautions = self.happened(catalog), list(check.warnings)
         if check.count > len(happened):
             cautions.append(
-                f"Events outside the map's area, or without an epicentre, are not tested: "
+                "Events outside the map's area, or without an epicentre, are not tested: "
                 f"{check.count - len(happened):,} of {check.count:,}."
             )
         return run_tests(self._futures, self._grid(cell_size), self.forecast, happened, cautions)
@@ -161,8 +161,8 @@ def forecast_map(
 ) -> ForecastMap:
     """Give every event of an aftershock forecast a place, by simulating space-time ETAS.
 
-    Each future keeps its count and its law of magnitudes, so the totals are those of the forecast. Nothing
-    after the forecast's start is used.
+    Each future keeps its count and its law of magnitudes, so the totals are those of the
+    forecast. Nothing after the forecast's start is used.
 
     Parameters
     ----------

@@ -124,9 +124,9 @@ def _families(
         count, background / (background + first.expected(past.sources).sum())
     )
     times = first.end - rng.random(spontaneous) * (first.end - first.start)
-    places = background_places(past.fit or past.area, spontaneous, rng)
+    x, y = background_places(past.fit or past.area, spontaneous, rng)
     direct = first.children(past.sources, count - spontaneous, rng)[0]
-    generations = [Sources.together([first.born(times, *places, rng), direct])]
+    generations = [Sources.together([first.born(times, x, y, rng), direct])]
     labels = [rng.permutation(count)]
     for children, parent in later.descendants(generations[0], rng, _MOST_IN_BATCH):
         generations.append(children)

@@ -58,6 +58,7 @@ class Exposure:
         sums = np.array([(in_time * row) @ in_space.T for row in by_size])
 
         # Each coordinate raises the order in one factor.
+        orders: list[tuple[int, tuple[int, ...], tuple[int, ...]]]
         orders = [(0, (), ()), (1, (), ()), (0, (0,), ()), (0, (1,), ())]
         orders += [(0, (), (axis,)) for axis in range(3)]
         gradient = np.array([sums[a, _row(b, 2), _row(c, 3)] for a, b, c in orders])
@@ -96,7 +97,7 @@ def _parents_of_zone(window: Window, sources: Sources) -> Ints:
     outside = (np.clip(x, west, east) - x) ** 2 + (np.clip(y, south, north) - y) ** 2
     share = (1 + outside / sources.scale(_SLOW)) ** (1 - _SLOW.q)
     share *= window.shape.area / (window.shape.area + math.pi * outside)
-    lags = np.maximum([first - sources.time, last - sources.time], 0)
+    lags = np.maximum(first - sources.time, 0), np.maximum(last - sources.time, 0)
     part = sources.productivity(_SLOW) * share * omori_integral(*lags, _SLOW.c, _SLOW.p)
     order = np.argsort(part)
     return np.sort(order[np.cumsum(part[order]) > _NEGLIGIBLE * part.sum()])

@@ -82,11 +82,11 @@ class PairSample:
     def _sum(
         self, model: SpatialEtasParameters, background: Floats, derives: bool
     ) -> tuple[Floats, Floats, Floats]:
-        shape = _source_table(self._tree, model), model.c, model.p, model.q
+        table, decay = _source_table(self._tree, model), Decay(model.c, model.p, model.q)
 
         def work(rows: slice) -> tuple[Floats, Floats, Floats]:
             pairs = self._batches[rows.start // _BATCH]
-            return _sums(*pairs, self._points[rows], *shape, background[rows], derives)
+            return _sums(*pairs, self._points[rows], table, *decay, background[rows], derives)
 
         nothing = np.empty(0), np.zeros((8, 8)), np.zeros((9, 9))
         rates, moments, products = zip(nothing, *self._map(work), strict=True)

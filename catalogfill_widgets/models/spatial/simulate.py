@@ -34,8 +34,8 @@ class SpatialBranching:
     start: float
     end: float
 
-    def _lags(self, parents: Sources) -> Floats:
-        return np.maximum([self.start - parents.time, self.end - parents.time], 0)
+    def _lags(self, parents: Sources) -> tuple[Floats, Floats]:
+        return np.maximum(self.start - parents.time, 0), np.maximum(self.end - parents.time, 0)
 
     def expected(self, parents: Sources) -> Floats:
         """The mean number of each one's direct aftershocks."""
@@ -177,7 +177,8 @@ def background_places(
     places = np.empty((2, 0))
     while places.shape[1] < count:
         if isinstance(source, Area):
-            drawn = rng.uniform(*shapely.bounds(area.shape).reshape(2, 2), (count + 100, 2)).T
+            lowest, highest = shapely.bounds(area.shape).reshape(2, 2)
+            drawn = rng.uniform(lowest, highest, (count + 100, 2)).T
         else:
             drawn = source._background.draw(source._solution.weights, count + 100, rng)
         places = np.hstack([places, drawn[:, area.contains(*drawn)]])
