@@ -141,9 +141,9 @@ def test_a_workbook_of_the_older_kind(dates_from_1904):
     assert_the_two_events(cf.read_catalog(buffer.getvalue()))
 
 
-def matlab(**variables):
+def matlab(compressed=True, **variables):
     buffer = io.BytesIO()
-    savemat(buffer, variables, do_compression=True)
+    savemat(buffer, variables, do_compression=compressed)
     return buffer.getvalue()
 
 
@@ -440,7 +440,12 @@ def test_the_quick_way_through_long_files_agrees_with_the_careful_one(
     assert quick.report == careful.report
 
 
-ORIGINALS = [WORKBOOK, gzip.compress(PLAIN, mtime=0), *(text.encode() for text in LAYOUTS.values())]
+ORIGINALS = [
+    WORKBOOK,
+    matlab(False, a=np.loadtxt(io.StringIO(LAYOUTS["growclust events"]))),
+    gzip.compress(PLAIN, mtime=0),
+    *(text.encode() for text in LAYOUTS.values()),
+]
 INSERTS = st.sampled_from([b"", b"\n", b",", b'"', b" ", b"-", b"9e99", b"99999"]) | st.binary()
 
 

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..cells.dates import is_date
 from ..cells.headings import understand
 from ..cells.values import is_value
 
@@ -17,8 +18,10 @@ _SAMPLE_ROWS = 200
 # These may be written as several numbers: "01 36 32.0", or "42 41.90".
 _IN_PARTS = ("time", "date", "clock", "latitude", "longitude")
 _NUMERIC = ("magnitude", "scale", "depth", "latitude", "longitude")
+_NO_VALUE = ("nan", "na", "n/a", "null", "none")
 # A wide value may reach this far under the next heading.
 _MOST_OVERHANG = 2
+_MOST_FLUSH = 0.7
 
 
 def spans_of(cells: list[str], line: str) -> list[Span] | None:
@@ -39,10 +42,12 @@ def overlap(first: Span, second: Span) -> int:
 
 
 def has_shifted_words(headings: list[str], rows: list[list[str]]) -> bool:
-    """Whether a word lies under a number's heading, as where a place name makes up for a blank."""
+    """Whether a word or a clock lies under a number's heading, having made up for a blank."""
     numeric = [at for at, heading in enumerate(headings) if understand(heading).role in _NUMERIC]
     cells = {row[at] for at in numeric for row in rows if at < len(row)}
-    return any(cell[:1].isalpha() and _is_text(cell) for cell in cells)
+    return any(
+        ":" in cell or (cell[:1].isalpha() and cell.lower() not in _NO_VALUE) for cell in cells
+    )
 
 
 def split_at_gaps(lines: list[str], width: int, ends_in_text: bool) -> list[list[str]] | None:
@@ -58,12 +63,15 @@ def split_at_gaps(lines: list[str], width: int, ends_in_text: bool) -> list[list
 
 
 def split_under_headings(
-    headings: list[str], spans: list[Span], lines: list[str]
+    headings: list[str], spans: list[Span], lines: list[str], *, exactly: bool
 ) -> tuple[list[str], list[list[str]]] | None:
-    """Give each heading what stands under it, or None if the two are not in line."""
+    """Give each heading what stands under it, or None if the two are not in line.
+
+    They are in line ``exactly`` where most columns begin or end with their headings.
+    """
     examples = lines[:: len(lines) // _SAMPLE_ROWS + 1]
     names, taken = list(headings), dict[int, Span]()
-    filled = _filled_spans(lines)
+    filled = _with_whole_times(_filled_spans(lines), headings, spans, examples[0])
     for span in filled:
         cells = [cell for line in examples if (cell := line[span[0] : span[1]].strip())]
         is_text = 2 * sum(map(_is_text, cells)) >= len(cells)
@@ -75,16 +83,19 @@ def split_under_headings(
         if over:
             shares = _share_out(span, {at: spans[at] for at in over}, filled, examples)
         else:
-            follows_a_date = bool(taken) and understand(names[max(taken)]).role in ("time", "date")
-            shares = _beside_a_heading(span, spans, taken, filled, is_text or follows_a_date)
+            shares = _beside_a_heading(span, spans, taken, filled, is_text)
         if not shares or min(shares) < max(taken, default=0):
             return None
         taken |= shares
+    flush = [spans[at][0] == start or spans[at][1] == end for at, (start, end) in taken.items()]
+    if not flush or (exactly and np.mean(flush) < _MOST_FLUSH):
+        return None
     kept = [at for at, name in enumerate(names) if name]
     cuts = [slice(*taken.get(at, (0, 0))) for at in kept]
     rows = [[" ".join(line[cut].split()) for cut in cuts] for line in lines]
     for position, at in enumerate(kept):
-        may_have_parts = understand(names[at]).role in _IN_PARTS or at == kept[-1]
+        role = understand(names[at]).role
+        may_have_parts = role in _IN_PARTS or (role is None and at == kept[-1])
         if not may_have_parts and any(_is_several_values(row[position]) for row in rows):
             return None
     return [names[at] for at in kept], rows
@@ -97,6 +108,20 @@ def _filled_spans(lines: list[str]) -> list[Span]:
     letters = np.array(lines).view(np.uint32).reshape(len(lines), -1)
     used = "".join(np.where((letters > ord(" ")).any(axis=0), "x", " "))
     return [match.span() for match in re.finditer("x+", used)]
+
+
+def _with_whole_times(
+    filled: list[Span], headings: list[str], spans: list[Span], line: str
+) -> list[Span]:
+    """A date and its time of day are one column, unless each has a heading above it."""
+    for at, (date, clock) in enumerate(pairwise(filled)):
+        if is_date(line[slice(*date)].strip()) and ":" in line[slice(*clock)]:
+            first = next((k for k, span in enumerate(spans) if overlap(span, date) > 0), len(spans))
+            others = zip(headings[first + 1 :], spans[first + 1 :], strict=True)
+            roles = {understand(name).role for name, span in others if overlap(span, clock) > 0}
+            if roles.isdisjoint(("time", "clock", "hour")):
+                return [*filled[:at], (date[0], clock[1]), *filled[at + 2 :]]
+    return filled
 
 
 def _is_text(cell: str) -> bool:
@@ -136,16 +161,18 @@ def _are_whole_values(line: str, parts: list[Span]) -> bool:
 
 
 def _beside_a_heading(
-    span: Span, spans: list[Span], taken: dict[int, Span], filled: list[Span], may_go_on: bool
+    span: Span, spans: list[Span], taken: dict[int, Span], filled: list[Span], is_text: bool
 ) -> dict[int, Span]:
     """A stretch with no heading of its own above it goes on from the last, or belongs beside."""
     last = max(taken, default=None)
     if last is not None and overlap(spans[last], span) > 0:
         return {last: (taken[last][0], span[1])}
-    nearest = max(range(len(spans)), key=lambda at: overlap(spans[at], span))
-    if nearest not in taken and all(overlap(spans[nearest], other) <= 0 for other in filled):
-        return {nearest: span}
-    if last is not None and (may_go_on or last == len(spans) - 1):
+    # Numbers set to the right may lie past the end of a heading that is set to the left.
+    following = sum(start < span[0] for start, _ in spans)
+    for at in range(max(following - 1, 0), min(following + 1, len(spans))):
+        if at not in taken and all(overlap(spans[at], other) <= 0 for other in filled):
+            return {at: span}
+    if last is not None and (is_text or last == len(spans) - 1):
         return {last: (taken[last][0], span[1])}
     return {}
 

@@ -122,7 +122,8 @@ def _headings(row: list[str], is_spaced: bool) -> list[str]:
         return cells
     headings: list[str] = []
     for cell in filter(None, cells):
-        if headings and (cell[0] in "([" or headings[-1].count("(") > headings[-1].count(")")):
+        is_unit = cell[0] in "([" or cell.lower() == "km"
+        if headings and (is_unit or headings[-1].count("(") > headings[-1].count(")")):
             headings[-1] += f" {cell}"
         elif headings or not cell.endswith(":"):
             headings.append(cell)
@@ -223,12 +224,15 @@ def _fit_spaced(
     others = set(odd) - set(misfits)
     for at in others:
         rows[at] = [" ".join(rows[at])]
-    if not misfits and not aligned.has_shifted_words(headings, rows):
+    is_shifted = aligned.has_shifted_words(headings, rows)
+    if not misfits and not is_shifted:
         return headings, rows
     data = [at for at in range(len(rows)) if at not in others]
     text = [text_lines[lines[at] - 1].expandtabs() for at in data]
     ends_in_text = _ends_in_text(headings, [rows[at] for at in data], width)
-    if spans and (under := aligned.split_under_headings(as_written, spans, text)):
+    # Where no cell seems to be missing, headings may stand over the wrong columns by chance.
+    is_whole = ends_in_text and not is_shifted and all(len(rows[at]) >= width for at in data)
+    if spans and (under := aligned.split_under_headings(as_written, spans, text, exactly=is_whole)):
         headings, cells = under
     else:
         cells = aligned.split_at_gaps(text, width, ends_in_text) or []

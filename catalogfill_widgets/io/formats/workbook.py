@@ -1,7 +1,8 @@
 """Files of several tables: Excel workbooks, old, new and in XML, and MATLAB workspaces."""
 
 import io
-import re
+import struct
+import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
@@ -20,7 +21,21 @@ from .grid import to_table
 _Sheets: TypeAlias = dict[str, Iterable[Iterable[Any]]]
 
 _XML_SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
-_MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+")
+# The types of a MAT-file's elements, and the classes of its arrays that hold numbers.
+_MATLAB_ARRAY, _MATLAB_COMPRESSED = 14, 15
+_MATLAB_NUMBERS = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
+_MATLAB_NUMERIC_CLASSES = range(6, 16)
 _AS_MATRIX = "In MATLAB, save the catalog as a matrix, with save('catalog.mat', 'a', '-v7')."
 
 
@@ -175,31 +190,48 @@ def read_matlab(source: Source) -> Table | None:
 
 
 def _matlab_arrays(data: bytes) -> dict[str, np.ndarray]:
-    """The real matrices by name, with every vector as a column."""
-    from scipy.io import loadmat, whosmat
+    """The matrices of numbers by name, with every vector as a column.
 
-    if data.startswith(b"MATLAB 7.3"):
+    SciPy's reader is not used, since one damaged byte can make it crash the interpreter.
+    """
+    if not data.startswith(b"MATLAB 5"):
         raise CatalogError(f"MATLAB files of version 7.3 are not read. {_AS_MATRIX}")
+    order = "<" if data[126:128] == b"IM" else ">"
+    found, unpacked = {}, 0
     try:
-        # The sizes are checked first, since the matrices are compressed.
-        shapes = {
-            name: shape
-            for name, shape, kind in whosmat(io.BytesIO(data))
-            if _MATLAB_NUMBERS.fullmatch(kind) and len(shape) == 2 and min(shape) > 0
-        }
-        limits.check_bytes(sum(8 * rows * width for rows, width in shapes.values()))
-        arrays = loadmat(io.BytesIO(data), variable_names=list(shapes))
+        for kind, content in _matlab_elements(data[128:], order):
+            if kind == _MATLAB_COMPRESSED:
+                content = zlib.decompressobj().decompress(content, limits.MAX_BYTES + 1 - unpacked)
+                limits.check_bytes(unpacked := unpacked + len(content))
+                kind, content = next(_matlab_elements(content, order))
+            if kind != _MATLAB_ARRAY:
+                continue
+            parts = _matlab_elements(content, order)
+            if struct.unpack_from(f"{order}I", next(parts)[1])[0] % 256 in _MATLAB_NUMERIC_CLASSES:
+                (_, shape), (_, name), (kind, numbers) = next(parts), next(parts), next(parts)
+                values = np.frombuffer(numbers, order + _MATLAB_NUMBERS[kind])
+                limits.check_cells(len(values))
+                # Through its shortest decimal, a single-precision 2.3 is not 2.2999999523.
+                values = (values.astype(str) if values.dtype.char == "f" else values).astype(float)
+                matrix = values.reshape(np.frombuffer(shape, f"{order}i4"), order="F")
+                if name and matrix.ndim == 2 and matrix.size:
+                    found[name.decode()] = matrix.T if len(matrix) == 1 and name != b"a" else matrix
     except CatalogError:
         raise
-    # SciPy raises errors of many kinds on a damaged file.
-    except Exception as error:
-        raise CatalogError(f"The MATLAB file cannot be opened ({error}). {_AS_MATRIX}") from error
-    found = {}
-    for name in shapes:
-        array = arrays.get(name)
-        if isinstance(array, np.ndarray) and array.dtype.kind in "iuf":
-            is_row = len(array) == 1 and name != "a"
-            # Through its shortest decimal, a single-precision 2.3 does not become 2.2999999523.
-            array = array.astype(str) if array.dtype == np.float32 else array
-            found[name] = (array.T if is_row else array).astype(float)
+    except (KeyError, StopIteration, ValueError, struct.error, zlib.error):
+        raise CatalogError(f"The MATLAB file is damaged. {_AS_MATRIX}") from None
     return found
+
+
+def _matlab_elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
+    """The type and content of each element, as the MAT-file format of level 5 lays them out."""
+    at = 0
+    while at + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        # Up to four bytes share the tag, whose first half then holds their number too.
+        if small := kind >> 16:
+            yield kind & 0xFFFF, data[at + 4 : at + 4 + small]
+            at += 8
+        else:
+            yield kind, data[at + 8 : at + 8 + size]
+            at += 8 + size + (0 if kind == _MATLAB_COMPRESSED else -size % 8)
