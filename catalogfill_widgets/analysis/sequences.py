@@ -14,7 +14,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
 from ..errors import check_count
-from ..geography import EARTH_RADIUS_KM, directions, distance_km, in_circle, rupture_length_km
+from ..geography import EARTH_RADIUS_KM, directions, distance_km, rupture_length_km
 from ..results import Result
 
 # A burst holds this many times the usual number of events, and a few more so that chance alone
@@ -22,8 +22,8 @@ from ..results import Result
 _BURST_FACTOR, _BURST_SURPLUS, _BURST_DAYS = 4, 8, (0.1, 1.0, 7.0, 30.0)
 # A sequence lasts while events come this many times faster than usual.
 _ACTIVE_FACTOR = 2
-# Earlier events are foreshocks only if no longer pause than this parts them from the shock.
-_LONGEST_PAUSE_DAYS = 30
+# Earlier events are foreshocks only within the first of these, and after the last such long pause.
+_FORESHOCK_DAYS, _LONGEST_PAUSE_DAYS = 180, 30
 # The usual rate is counted over this many days either side, which no sequence outlasts, in bins.
 _USUAL_DAYS, _USUAL_BINS = 3 * DAYS_PER_YEAR, 24
 # The circle is this much wider than the one that holds this share of the surplus events, so that
@@ -31,9 +31,12 @@ _USUAL_DAYS, _USUAL_BINS = 3 * DAYS_PER_YEAR, 24
 _RADIUS_MARGIN, _RADIUS_SHARE = 1.4, 0.95
 # Smaller shocks ever more rarely have a sequence. The search ends after this many in a row without.
 _PATIENCE = 400
-# A catalog is regional if a few sequences lie away from its busiest one. It takes many where that
-# one has this share of the events, since a box cut for one sequence often catches some neighbours.
-_FEW_OTHERS, _MANY_OTHERS, _DOMINANT_SHARE = 2, 12, 1 / 3
+# A catalog is regional if this many sequences lie away from its busiest one.
+_LEAST_ELSEWHERE = 2
+# But a box that was cut for one sequence often catches some neighbours. So it is taken for such a
+# box if that one outnumbers the others and has this share of all events, unless the catalog is so
+# large that a needless fit would cost the user far more than a needless question.
+_DOMINANT_SHARE, _LARGE_CATALOG = 0.25, 40_000
 _SECONDS_PER_DAY = 86_400
 
 
@@ -94,8 +97,10 @@ class Sequences(Result):
             > reach
             for other in self
         )
-        dominates = busiest.events >= _DOMINANT_SHARE * len(self.catalog)
-        return bool(elsewhere >= (_MANY_OTHERS if dominates else _FEW_OTHERS))
+        others = sum(other.events for other in self) - busiest.events
+        dominates = busiest.events >= max(others, _DOMINANT_SHARE * len(self.catalog))
+        is_cut_for_one = dominates and len(self.catalog) < _LARGE_CATALOG
+        return bool(elsewhere >= _LEAST_ELSEWHERE and not is_cut_for_one)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a sequence. Times are in UTC where the catalog has dates, and else in days."""
@@ -173,46 +178,49 @@ class _Search:
         unknown = np.full(len(catalog), np.nan)
         self._east = unknown if catalog.longitude is None else catalog.longitude
         self._north = unknown if catalog.latitude is None else catalog.latitude
-        is_located = np.isfinite(self._east + self._north)
-        self._has_places = bool(is_located.any())
-        # Without epicentres all events are taken to be at one place.
-        self._directions = (
-            directions(self._east, self._north)
-            if self._has_places
-            else directions(*np.zeros((2, len(catalog))))
-        )
-        self.is_free = is_located | (not self._has_places)
+        self._has_places = bool(np.isfinite(self._east + self._north).any())
+        if not self._has_places:
+            # All events are then taken to be at one place.
+            self._east = self._north = np.zeros(len(catalog))
+        # Single precision halves the time of the search, and is good to 0.2 km at its least radius.
+        self._directions = directions(self._east, self._north).astype(np.float32)
+        self.is_free = np.isfinite(self._east + self._north)
 
     def sequence_of(self, shock: int) -> Sequence | None:
         """The sequence that this event is the largest of, whose events are then taken."""
         time, magnitude = self._time[shock], self._catalog.magnitude[shock]
         widest = _widest_radius_km(magnitude)
-        soon, _ = self._near(shock, widest, time, time + _BURST_DAYS[-1])
-        if self.is_free[soon].sum() < min(_BURST_SURPLUS, self._min_events):
+        soon = self._near(shock, widest, time, time + _BURST_DAYS[-1])
+        soon = soon[self.is_free[soon] & (soon > shock)]
+        if len(soon) < _BURST_SURPLUS:
             return None
-        rows, distance = self._near(shock, widest, time - _USUAL_DAYS, time + _USUAL_DAYS)
-        if not self._is_burst(shock, rows):
+        rows = self._near(shock, widest + 2, time - _USUAL_DAYS, time + _USUAL_DAYS)
+        if not self._is_burst(shock, soon, rows):
             return None
 
-        radius = self._radius_km(shock, rows, distance, widest) if self._has_places else np.nan
+        north, east, radius = np.nan, np.nan, np.nan
         if self._has_places:
-            circle = self._east[shock], self._north[shock], radius
-            rows = rows[in_circle(self._east[rows], self._north[rows], circle)]
+            north, east = self._north[shock], self._east[shock]
+            distance = distance_km(self._east[rows], self._north[rows], east, north)
+            radius = self._radius_km(shock, rows, distance, widest)
+            rows = rows[distance <= radius]
         start, end = self._interval(shock, rows)
         members = rows[(self._time[rows] >= start) & (self._time[rows] <= end)]
         if self.is_free[members].sum() < self._min_events:
             return None
         self.is_free[members] = False
-        numbers = time, magnitude, self._north[shock], self._east[shock], radius, start, end
-        fields: list[Any] = [*map(float, numbers), len(members)]
+        fields: list[Any] = [*map(float, (time, magnitude, north, east, radius, start, end))]
+        fields.append(len(members))
         return Sequence(*fields)
 
-    def _near(self, shock: int, radius: float, start: float, end: float) -> tuple[Ints, Floats]:
-        """The events of an interval within some kilometres of a shock, and their distances."""
+    def _near(self, shock: int, radius: float, start: float, end: float) -> Ints:
+        """The events of an interval within some kilometres of a shock."""
         first, last = np.searchsorted(self._time, start), np.searchsorted(self._time, end, "right")
         cosine = self._directions[:, shock] @ self._directions[:, first:last]
-        rows = np.flatnonzero(cosine >= np.cos(radius / EARTH_RADIUS_KM))
-        return first + rows, EARTH_RADIUS_KM * np.arccos(np.minimum(cosine[rows], 1))
+        return first + np.flatnonzero(cosine >= np.float32(np.cos(radius / EARTH_RADIUS_KM)))
+
+    def _count_before(self, times: Floats, rows: Ints) -> Ints:
+        return np.searchsorted(rows, np.searchsorted(self._time, times))
 
     def _surroundings(self, shock: int) -> tuple[float, float]:
         time, catalog = self._time[shock], self._catalog
@@ -221,23 +229,23 @@ class _Search:
     def _usual_rate(self, shock: int, rows: Ints, rank: float) -> float:
         """Events a day in the bin of this rank, from 0 for the quietest to 1 for the busiest."""
         start, end = self._surroundings(shock)
-        edges = np.searchsorted(self._time[rows], np.linspace(start, end, _USUAL_BINS + 1))
+        edges = self._count_before(np.linspace(start, end, _USUAL_BINS + 1), rows)
         count = np.sort(np.diff(edges))[int(rank * _USUAL_BINS)]
         # An empty bin does not mean that nothing ever happens.
         return (count + 0.5) * _USUAL_BINS / (end - start) if end > start else np.inf
 
-    def _is_burst(self, shock: int, rows: Ints) -> bool:
+    def _is_burst(self, shock: int, soon: Ints, rows: Ints) -> bool:
         # Against the median, so that a network that starts to record more makes no burst.
         usual = self._usual_rate(shock, rows, 0.5) * np.array(_BURST_DAYS)
-        lags = self._time[rows[self.is_free[rows] & (rows > shock)]] - self._time[shock]
-        counts = np.searchsorted(lags, _BURST_DAYS)
+        counts = self._count_before(self._time[shock] + np.array(_BURST_DAYS), soon)
         return bool((counts >= _BURST_FACTOR * usual + _BURST_SURPLUS).any())
 
     def _interval(self, shock: int, rows: Ints) -> tuple[float, float]:
         """The interval about the shock with the greatest surplus of events over the active rate."""
         # The lower quartile, since the sequence itself may fill half of the bins.
         rate = _ACTIVE_FACTOR * self._usual_rate(shock, rows, 0.25)
-        start = self._last_active(rows[rows <= shock][::-1], rate, _LONGEST_PAUSE_DAYS)
+        earlier = rows[(rows <= shock) & (self._time[rows] >= self._time[shock] - _FORESHOCK_DAYS)]
+        start = self._last_active(earlier[::-1], rate, _LONGEST_PAUSE_DAYS)
         first, last = self._surroundings(shock)
         if start - first < (last - first) / _USUAL_BINS:
             # The record begins with the sequence, so what seems usual is its own tail.
@@ -268,4 +276,5 @@ class _Search:
         usual = usual_count * np.searchsorted(otherwise, during) / max(len(otherwise), 1)
         surplus = np.arange(1, len(during) + 1) - _ACTIVE_FACTOR * usual
         reach = during[np.argmax(surplus >= _RADIUS_SHARE * surplus.max())]
-        return float(np.ceil(np.clip(_RADIUS_MARGIN * reach, 1, widest)))
+        least = rupture_length_km(self._catalog.magnitude[shock]) / 2
+        return float(np.ceil(min(max(_RADIUS_MARGIN * reach, least), widest)))

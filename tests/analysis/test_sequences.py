@@ -68,6 +68,16 @@ def test_a_poor_catalog_has_no_sequence(catalog):
     assert "0 sequences" in repr(cf.find_sequences(catalog))
 
 
+def test_the_year_of_landers_is_a_region_led_by_landers(real_catalog):
+    found = cf.find_sequences(real_catalog("landers1992_scsn.catalog.gz"))
+    assert found.is_regional
+    largest = found.to_dataframe().iloc[0]
+    assert (f"{largest.time:%Y-%m-%d}", largest.magnitude) == ("1992-06-28", 7.3)
+    # Joshua Tree came before it, and the rupture ran 70 km to the north.
+    assert f"{largest.start:%Y-%m}" == "1992-04"
+    assert 70 < largest.radius_km < 170
+
+
 def test_every_listed_italian_mainshock_is_in_a_sequence(shared_data, real_catalog):
     found = cf.find_sequences(real_catalog("horus_1960_2019.csv.gz"))
     table = found.to_dataframe()
@@ -86,7 +96,10 @@ def test_every_listed_italian_mainshock_is_in_a_sequence(shared_data, real_catal
     assert others == ["horus_19970926_m5.7", "horus_20160824_m6.2"]
 
 
-@pytest.mark.parametrize("name", ["wenchuan2008.txt", "amatrice2016.zmap", "ridgecrest2019.csv"])
+@pytest.mark.parametrize(
+    "name",
+    ["wenchuan2008.txt", "amatrice2016.zmap", "ridgecrest2019.csv", "restore_incomplete.zmap"],
+)
 def test_a_catalog_cut_for_one_sequence_is_not_regional(real_catalog, name):
     catalog = real_catalog(name)
     found = cf.find_sequences(catalog)

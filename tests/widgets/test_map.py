@@ -75,6 +75,12 @@ def test_a_catalog_without_epicentres_leaves_no_old_map_behind(chart):
     assert chart.view.events == {}
 
 
+def test_an_outline_is_shown_though_nothing_has_happened_in_it(chart):
+    chart.show(network(0).select(min_magnitude=9), outline=[(12, 41), (14, 41), (13, 43)])
+    assert chart.view.frame == pytest.approx([11.9, 14.1, 40.9, 43.1])
+    assert chart.on_paper().axes[0].get_xlim() == pytest.approx((11.9, 14.1))
+
+
 def test_on_paper_the_field_lies_under_the_events_in_true_proportions(chart):
     field = Field("Rate", [[1, 10], [np.nan, 100]], (177, 183), (57, 63), log=True)
     chart.show(network(0, (180, 60)), field=field, outline=[(-183, 57), (-177, 57), (-180, 63)])

@@ -72,7 +72,7 @@ class MapView {
 
   takeDots(layer) {
     const { places, tenths, shade, colours } = this.model.get(layer);
-    this.scene[layer] = places?.byteLength && {
+    this.scene[layer] = places && {
       places: typed(Float32Array, places),
       tenths: typed(Int8Array, tenths),
       shade: typed(Uint8Array, shade),

@@ -110,14 +110,15 @@ class Map(Card):
         field
             A raster under the events.
         outline
-            (longitude, latitude) corners, without a jump at the date line.
+            (longitude, latitude) corners, without a jump at the date line. With these, the catalog
+            may be empty.
         behind
             Events to draw in grey, for context.
         """
         with self._lock, self.view.hold_sync():
             is_behind_new = behind is not self._shown.get("behind")
             is_located = _located(catalog) & ~catalog.added
-            if not is_located.any():
+            if not is_located.any() and outline is None:
                 self.clear()
                 raise CatalogError("This catalog has no epicentres, so there is no map.")
             self._shown = {"catalog": catalog, "colours": colours, "field": field}

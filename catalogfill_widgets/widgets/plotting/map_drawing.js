@@ -118,8 +118,8 @@ function dotRadius(map, { places, tenths }) {
   }
   const usual = clamp(0.15 * Math.sqrt((map.width * map.height) / inView), 0.35, 2.6);
   const largest = clamp(Math.min(map.width, map.height) / 55, 5, 10);
-  const middle = tenths[tenths.length >> 1];
-  const range = Math.max(tenths.at(-1) - middle, 20);
+  const middle = tenths[tenths.length >> 1] ?? 0;
+  const range = Math.max((tenths.at(-1) ?? 0) - middle, 20);
   return (size) => usual * (largest / usual) ** (clamp((size - middle) / range, 0, 1) ** 1.25);
 }
 
@@ -163,7 +163,7 @@ function dotPainter(image, map, { places, tenths, shade, palette }, radius, opac
 
 function drawDots(pen, map, { events, added, behind }, radius) {
   const image = pen.getImageData(0, 0, pen.canvas.width, pen.canvas.height);
-  const faint = (size) => 0.6 * radius(Math.min(size, events.tenths.at(-1) - 15));
+  const faint = (size) => 0.6 * radius(Math.min(size, (events?.tenths.at(-1) ?? size) - 15));
   for (const layers of [[[behind, faint, 0.22]], [[added, radius, 0.75], [events, radius, 0.75]]]) {
     const painters = layers.filter(([dots]) => dots).map((layer) => dotPainter(image, map, ...layer));
     for (let turn = 0; turn < TURNS; turn++) for (const paint of painters) paint(turn);
@@ -263,7 +263,8 @@ function drawOutline(pen, map, theme, corners, shift = 0) {
 function drawMap(pen, map, theme, scene, taken) {
   pen.fillStyle = theme.sea;
   pen.fillRect(0, 0, map.width, map.height);
-  if (!scene.events) return null;
+  if (!scene.events && !scene.outline.length) return null;
+  const events = scene.events ?? { tenths: [] };
   trace(pen, map, scene.shores);
   pen.fillStyle = theme.land;
   pen.fill("evenodd");
@@ -271,7 +272,7 @@ function drawMap(pen, map, theme, scene, taken) {
   stroke(pen, theme.shore, 0.8);
   trace(pen, map, scene.borders);
   stroke(pen, theme.border, 0.7);
-  const radius = dotRadius(map, scene.events);
+  const radius = dotRadius(map, events);
   drawDots(pen, map, scene, (size) => radius(size) * (scene.field ? 0.6 : 1));
   // Over dense events a shore would be lost, so it is drawn again, faintly.
   trace(pen, map, scene.shores);
@@ -283,5 +284,5 @@ function drawMap(pen, map, theme, scene, taken) {
   }
   drawTowns(pen, map, theme, scene.towns, [...taken]);
   drawStars(pen, map, scene.shocks, taken);
-  return drawScales(pen, map, theme, scene.events.tenths, radius);
+  return drawScales(pen, map, theme, events.tenths, radius);
 }

@@ -44,6 +44,8 @@ class Field(NamedTuple):
     longitude: tuple[float, float]
     latitude: tuple[float, float]
     log: bool = False
+    #: The values at the ends of the colours, where these should hold still.
+    limits: tuple[float, float] | None = None
 
 
 class Pin(NamedTuple):
@@ -94,13 +96,13 @@ def paint_events(catalog: Catalog, colours: Colours | Kinds | str) -> Paint:
         unit = (np.asarray(values, dtype=float) - low) / (high - low or 1)
         return _on_ramp(label, unit, ramp, [f"{low:.3g}", f"{high:.3g}"])
     recorded = ~catalog.added
-    if colours == "time":
+    if colours == "time" and recorded.any():
         # By order, since most of a sequence comes in a small part of its time.
         times = catalog.time[recorded]
         ends = [describe_time(catalog, day) for day in times[[0, len(times) // 2, -1]]]
         ticks = ends if catalog.origin is None else [date.split()[0] for date in ends]
         return _on_ramp("", np.cumsum(recorded) / len(times), _EVENT_RAMP, ticks)
-    if colours == "depth" and catalog.depth is not None:
+    if colours == "depth" and catalog.depth is not None and recorded.any():
         low, high = np.round(np.nanquantile(catalog.depth[recorded], [0.02, 0.98])) + 0.0
         unit = (catalog.depth - low) / (high - low or 1)
         return _on_ramp("", unit, _EVENT_RAMP, [f"{low:g} km", f"{high:g} km"])
@@ -113,7 +115,9 @@ def paint_field(field: Field) -> Paint:
         values = np.log10(np.where(values > 0, values, np.nan))
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
-    if field.log:
+    if field.limits:
+        low, high = np.log10(field.limits) if field.log else field.limits
+    elif field.log:
         low = max(low, high - _MOST_DECADES)
     ticks = [f"{10**x if field.log else x:.2g}" for x in (low, (low + high) / 2, high)]
     paint = _on_ramp(field.label, (values - low) / (high - low or 1), _FIELD_RAMP, ticks)

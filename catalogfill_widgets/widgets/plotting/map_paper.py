@@ -39,7 +39,7 @@ def map_on_paper(
     axes.plot(*borders(wider).T, color="0.7", linewidth=0.4, zorder=1)
     axes.plot(*shores(wider).T, color="0.35", linewidth=0.5, zorder=1)
 
-    magnitudes = np.concatenate([dots.magnitude for dots in layers])
+    magnitudes = np.concatenate([[0.0], *(dots.magnitude for dots in layers)])
     middle, usual_size = np.median(magnitudes), np.clip(1e4 / len(magnitudes), 0.2, 9)
     growth = (120 / usual_size) ** (1 / max(magnitudes.max() - middle, 2))
     for dots in layers:
