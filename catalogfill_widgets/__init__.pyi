@@ -1,4 +1,6 @@
 from .analysis.alpha_grid import alpha_grid as alpha_grid
+from .analysis.decluster import Declustering as Declustering
+from .analysis.decluster import decluster as decluster
 from .analysis.ensemble import Ensemble as Ensemble
 from .analysis.ensemble import ensemble as ensemble
 from .analysis.sequences import find_sequences as find_sequences
@@ -31,6 +33,8 @@ from .forecasting.etas import Forecast as Forecast
 from .forecasting.etas import forecast as forecast
 from .forecasting.replay import ForecastReplay as ForecastReplay
 from .forecasting.replay import replay_forecasts as replay_forecasts
+from .forecasting.spatial import ForecastMap as ForecastMap
+from .forecasting.spatial import forecast_map as forecast_map
 from .gap_search import find_completeness as find_completeness
 from .io.download import download_catalog as download_catalog
 from .io.read import read_catalog as read_catalog
@@ -52,6 +56,10 @@ from .models.omori.fit import OmoriFit as OmoriFit
 from .models.omori.fit import fit_omori as fit_omori
 from .models.residuals import Residuals as Residuals
 from .models.residuals import residuals as residuals
+from .models.spatial.fit import SpatialEtasFit as SpatialEtasFit
+from .models.spatial.fit import fit_spatial_etas as fit_spatial_etas
+from .models.spatial.parameters import SpatialEtasParameters as SpatialEtasParameters
+from .models.spatial.simulate import simulate_spatial_etas as simulate_spatial_etas
 from .replenish.bepit.method import BepitResult as BepitResult
 from .replenish.bepit.method import bepit as bepit
 from .replenish.model import replenish_etas as replenish_etas
@@ -70,4 +78,5 @@ from .widgets.panels.forecast import ForecastPanel as ForecastPanel
 from .widgets.panels.hawkes.panel import HawkesPanel as HawkesPanel
 from .widgets.panels.replenish import ReplenishPanel as ReplenishPanel
 from .widgets.panels.simulation import SimulationPanel as SimulationPanel
+from .widgets.panels.space.panel import SpacePanel as SpacePanel
 from .widgets.workbench import Workbench as Workbench

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
@@ -10,7 +9,7 @@ from ..completeness.blind_time import BlindTimeCurve
 from ..completeness.boundary import CompletenessCurve, Region
 from ..completeness.detection.helmstetter_fit import fit_helmstetter
 from ..completeness.helmstetter import Helmstetter
-from ..completeness.magnitudes.b_value import b_above
+from ..completeness.magnitudes.b_value import b_above_curve
 from ..completeness.magnitudes.mc import McEstimate, automatic_mc, estimate_mc
 from ..completeness.windows.curve import WindowCurve, fitting_window, window_completeness
 from ..errors import CatalogError
@@ -79,7 +78,7 @@ class GapResults(SelectionResults):
     def _fitted_b(self) -> float:
         """That of the events above the boundary in use, which is the one that every method uses."""
         curve = self.completeness
-        return curve.b_value or b_above(self.kept, np.maximum(curve(self.kept.time), self.mc))
+        return curve.b_value or b_above_curve(self.kept, self.mc, curve)[0]
 
     @property
     @remembered

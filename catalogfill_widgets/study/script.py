@@ -4,13 +4,16 @@ Text reaches the script only through ``repr``, so a name from a user's file stay
 """
 
 from .etas import etas_code
+from .forecast import forecast_code
+from .hawkes import hawkes_code
 from .replenish import replenish_code
 from .selection import selection_code
 from .snapshot import Snapshot
+from .space import space_code
 
 
 def script(snapshot: Snapshot) -> str:
-    """Code that prints the number added and the three ETAS fits."""
+    """Code that prints the answer, the number added, the fits, and what other tabs were set to."""
     lines = [
         "import catalogfill_widgets as cf",
         "",
@@ -20,5 +23,8 @@ def script(snapshot: Snapshot) -> str:
         "print(result)",
         "",
         *etas_code(snapshot),
+        *forecast_code(snapshot),
+        *space_code(snapshot),
+        *hawkes_code(snapshot),
     ]
     return "\n".join(lines) + "\n"

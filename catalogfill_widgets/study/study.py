@@ -26,6 +26,7 @@ from .script import script
 from .selection import SelectionSettings
 from .snapshot import Snapshot
 from .sources import load
+from .space import SpaceSettings
 from .worker import Subscription, Worker
 
 _UNDO_STEPS = 100
@@ -46,6 +47,7 @@ class Study(
     EtasSettings,
     ForecastSettings,
     HawkesSettings,
+    SpaceSettings,
 ):
     """A catalog, the parameters of its analysis, and results that are worked out on demand.
 

@@ -65,6 +65,12 @@ TABLES: dict[str, Callable[[Snapshot], pd.DataFrame]] = {
     "Residuals": _stacked("fit", FITS, lambda s, kind: s.residuals(kind).to_dataframe()),
     "Alpha over G and H": lambda snapshot: snapshot.alpha_grid.to_dataframe(),
     "Ensemble draws": lambda snapshot: snapshot.ensemble.draws,
+    "WAIC": lambda snapshot: snapshot.waic.to_dataframe().reset_index(),
+    "Aftershock forecast": lambda snapshot: snapshot.aftershock_forecast.table(),
+    "Forecast replay": lambda snapshot: snapshot.forecast_replay.to_dataframe(),
+    "Space-time ETAS": lambda s: s.spatial_etas.to_dataframe().reset_index(names="parameter"),
+    "Declustered events": lambda snapshot: snapshot.declustering.events.to_dataframe(),
+    "Forecast map": lambda snapshot: snapshot.forecast_map.cells(),
     "Forecast fans": _stacked("fit", FITS, lambda s, kind: s.forecast(kind).fan()),
     "Hawkes parameters": _stacked("kernel", KERNELS, _hawkes),
 }

@@ -14,7 +14,7 @@ from ...errors import CatalogError, check_choice, check_number, warn_all
 from ...magnitudes import TOLERANCE, snap_up
 from ...results import Result
 from ..boundary import CompletenessCurve
-from .bins import Bins, determined
+from .bins import Bins, decay_per_bin, determined
 from .checks import low_mc_warnings, step_warnings
 
 _Curve = TypeVar("_Curve", bound=CompletenessCurve)
@@ -166,15 +166,34 @@ def b_above(events: Catalog, levels: Floats) -> float:
     return _b_from_excess(float(excess.mean()), events.magnitude_step)
 
 
+def b_above_curve(catalog: Catalog, mc: float, curve: CompletenessCurve) -> tuple[float, int]:
+    """The b-value of the events on or above a curve, and how many they are."""
+    events = catalog.subset(catalog.above(mc) & determined(catalog))
+    bins = Bins.covering(events.magnitude, events.magnitude_step, mc)
+    levels = np.maximum(curve(events.time), mc)
+    if share_of_lowest_bin(bins.count(events.magnitude[levels <= bins.lowest + TOLERANCE])) < 1:
+        levels = np.maximum(levels, bins.cutoff(1))
+    return b_above(events, levels), len(excess_above(events, levels)[0])
+
+
+def share_of_lowest_bin(counts: Ints) -> float:
+    """How full the lowest bin is, where it is clearly not full; otherwise 1.
+
+    A catalog that was cut and then rounded has only half of that bin.
+    """
+    decay = decay_per_bin(counts[1:])
+    expected = counts[1:].sum() * (1 / decay - 1) if decay else 0
+    return float(counts[0] / expected) if counts[0] < expected - 4 * np.sqrt(expected) else 1.0
+
+
 def with_b_value(curve: _Curve, catalog: Catalog, mc: float) -> _Curve:
     """A fitted curve with the b-value of the events on or above it, if they give one.
 
     Every method uses that b. The b of a detection model rises wherever the model reads a bend in
     the magnitudes as a soft detection limit.
     """
-    events = catalog.subset(catalog.above(mc) & determined(catalog))
     try:
-        return curve.annotated(b_value=b_above(events, np.maximum(curve(events.time), mc)))
+        return curve.annotated(b_value=b_above_curve(catalog, mc, curve)[0])
     except CatalogError:
         return curve
 

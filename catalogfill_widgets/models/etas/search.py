@@ -41,7 +41,6 @@ class Search:
     exposure: float
     #: How far the best lies above the log L of a constant rate.
     gain: float
-    cautions: tuple[str, ...] = ()
 
     @property
     def alpha(self) -> float:
