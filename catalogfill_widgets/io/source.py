@@ -182,6 +182,8 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if len(_CONTROL.findall(sample)) > 0.02 * len(sample) + 1:
         raise CatalogError("The file is neither text nor a workbook. Export the catalog as CSV.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Colours, in output that was copied from a terminal, would move the columns.
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)
     if text.startswith("```"):
         text = re.sub(r"(?m)^```.*", "", text)
     return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")

@@ -9,6 +9,7 @@ import numpy as np
 from ..cells.dates import is_date
 from ..cells.headings import understand
 from ..cells.values import is_value
+from ..table import TIME_ROLES
 
 #: The first character of a heading or a column, and the one after its last.
 Span: TypeAlias = tuple[int, int]
@@ -18,6 +19,7 @@ _SAMPLE_ROWS = 200
 # These may be written as several numbers: "01 36 32.0", or "42 41.90".
 _IN_PARTS = ("time", "date", "clock", "latitude", "longitude")
 _NUMERIC = ("magnitude", "scale", "depth", "latitude", "longitude")
+_VALUES = (*_NUMERIC, *TIME_ROLES)
 _NO_VALUE = ("nan", "na", "n/a", "null", "none")
 # A wide value may reach this far under the next heading.
 _MOST_OVERHANG = 2
@@ -77,7 +79,8 @@ def split_under_headings(
         is_text = 2 * sum(map(_is_text, cells)) >= len(cells)
         over = [at for at, own in enumerate(spans) if overlap(own, span) > 0 and at not in taken]
         joined = " ".join(headings[at] for at in over)
-        if len(over) > 1 and (is_text or _is_one_heading(joined, cells)):
+        is_label = is_text and all(understand(headings[at]).role not in _VALUES for at in over)
+        if len(over) > 1 and (is_label or _is_one_heading(joined, cells)):
             names[over[0] : over[-1] + 1] = [joined] + [""] * (len(over) - 1)
             over = over[:1]
         if over:
