@@ -90,7 +90,7 @@ def test_the_hawkes_panel(lab):
         notebook.press("Start")
         bar = notebook.page.locator(".cf-job .progress-bar")
         wait_for(lambda: bar.bounding_box()["width"] > 1, "progress")
-        expect(notebook.page.locator("tr:has-text('etas')")).to_be_visible()
+        expect(notebook.page.locator("td:text-is('ETAS')")).to_be_visible()
         notebook.press("Stop")
         notebook.settle()
         done = notebook.python("study.hawkes_sampler('nonparametric').done")
@@ -98,7 +98,7 @@ def test_the_hawkes_panel(lab):
 
         density = notebook.page.locator(".cf-plot:has(option[value='Offspring density']) path.line")
         before = density.nth(1).get_attribute("d")
-        notebook.slide("Parent M", 25)
+        notebook.slide("Parent magnitude", 25)
         expect(density.nth(1)).not_to_have_attribute("d", before)
 
         notebook.press("Continue")

@@ -133,12 +133,12 @@ class HawkesDraws(Result):
 
     def default_lags(self) -> Floats:
         """Lags over four decades around the typical one, evenly spaced on a log scale."""
-        typical, span = self._typical_lag, self.training.end - self.training.start
+        typical, span = self.typical_lag, self.training.end - self.training.start
         return np.geomspace(typical / 100, min(typical * 100, span), _CURVE_POINTS)
 
     @property
-    def _typical_lag(self) -> float:
-        """Or the mean wait between events, where no event has been given a parent."""
+    def typical_lag(self) -> float:
+        """The offspring's geometric mean lag, or failing that the mean wait between events."""
         known = self.draws.get("typical_lag", pd.Series()).dropna()
         span = self.training.end - self.training.start
         return known.median() if len(known) else span / len(self.events)
@@ -254,7 +254,7 @@ class HawkesPosterior(HawkesDraws):
         magnitudes. A draw that treats them alike counts as half, so the other kernels give 0.5.
         """
         quarters = np.quantile(self._magnitudes(None), [0.25, 0.75])
-        lag = self._typical_lag
+        lag = self.typical_lag
         small_tail, large_tail = (
             self.process.excitation.tail(
                 *self._parent_and_lags(usual if given is None else given, lag)

@@ -194,7 +194,6 @@ def _runaway_warnings(totals: Floats, most: int) -> list[str]:
     share = np.mean(totals > most)
     if share < 0.01:
         return []
-    return [
-        f"{share:.0%} of the simulations ran away and were stopped past {most:,} events. "
-        "The mean count is too low; use the median."
-    ]
+    finding = f"{share:.0%} of the simulations ran away and were stopped past {most:,} events."
+    on_screen = f"{finding} The top of the predicted range may be too low."
+    return [Advice(finding, "The mean count is too low; use the median.", on_screen=on_screen)]

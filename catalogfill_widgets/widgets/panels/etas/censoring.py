@@ -46,7 +46,7 @@ class CensoringView(Panel):
         self.forms = Text()
 
         self._rates = self.watch(self._draw, self.rates, self.share, lane="curves")
-        self.watch(self._compare, self.finding, self.forms, lane="forms")
+        self.watch(self._compare_forms, self.finding, self.forms, lane="forms")
         self.lay_out(
             self.finding,
             row(self.form),
@@ -76,7 +76,7 @@ class CensoringView(Panel):
         with self.share.drawing(self.timeline.axis(snapshot, 3), Axis("Share", 0, 1.05)) as plot:
             plot.line("share", times, apparent / np.where(true > 0, true, np.nan), palette.OBSERVED)
 
-    def _compare(self, snapshot: Snapshot) -> None:
+    def _compare_forms(self, snapshot: Snapshot) -> None:
         fits = {form: snapshot.censored_fit(form) for form in FORMS}
         if not snapshot.region:
             self.finding.say("No gap was found, so the apparent rate is the true one.")

@@ -173,7 +173,7 @@ class HawkesPanel(TabbedPanel):
             self._chosen[label] = value
             self._redraw()
 
-        return Slider(label, tooltip, (0, 1, 0.1), choose)
+        return Slider(label, tooltip, (0.1, 1, 0.1), choose)
 
     def _value_of(self, slider: Slider, usual: float, least: float, most: float) -> float:
         """The user's value while it lies within these bounds, and otherwise the usual one."""
@@ -272,8 +272,7 @@ class HawkesPanel(TabbedPanel):
     def _draw_shapes(self, snapshot: Snapshot) -> None:
         plots, magnitude = self.plots, self._parent(snapshot)
         fits = self._begun(snapshot, plots.productivity, plots.density, plots.tail)
-        typical = next(iter(fits.values())).default_lags()[0] * 100
-        step = round_step(typical / 10)
+        step = round_step(next(iter(fits.values())).typical_lag / 10)
         self.wait.limits = step, 100 * step, step
         wait = self._value_of(self.wait, 10 * step, step / 100, step * 1e4)
         plots.draw_shapes(fits, magnitude, wait, _truth(snapshot))

@@ -227,7 +227,7 @@ class HawkesPlots:
         # What several kernels warn of alike is said once.
         warned: dict[str, list[str]] = {}
         for kernel, fit in fits.items():
-            for text in fit.warnings:
+            for text in (*fit.warnings, *getattr(counts.get(kernel), "warnings", ())):
                 warned.setdefault(text, []).append(NAMES[kernel])
         notes = [Advice.of(text).about(", ".join(names)) for text, names in warned.items()]
         if rows:
