@@ -34,9 +34,9 @@ _PATIENCE = 400
 # A catalog is regional if this many sequences lie away from its busiest one.
 _LEAST_ELSEWHERE = 2
 # But a box that was cut for one sequence often catches some neighbours. So it is taken for such a
-# box if that one outnumbers the others and has this share of all events, unless the catalog is so
-# large that a needless fit would cost the user far more than a needless question.
-_DOMINANT_SHARE, _LARGE_CATALOG = 0.25, 40_000
+# box if that one leads them by this in magnitude and has this share of all events, unless the
+# catalog is so large that a needless fit would cost the user far more than a needless question.
+_DOMINANT_LEAD, _DOMINANT_SHARE, _LARGE_CATALOG = 0.5, 0.25, 40_000
 _SECONDS_PER_DAY = 86_400
 
 
@@ -92,15 +92,17 @@ class Sequences(Result):
         if busiest is None:
             return False
         reach = _widest_radius_km(busiest.magnitude)
-        elsewhere = sum(
-            distance_km(other.longitude, other.latitude, busiest.longitude, busiest.latitude)
-            > reach
+        centre = busiest.longitude, busiest.latitude
+        elsewhere = [
+            other.magnitude
             for other in self
-        )
-        others = sum(other.events for other in self) - busiest.events
-        dominates = busiest.events >= max(others, _DOMINANT_SHARE * len(self.catalog))
-        is_cut_for_one = dominates and len(self.catalog) < _LARGE_CATALOG
-        return bool(elsewhere >= _LEAST_ELSEWHERE and not is_cut_for_one)
+            if distance_km(other.longitude, other.latitude, *centre) > reach
+        ]
+        if len(elsewhere) < _LEAST_ELSEWHERE:
+            return False
+        leads = busiest.magnitude >= max(elsewhere) + _DOMINANT_LEAD
+        dominates = leads and busiest.events >= _DOMINANT_SHARE * len(self.catalog)
+        return not dominates or len(self.catalog) >= _LARGE_CATALOG
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a sequence. Times are in UTC where the catalog has dates, and else in days."""
