@@ -1,20 +1,29 @@
 """From a move of the mouse to the painted frame, in JupyterLab in Chromium."""
 
+import os
 import tempfile
+import time
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from playwright.sync_api import sync_playwright
 
 import catalogfill_widgets as cf
 from benchmarks.common import best_time, real_path, report
 from catalogfill_widgets.errors import muted_warnings
-from tests.browser.lab import Lab, launch_chromium
+from tests.browser.lab import TIMEOUT, Lab, free_port, launch_chromium, printed_address, serving
 from tests.browser.test_replenish import OPEN
+from tests.cli.servers import COMMAND
 
-MOVES = 7
-PICTURE = ".cf-plot:has(b[title^='Magnitude against time']) image"
+MOVES = 5
+PICTURE = ".cf-plot:has(+ .cf-strip) image"
 FITS = {kind: f".cf-{kind} .widget-html-content" for kind in ("replenished", "censored")}
+FIRST_SCREEN = {
+    "the replenished catalog": "text=events added",
+    "the ETAS numbers": ".cf-censored td",
+}
 
 # Both ends are timed in the page: the mouse event, and the frame after each element changes.
 _START_WATCH = """(selectors) => {
@@ -64,10 +73,11 @@ def delays(notebook, start, step):
 def time_controls(notebook):
     handles = notebook.handles("Events")
     places = [notebook.centre(handles.nth(index)) for index in range(handles.count())]
-    vertex = delays(notebook, min(places[:8], key=lambda place: place[1]), (2, -2))
-    report("Drag a vertex: to the picture", vertex["picture"], "ms", at_most=150)
+    # The middle one lies on the upper edge of the main gap.
+    vertex = delays(notebook, sorted(places)[len(places) // 2], (2, -2))
+    report("Drag a vertex: to the picture", vertex["picture"], "ms", at_most=70)
     for kind in FITS:
-        report(f"Drag a vertex: to the {kind} ETAS numbers", vertex[kind], "ms", at_most=400)
+        report(f"Drag a vertex: to the {kind} ETAS numbers", vertex[kind], "ms", at_most=100)
 
     for label, target in {"Window": 300, "G": 150, "H": 150, "b": 150}.items():
         handle = notebook.centre(notebook.slider(label).locator(".noUi-handle"))
@@ -92,12 +102,30 @@ def time_first_screen_in_python():
     report("Central Italy: the same with no browser", seconds, "s", at_most=5)
 
 
+def time_first_start(browser):
+    """From the command to the screen, with nothing compiled, and again with the first screen's."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
+        for when in ("first", "second"):
+            began, port = time.monotonic(), free_port()
+            url = f"http://127.0.0.1:{port}"
+            command = [*COMMAND, "lab", "--no-browser", f"--port={port}"]
+            with serving(command, Path(folder), f"{url}/api"), browser.new_page() as page:
+                page.set_default_timeout(TIMEOUT * 1000)
+                page.goto(printed_address(Path(folder), f"{url}/lab/tree/workbench.ipynb"))
+                for what, selector in FIRST_SCREEN.items():
+                    page.locator(selector).first.wait_for()
+                    report(f"catalogfill lab, {when} start: {what}", time.monotonic() - began, "s")
+
+
 def main():
     with (
         sync_playwright() as playwright,
         tempfile.TemporaryDirectory() as folder,
-        Lab.running(launch_chromium(playwright), Path(folder)) as lab,
+        ExitStack() as stack,
     ):
+        browser = launch_chromium(playwright)
+        time_first_start(browser)
+        lab = stack.enter_context(Lab.running(browser, Path(folder)))
         with lab.notebook(opening("amatrice2016.zmap")) as notebook:
             notebook.settle()
             report("Amatrice: events at or above Mc", notebook.python("len(study.kept)"))

@@ -2,6 +2,7 @@
 // its size in pixels, its keys, and the names that a screen reader speaks.
 
 const SETTLE_MS = 40;
+const NEWS = "image, select, input, .noUi-handle, .jupyter-widgets";
 const KEYS = /^(Arrow.*|Delete|Backspace|Enter|[nNpP ])$/;
 
 const cardId = (card) => [...card.classList].find((name) => name.startsWith("cf-id-"));
@@ -98,11 +99,12 @@ function serve(panel, model) {
     for (const raster of panel.querySelectorAll(".cf-plot image")) {
       const figure = raster.closest(".bqplot.figure");
       const isNew = !seen.has(raster);
-      if (!isOwn(figure) || !figure.clientWidth || !(isNew || resized.has(figure))) continue;
+      if (!isOwn(figure) || !(isNew || resized.has(figure))) continue;
+      sizes.observe(figure);
+      if (!figure.clientWidth) continue;
       const card = figure.closest(".cf-card");
       plots.push({ card: cardId(card), size: [figure.clientWidth, figure.clientHeight], is_new: isNew });
       seen.add(raster);
-      sizes.observe(figure);
       namePlot(card);
     }
     resized.clear();
@@ -110,9 +112,13 @@ function serve(panel, model) {
     nameControls(panel);
   }
 
-  const changes = new MutationObserver(reviewSoon);
+  const changes = new MutationObserver((records) => {
+    // A drag changes curves and sentences many times a second, and none of that needs a review.
+    const isNews = (node) => node.matches?.(NEWS) || node.querySelector?.(NEWS);
+    if (records.some(({ addedNodes }) => [...addedNodes].some(isNews))) reviewSoon();
+  });
   changes.observe(panel, { childList: true, subtree: true });
-  sizes.observe(panel);
+  reviewSoon();
   return () => {
     stop.abort();
     changes.disconnect();

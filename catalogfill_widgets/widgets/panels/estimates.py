@@ -64,7 +64,9 @@ class Estimates(Card):
         self.notes = column(*notes.values())
         for kind in FITS:
             show = partial(self._show_fit, kind, notes[kind])
-            panel.watch(show, self.columns[kind], notes[kind], lane=f"{kind} fit")
+            # The censored fit is the slowest, and needs nothing that the picture works out.
+            when = {"lane": f"{kind} fit", "priority": "eager" if kind == "censored" else "usual"}
+            panel.watch(show, self.columns[kind], notes[kind], **when)
         self.refresh_truth = panel.watch(self._show_truth, lane="choices").refresh
         super().__init__(
             "ETAS estimates",
@@ -126,7 +128,11 @@ def _repeats_replenishment(error: CatalogError, snapshot: Snapshot) -> bool:
 
 
 def _cells(fit: EtasFit) -> list[str]:
-    estimates = [with_error(getattr(fit, name), fit.stderr[name]) for name in SYMBOLS]
+    estimates = [
+        with_error(getattr(fit, name), fit.stderr[name])
+        + "<small> held</small>" * (name in fit.fixed)
+        for name in SYMBOLS
+    ]
     ratio = fit.branching_ratio(fit.catalog.magnitude.max())
     derived = [f"{value:.3g}".replace("inf", "∞") for value in (fit.a, ratio)]
     return [*estimates, f"{fit.count:,}", *derived, f"{fit.aic:,.0f}"]

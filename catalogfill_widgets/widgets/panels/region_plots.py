@@ -125,12 +125,13 @@ class RegionPlots:
 
     def _draw_events(self, snapshot: Snapshot) -> None:
         try:
-            catalog = snapshot.replenished.select(min_magnitude=snapshot.mc)
+            catalog = snapshot.replenished
         except CatalogError:
             # The panel says why. The events stay, so that the region can be mended.
             catalog = snapshot.kept
         with self.events.drawing(*self._axes(snapshot)) as plot:
-            draw_magnitudes(plot, [*observed_and_added(catalog), *self._more_layers(snapshot)])
+            layers = observed_and_added(catalog, snapshot.kept)
+            draw_magnitudes(plot, [*layers, *self._more_layers(snapshot)])
 
     def _draw_image(self, snapshot: Snapshot) -> None:
         image = snapshot.image

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ... import palette
-from ...arrays import Floats
+from ...arrays import Floats, read_only
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve
 from ...magnitudes import dither
@@ -15,6 +16,7 @@ from .axes import Axis, LogAxis
 from .plot import INK, Plot
 
 _LABELLED_EVENTS = 6
+_dithered: WeakKeyDictionary[Catalog, Floats] = WeakKeyDictionary()
 
 ABOUT_EVENTS = (
     "Each dot is an earthquake, by time and magnitude. An empty wedge just after a large shock "
@@ -39,8 +41,11 @@ class Layer(NamedTuple):
     color: str
 
 
-def observed_and_added(catalog: Catalog) -> list[Layer]:
-    layers = [Layer("observed", catalog.subset(~catalog.added), palette.OBSERVED)]
+def observed_and_added(catalog: Catalog, source: Catalog | None = None) -> list[Layer]:
+    """Give the ``source`` that was replenished, and its events are placed only once."""
+    source = catalog if source is None else source
+    observed = source.subset(~source.added) if source.added.any() else source
+    layers = [Layer("observed", observed, palette.OBSERVED)]
     if catalog.added.any():
         layers.append(Layer("added", catalog.subset(catalog.added), palette.ADDED))
     return layers
@@ -48,7 +53,10 @@ def observed_and_added(catalog: Catalog) -> list[Layer]:
 
 def dithered(catalog: Catalog) -> Floats:
     """Magnitudes spread over their bins, the same way at every redraw."""
-    return dither(catalog.magnitude, catalog.magnitude_step, np.random.default_rng(0))
+    if catalog not in _dithered:
+        spread = dither(catalog.magnitude, catalog.magnitude_step, np.random.default_rng(0))
+        _dithered[catalog] = read_only(spread)
+    return _dithered[catalog]
 
 
 def magnitude_axis(catalog: Catalog, mc: float | None = None) -> Axis:

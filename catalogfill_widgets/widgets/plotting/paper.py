@@ -13,9 +13,9 @@ def on_paper(plot: Plot) -> Figure:
     figure = Figure(figsize=(6, 4.2), dpi=250, layout="constrained")
     axes = figure.add_subplot(title=plot.title)
     count = sum(len(dots.x) for dots in plot.dots)
-    for x, y, color in plot.dots:
+    for dots in plot.dots:
         size = np.clip(2e4 / max(count, 1), 0.3, 16)
-        axes.scatter(x, y, size, color, linewidths=0, rasterized=True)
+        axes.scatter(dots.x, dots.y, size, dots.color, linewidths=0, rasterized=True)
     for mark in plot.figure.marks[1:]:
         if len(mark.x) and not getattr(mark, "enable_move", False):
             _draw_mark(axes, mark)

@@ -80,6 +80,7 @@ class Plot(Card):
         self._on_top: list[bq.Mark] = []
         self._drawn: set[str] = set()
         self.dots: list[Dots] = []
+        self._placed: list[tuple[ArrayLike, ArrayLike, tuple[Axis, Axis], Dots]] = []
         self.legend: dict[str, str] = {}
         super().__init__(title, self.figure, about=about or tooltip, tools=tools, enlarges=True)
         self.add_class("cf-plot")
@@ -180,7 +181,13 @@ class Plot(Card):
 
     def events(self, *layers: tuple[ArrayLike, ArrayLike, str]) -> None:
         """Any number of points, as (x, y, colour) layers of one raster."""
-        self.dots = [Dots(self.x_axis.to_unit(x), self.y_axis.to_unit(y), c) for x, y, c in layers]
+        axes, placed = (self.x_axis, self.y_axis), []
+        for x, y, color in layers:
+            # The recorded events stay put while the added ones follow a drag.
+            same = (d for a, b, on, d in self._placed if a is x and b is y and on == axes)
+            dots = next((dots for dots in same if dots.color == color and _is_fixed(x, y)), None)
+            placed.append((x, y, axes, dots or Dots(axes[0].to_unit(x), axes[1].to_unit(y), color)))
+        self._placed, self.dots = placed, [dots for *_, dots in placed]
         self._paint()
 
     def line(
@@ -287,6 +294,10 @@ class Plot(Card):
             self.also_owns(self._marks[name])
         self._drawn.add(name)
         return self._marks[name]
+
+
+def _is_fixed(*columns: ArrayLike) -> bool:
+    return all(isinstance(each, np.ndarray) and not each.flags.writeable for each in columns)
 
 
 def broken_line(lines: Sequence[Any]) -> Floats:

@@ -1,8 +1,9 @@
 """Events as a small palette PNG, which a browser paints as fast for 100,000 points as for 100."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from io import BytesIO
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageColor
@@ -14,23 +15,39 @@ _OPACITY = (150, 205, 235, 255)
 _SHADES = len(_OPACITY)
 
 
-class Dots(NamedTuple):
-    """Points of one colour, in unit coordinates."""
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """Points of one colour, in unit coordinates. They keep their last picture for the next."""
 
     x: Floats
     y: Floats
     color: str
+    _covers: dict[tuple[int, int, int], np.ndarray] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def in_view(self) -> tuple[Floats, Floats]:
+        inside = (self.x >= 0) & (self.x <= 1) & (self.y >= 0) & (self.y <= 1)
+        return self.x[inside], self.y[inside]
+
+    def cover(self, width: int, height: int, size: int) -> np.ndarray:
+        """How many round dots of this diameter lie on each pixel."""
+        if (width, height, size) not in self._covers:
+            x, y = self.in_view
+            column = (x * (width - 1) + 0.5).astype(np.intp)
+            row = ((1 - y) * (height - 1) + 0.5).astype(np.intp)
+            self._covers.clear()
+            self._covers[width, height, size] = _cover(row * width + column, width, height, size)
+        return self._covers[width, height, size]
 
 
 def render(layers: Sequence[Dots], width: int, height: int) -> bytes:
     """Paint the layers on a transparent background. Where they meet, the denser one shows."""
-    visible = [_pixels(layer, width, height) for layer in layers]
-    size = _dot_size(sum(len(pixels) for pixels in visible), width * height)
+    size = _dot_size(sum(len(layer.in_view[0]) for layer in layers), width * height)
     picture = np.zeros((height, width), np.uint8)
     densest = np.zeros((height, width), np.uint8)
     palette, opacity = [0, 0, 0], [0]
-    for index, (layer, pixels) in enumerate(zip(layers, visible, strict=True)):
-        cover = _cover(pixels, width, height, size)
+    for index, layer in enumerate(layers):
+        cover = layer.cover(width, height, size)
         shade = np.minimum(cover, _SHADES) + np.uint8(index * _SHADES)
         np.copyto(picture, shade, where=(cover > 0) & (cover >= densest))
         np.maximum(densest, cover, out=densest)
@@ -39,16 +56,8 @@ def render(layers: Sequence[Dots], width: int, height: int) -> bytes:
     image = Image.fromarray(picture)
     image.putpalette(palette)
     file = BytesIO()
-    image.save(file, "png", transparency=bytes(opacity), compress_level=1)
+    image.save(file, "png", transparency=bytes(opacity), compress_level=1, bits=8)
     return file.getvalue()
-
-
-def _pixels(layer: Dots, width: int, height: int) -> np.ndarray:
-    """The flat pixel index of each point that is in view."""
-    inside = (layer.x >= 0) & (layer.x <= 1) & (layer.y >= 0) & (layer.y <= 1)
-    column = (layer.x[inside] * (width - 1) + 0.5).astype(np.intp)
-    row = ((1 - layer.y[inside]) * (height - 1) + 0.5).astype(np.intp)
-    return row * width + column
 
 
 def _dot_size(count: int, area: int) -> int:
@@ -61,9 +70,9 @@ def _dot_size(count: int, area: int) -> int:
 
 
 def _cover(pixels: np.ndarray, width: int, height: int, size: int) -> np.ndarray:
-    """How many round dots of this diameter lie on each pixel."""
-    most = 255 // size**2
-    centres = np.minimum(np.bincount(pixels, minlength=width * height), most).astype(np.uint8)
+    hit, counts = np.unique(pixels, return_counts=True)
+    centres = np.zeros(width * height, np.uint8)
+    centres[hit] = np.minimum(counts, 255 // size**2)
     cover = np.zeros((height + size, width + size), np.uint8)
     middle = (size - 1) / 2
     for row, column in np.ndindex(size, size):

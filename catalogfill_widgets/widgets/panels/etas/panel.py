@@ -5,6 +5,7 @@ from typing import Any
 
 from ....errors import check_choice
 from ...tabs import TabbedPanel, Tabs
+from .censoring import CensoringView
 from .fit import FitView
 from .grid import GridView
 from .posterior import PosteriorView
@@ -13,6 +14,7 @@ from .sweep import SweepView
 
 _VIEWS = {
     "Fit": FitView,
+    "Censoring": CensoringView,
     "Posterior": PosteriorView,
     "Cutoff sweep": SweepView,
     "Residuals": ResidualsView,
@@ -28,7 +30,8 @@ class EtasPanel(TabbedPanel):
     study
         A ``Study``, or anything that one can start from.
     view
-        The view to open on: "Fit", "Posterior", "Cutoff sweep", "Residuals" or "G and H".
+        The view to open on: "Fit", "Censoring", "Posterior", "Cutoff sweep", "Residuals" or
+        "G and H".
     """
 
     def __init__(self, study: Any = None, *, view: str = "Fit") -> None:
