@@ -9,6 +9,7 @@ from PIL import Image
 import catalogfill_widgets as cf
 from catalogfill_widgets.widgets.lifetime import close_all
 from catalogfill_widgets.widgets.panels.estimates import with_error
+from catalogfill_widgets.widgets.plotting.axes import Axis, LogAxis
 from catalogfill_widgets.widgets.plotting.plot import Plot
 from catalogfill_widgets.widgets.plotting.raster import Dots, render
 from catalogfill_widgets.widgets.plotting.time_axes import date_axis, time_axis
@@ -79,3 +80,28 @@ def test_the_raster_puts_each_point_in_its_place_and_colour():
 )
 def test_estimates_show_the_digits_that_their_errors_justify(value, error, text):
     assert with_error(value, error) == text
+
+
+SEQUENCE = cf.example().observed
+
+
+@given(st.floats(0, 1))
+def test_log_time_after_each_shock_maps_back_and_spreads_out_every_gap(position):
+    axis = time_axis(SEQUENCE, "shocks")
+    assert axis.to_unit(axis.from_unit(position)) == pytest.approx(position, abs=1e-7)
+    assert [magnitude for _, magnitude, _ in axis.shocks] == [7.2, 6.0]
+    for time, _, _ in axis.shocks:
+        assert np.ptp(axis.to_unit([time, time + 0.25])) > 0.15
+
+
+@given(
+    st.sampled_from(["linear", "log", "date", "number", "shocks"]),
+    st.floats(0, 0.9),
+    st.floats(0.05, 1),
+    st.integers(220, 1500),
+)
+def test_any_stretch_of_any_axis_has_three_ticks(kind, start, width, pixels):
+    plain = {"linear": Axis("", -3, 4000), "log": LogAxis("", 1e-4, 1e3)}
+    whole = plain[kind] if kind in plain else time_axis(SEQUENCE, kind)
+    axis = whole.between(*whole.from_unit([start, min(start + width, 1)]))
+    assert len(axis.fitted_ticks(pixels, is_across=True)) >= 3

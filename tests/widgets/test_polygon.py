@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import catalogfill_widgets as cf
 from tests.widgets.helpers import click, drag, settle
@@ -49,3 +50,67 @@ def test_insert_delete_and_draw(panel):
     for event in ("drag_start", "drag_end"):
         plots.editors[1].handles._handle_custom_msg({"event": event, "index": 5}, [])
     assert [len(corners) for corners in study.corners] == [4, 3]
+
+
+def test_keys_choose_move_add_and_remove_a_vertex(panel):
+    plot, study = panel.plots.events, panel.study
+
+    def press(*keys):
+        for key in keys:
+            plot.press(key)
+            settle(study)
+        return study.outline.handles
+
+    assert press("n", "p").tolist() == TRIANGLE.parts[0].tolist()
+    time, magnitude = press("ArrowUp", "ArrowUp")[1]
+    assert time == 120
+    assert plot.y_axis.to_unit(magnitude) - plot.y_axis.to_unit(4.5) == pytest.approx(0.05)
+    assert 120 < press("Enter")[2, 0] < 125
+    assert press("Delete").tolist() == [[120, 1.95], [120, magnitude], [125, 1.95]]
+
+
+def test_keys_set_and_clear_the_fitted_interval(panel):
+    strip, study = panel.plots.strip, panel.study
+    for key, shift in [("ArrowRight", False)] * 3 + [("ArrowLeft", True)]:
+        strip.press(key, shift)
+        settle(study)
+    assert strip.x_axis.to_unit([study.start, study.end]) == pytest.approx([0.06, 0.98])
+    strip.press("Delete")
+    assert study.start is study.end is None
+
+
+def test_a_slight_drag_on_a_curve_changes_it_slightly(opened):
+    panel = opened(cf.ReplenishPanel)
+    study, editor = panel.study, panel.plots.editors[0]
+    times = study.completeness.onsets[0] + np.geomspace(1e-4, 3, 50)
+    before = study.completeness(times)
+    for handle in (1, 3):
+        drag(editor, handle, (editor.handles.x[handle], editor.handles.y[handle] - 0.002))
+        settle(study)
+    assert study.boundary == "polygon"
+    assert study.completeness(times) == pytest.approx(before, abs=0.03)
+
+
+def test_handles_keep_apart_and_a_larger_plot_shows_more(opened, real_catalog):
+    panel = opened(cf.ReplenishPanel, cf.Study(real_catalog("ridgecrest2019.csv")))
+    plot, handles, counts = panel.plots.image, panel.plots.editors[1].handles, []
+    for size in (300, 1500):
+        plot.fit_view(size, size)
+        settle(panel.study)
+        assert pdist(np.column_stack([handles.x, handles.y]) * plot.size).min() >= 15
+        counts.append(len(handles.x))
+    assert counts[0] < counts[1]
+
+    study = panel.study
+    alpha, added = study.etas_fit("censored").alpha, study.replenishment.expected_count
+    study.boundary = "polygon"
+    assert study.etas_fit("censored").alpha == pytest.approx(alpha, abs=0.02)
+    assert study.replenishment.expected_count == pytest.approx(added, rel=0.02)
+
+
+def test_a_start_that_was_moved_onto_the_shock_is_told(opened):
+    catalog = cf.example().observed
+    shock = catalog.time[catalog.magnitude.argmax()]
+    late = cf.Region.box(shock + 0.005, shock + 2, 1.95, 4)
+    panel = opened(cf.ReplenishPanel, cf.Study(region=late))
+    assert "start was moved" in panel.cautions.html.value

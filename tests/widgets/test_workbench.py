@@ -1,3 +1,4 @@
+import importlib
 import threading
 import time
 from io import BytesIO
@@ -8,13 +9,15 @@ import pandas as pd
 import pytest
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.errors import Advice
 from catalogfill_widgets.io import download
-from catalogfill_widgets.widgets.card import Card
+from catalogfill_widgets.study import gap
+from catalogfill_widgets.widgets.card import Card, Text
 from catalogfill_widgets.widgets.controls.job import JobBar
 from catalogfill_widgets.widgets.panels import estimates
 from tests.browser.lab import wait_for
 from tests.io.fdsn_server import EVENTS, serving
-from tests.widgets.helpers import PATIENCE, live_widgets, screen, settle, within
+from tests.widgets.helpers import PATIENCE, live_widgets, screen, settle, take_advice, within
 from tests.widgets.soak import change_something
 
 SMALL = {"mc": 3.0}
@@ -196,3 +199,43 @@ def test_the_download_form_opens_what_it_fetched(opened, monkeypatch, tmp_path):
         settle(panel.study)
     assert len(panel.study.catalog) == np.count_nonzero(EVENTS.magnitude >= 2)
     assert len(service.requests) == 1
+
+
+def test_advice_speaks_to_a_student_and_its_button_mends_the_study(opened):
+    panel, card = opened(cf.CompletenessPanel, cf.Study(**SMALL)), Text()
+
+    def complain(snapshot):
+        if snapshot.mc > 2.5:
+            way_out = {"button": "Use <2.5>", "changes": {"mc": np.float32(2.5)}}
+            raise cf.CatalogError(Advice("Give mc=.", on_screen="<i>Too high.", **way_out))
+
+    panel.children += (card,)
+    panel.watch(complain, card).set_active(True)
+    assert settle(panel.study) == {"Give mc=."}
+    assert "&lt;i&gt;Too high." in card._message.value
+    assert "mc=" not in card._message.value
+    take_advice(panel, "Use <2.5>")
+    assert (settle(panel.study), panel.study.mc, card._message.value) == (set(), 2.5, "")
+
+
+def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monkeypatch):
+    bench = opened(source=cf.Study(**SMALL))
+    bench.export.state.say("Saved a.csv.")
+    monkeypatch.setattr(gap, "find_completeness", None)
+    bench.study.open(real_catalog("horus_1960_2019.csv.gz").select(min_magnitude=3.5))
+    assert settle(bench.study) == set()
+    assert bench.tabs.titles[bench.tabs.selected_index] == "Catalog"
+    assert bench.export.state.html.value == ""
+    panel = bench.tabs.show("Replenish")
+    assert settle(bench.study) == set()
+    assert "Pick one" in panel._notice.value
+    bench.tabs.set_active(False)
+    monkeypatch.undo()
+    take_advice(panel, "Use the whole catalog")
+    assert not bench.study.awaits_choice
+
+
+def test_ipywidgets_7_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr(w, "__version__", "7.7.1")
+    with pytest.raises(ImportError, match=r"need ipywidgets 8.* has 7\.7\.1"):
+        importlib.reload(importlib.import_module("catalogfill_widgets.widgets"))

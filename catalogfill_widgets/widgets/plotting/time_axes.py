@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR, Catalog
-from ...completeness.shocks import gap_openers, opens_sequence
+from ...completeness.shocks import gap_openers
 from .axes import Axis, round_values, short_number
 
 _SECOND = 1 / 86_400
@@ -32,6 +32,8 @@ _LAGS = {
 # The shocks that get a stretch of their own: so many, this near the largest in magnitude, and not
 # within so many days after a larger one, whose stretch shows them.
 _MOST_STRETCHES, _STRETCH_RANGE, _STRETCH_APART = 4, 1.25, 0.25
+# Its next day holds this many events, and this many times those of the day before, gap and all.
+_LEAST_BURST, _SPEED_UP = 8, 1.3
 
 
 @dataclass(frozen=True)
@@ -218,12 +220,8 @@ def stretched_shocks(catalog: Catalog) -> list[tuple[float, float]]:
     for time, magnitude in shocks[np.argsort(-shocks[:, 1], kind="stable")].tolist():
         is_large = magnitude >= shocks[:, 1].max() - _STRETCH_RANGE
         is_apart = not any(0 <= time - larger < _STRETCH_APART for larger, _ in chosen)
-        if is_large and is_apart and time < catalog.end:
+        before, at, after = np.searchsorted(catalog.time, time + np.array([-1, 0, 1]), "right")
+        has_burst = after - at >= max(_LEAST_BURST, _SPEED_UP * (at - before))
+        if is_large and is_apart and has_burst:
             chosen.append((time, magnitude))
-    rows = np.searchsorted(catalog.time, [time for time, _ in chosen])
-    bursts = [opens_sequence(catalog.time, catalog.magnitude, row) for row in rows]
-    if not any(bursts):
-        return []
-    # The largest may show no burst, where the network was swamped already.
-    leading = [chosen[0], *(s for s, burst in zip(chosen[1:], bursts[1:], strict=True) if burst)]
-    return sorted(leading[:_MOST_STRETCHES])
+    return sorted(chosen[:_MOST_STRETCHES])
