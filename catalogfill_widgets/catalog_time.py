@@ -85,6 +85,22 @@ def to_utc(value: Date) -> pd.Timestamp:
     return stamp.tz_localize("UTC") if stamp.tzinfo is None else stamp.tz_convert("UTC")
 
 
+def refuse_dates(name: str, values: Any) -> None:
+    """Guard a conversion to floats, which would turn dates and time spans into huge numbers."""
+    array = np.asarray(values, dtype=None if hasattr(values, "dtype") else object)
+    cells = array.flat if array.dtype == object else ()
+    if array.dtype.kind in "mM" or any(map(_is_time_object, cells)):
+        raise CatalogError(
+            f"{name} must be in days, as catalog.time is. catalog.to_days() converts a date, and "
+            "read_catalog() a table."
+        )
+
+
+def _is_time_object(value: object) -> bool:
+    is_span = isinstance(value, timedelta | np.timedelta64)
+    return is_span or (not isinstance(value, float | int | str) and is_date(value))
+
+
 def _for_pandas(value: Any) -> Any:
     if isinstance(value, pd.Period):
         return value.start_time

@@ -8,7 +8,7 @@ import pytest
 from obspy import UTCDateTime
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.catalog_time import to_days, to_utc
+from catalogfill_widgets.catalog_time import refuse_dates, to_days, to_utc
 
 ORIGIN = pd.Timestamp("2019-07-04", tz="UTC")
 NOON = datetime(2019, 7, 6, 12, tzinfo=UTC)
@@ -70,3 +70,20 @@ def test_a_date_needs_an_origin_and_an_origin_must_be_a_date():
         to_days(UTCDateTime(2019, 7, 6), None)
     with pytest.raises(cf.CatalogError, match="not a date"):
         to_utc(2019)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [UTCDateTime(2019, 7, 6)],
+        [(np.datetime64("2019-07-06", "ns"), 7.1)],
+        np.array(["2019-07-06"], "datetime64[ns]"),
+        np.timedelta64(36, "h"),
+        pd.date_range("2019-07-06", periods=2, tz="UTC"),
+    ],
+    ids=range(5),
+)
+def test_dates_are_refused_where_only_days_will_do(values):
+    refuse_dates("time", [(1, 2.5), (np.float32(3), "4")])
+    with pytest.raises(cf.CatalogError, match="time must be in days"):
+        refuse_dates("time", values)
