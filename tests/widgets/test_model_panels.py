@@ -71,6 +71,8 @@ def test_every_hawkes_page_draws_and_the_tab_answers():
     panel = cf.HawkesPanel(study)
     settle(study)
     assert "Press Start" in text(panel.finding)
+    for kernel in study.hawkes_kernels:
+        study.hawkes_sampler(kernel).sweeps = 200
     panel.job.button.click()
     for page in panel.tabs.titles:
         panel.tabs.show(page)

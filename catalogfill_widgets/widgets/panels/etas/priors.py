@@ -41,10 +41,10 @@ class PriorsDrawer(More):
 
     def _report(self, name: str, text: str) -> None:
         if text != self._shown[name]:
-            self._panel.attempt(self._send, name, text)
+            self._panel.attempt(self._apply, name, text)
             self._following.refresh()
 
-    def _send(self, name: str, text: str) -> None:
+    def _apply(self, name: str, text: str) -> None:
         study, numbers = self._panel.study, _numbers(name, text)
         priors = study.given("etas_priors")
         ranges = _without(priors, name) | ({name: numbers} if len(numbers) == 2 else {})

@@ -91,7 +91,7 @@ class PriorControls(w.VBox):
         self.name = Choice(
             "Prior of", "The parameter whose prior mean is shown", {"μ": "mu"}, self._choose
         )
-        self.mean = Slider("Mean", "The mean of its prior", (0, 1, 1), self._send, self._reset)
+        self.mean = Slider("Mean", "The mean of its prior", (0, 1, 1), self._apply, self._reset)
         clear = button(
             "Reset all means",
             "Take every mean from the set of priors again",
@@ -103,14 +103,14 @@ class PriorControls(w.VBox):
     def _choose(self, name: str) -> None:
         self._following.refresh()
 
-    def _send(self, mean: float | None) -> None:
+    def _apply(self, mean: float | None) -> None:
         means = {**(self._panel.study.given("hawkes_prior_means") or {}), self.name.chosen: mean}
         kept = {name: value for name, value in means.items() if value is not None}
         self._panel.change(hawkes_prior_means=kept or None)
         self._following.refresh()
 
     def _reset(self) -> None:
-        self._send(None)
+        self._apply(None)
 
     def _follow(self, snapshot: Snapshot) -> None:
         samplers = [snapshot.hawkes_sampler(kernel) for kernel in snapshot.hawkes_kernels]
