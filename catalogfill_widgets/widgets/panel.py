@@ -169,7 +169,9 @@ class Panel(w.VBox):
         """
 
         def send(value: float | None) -> None:
-            self.change(**{name: None if value is None else value * unit})
+            setting = None if value is None else value * unit
+            if self.attempt(self._check, name, label, setting):
+                self.change(**{name: setting})
             following.refresh()
 
         def follow(snapshot: Snapshot) -> None:
@@ -188,6 +190,14 @@ class Panel(w.VBox):
         control = Slider(label, tooltip, (0, 1, 1) if callable(limits) else limits, send, reset)
         following = self.watch(follow, lane="sliders")
         return control
+
+    def _check(self, name: str, label: str, value: float | None) -> None:
+        """Refuse a typed value by the name of its control, not of its parameter."""
+        try:
+            getattr(Study, name).checked(value, self.study.catalog)
+        except CatalogError as error:
+            rule = str(error).partition(", not ")[0].removeprefix(name).rstrip(".")
+            raise CatalogError(Advice(str(error), on_screen=f"{label}{rule}.")) from None
 
     def choice(self, name: str, label: str, tooltip: str, options: Mapping[str, Any]) -> Choice:
         """A drop-down list for a parameter."""

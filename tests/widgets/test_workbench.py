@@ -134,7 +134,7 @@ def test_a_typed_value_that_cannot_work_is_explained_and_taken_back(opened):
     fitted = panel.h.value
     panel.h.box.value = -1
     settle(panel.study)
-    assert "h must be a finite number above 0" in panel._notice.value
+    assert "H must be a finite number above 0." in panel._notice.value
     assert (panel.h.value, panel.study.boundary) == (fitted, "automatic")
 
 

@@ -32,6 +32,8 @@ _LAGS = {
 # The shocks that get a stretch of their own: so many, this near the largest in magnitude, and not
 # within so many days after a larger one, whose stretch shows them.
 _MOST_STRETCHES, _STRETCH_RANGE, _STRETCH_APART = 4, 1.25, 0.25
+# A shock less than this above the smallest events hides them for minutes only.
+_LEAST_HEIGHT = 3.0
 # Its next day holds this many events, and this many times those of the day before, gap and all.
 _LEAST_BURST, _SPEED_UP = 8, 1.3
 
@@ -215,10 +217,11 @@ def stretched_shocks(catalog: Catalog) -> list[tuple[float, float]]:
     """The (time, magnitude) of the shocks that structure a sequence. Other catalogs have none."""
     if len(catalog) == 0 or catalog.calendar_years:
         return []
-    shocks = gap_openers(catalog, catalog.magnitude.min())
+    lowest, largest = catalog.magnitude.min(), catalog.magnitude.max()
+    shocks = gap_openers(catalog, lowest)
     chosen: list[tuple[float, float]] = []
     for time, magnitude in shocks[np.argsort(-shocks[:, 1], kind="stable")].tolist():
-        is_large = magnitude >= shocks[:, 1].max() - _STRETCH_RANGE
+        is_large = magnitude >= min(max(largest - _STRETCH_RANGE, lowest + _LEAST_HEIGHT), largest)
         is_apart = not any(0 <= time - larger < _STRETCH_APART for larger, _ in chosen)
         before, at, after = np.searchsorted(catalog.time, time + np.array([-1, 0, 1]), "right")
         has_burst = after - at >= max(_LEAST_BURST, _SPEED_UP * (at - before))

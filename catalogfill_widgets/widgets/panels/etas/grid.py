@@ -1,5 +1,7 @@
 """The G and H view: how much the censored α depends on where the curve is put."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from .... import palette
@@ -27,7 +29,7 @@ class GridView(Panel):
         self.job = JobBar(self, "Grid", self._draw, self.cells, self.finding)
 
         self.lay_out(
-            self.finding, row(self.job), grid("minmax(0, 700px)", "380px", self.cells), self.notes
+            self.finding, row(self.job), grid("minmax(0, 900px)", "380px", self.cells), self.notes
         )
 
     def _draw(self, snapshot: Snapshot) -> None:
@@ -48,6 +50,16 @@ def _range(values: Floats) -> str:
     return f"{known.min():.2f} to {known.max():.2f}" if len(known) else "not fitted"
 
 
+@dataclass(frozen=True)
+class _CellAxis(Axis):
+    """Has a tick in the middle of each cell."""
+
+    centres: tuple[float, ...] = field(kw_only=True)
+
+    def ticks(self) -> dict[float, str]:
+        return {centre: f"{centre:.1f}" for centre in self.centres}
+
+
 def _cell_axis(label: str, centres: Floats) -> Axis:
     half = (centres[1] - centres[0]) / 2
-    return Axis(label, centres[0] - half, centres[-1] + half, 10)
+    return _CellAxis(label, centres[0] - half, centres[-1] + half, centres=tuple(centres))

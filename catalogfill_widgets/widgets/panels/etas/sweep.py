@@ -17,7 +17,8 @@ from ...plotting.plot import Plot
 
 _SYMBOLS = {**SYMBOLS, "a": "A"}
 _LINEAR = ("alpha", "p")
-_WILD_ERROR = 0.5
+# Standard errors as shares of the estimate: the most that is quoted, and the most that is drawn.
+_SOUND_ERROR, _WILD_ERROR = 0.5, 1.5
 _OMORI = ("k", "c", "p")
 _TITLES = {
     "mu": "Background rate",
@@ -76,12 +77,12 @@ class SweepView(Panel):
         return self.table.say("", snapshot.sweep.warnings)
 
 
-def _is_sound(table: pd.DataFrame, name: str) -> pd.Series:
-    return (table[name] > 0) & (table[f"{name}_stderr"] < table[name] * _WILD_ERROR)
+def _is_known(table: pd.DataFrame, name: str, within: float) -> pd.Series:
+    return (table[name] > 0) & (table[f"{name}_stderr"] < table[name] * within)
 
 
 def _describe_drift(table: pd.DataFrame, name: str) -> str:
-    sound = table[_is_sound(table, name)]
+    sound = table[_is_known(table, name, _SOUND_ERROR)]
     if sound["cutoff"].nunique() < 2:
         return f"Too few cutoffs give a usable {_SYMBOLS[name]} to show a drift."
     ranges = (
@@ -95,23 +96,24 @@ def _describe_drift(table: pd.DataFrame, name: str) -> str:
 
 
 def _draw_parameter(plot: Plot, name: str, table: pd.DataFrame, has_key: bool) -> None:
-    values, errors = table[name].to_numpy(float), table[f"{name}_stderr"].to_numpy(float)
+    values = table[name].to_numpy(float)
     # A wild fit to a few events would squash the rest, so it is left to the table.
-    is_sound = _is_sound(table, name).to_numpy()
-    is_shown = is_sound if is_sound.any() else np.isfinite(values) & (values > 0)
-    table = table.assign(value=np.where(is_shown, values, np.nan))
-    table = table.assign(error=np.where(is_sound, errors, np.nan))
-    extent = table["value"], table["value"] - table["error"], table["value"] + table["error"]
-    kind_of_axis = Axis if name in _LINEAR else LogAxis
-    y_axis = kind_of_axis.around(_SYMBOLS[name], *(extent if is_shown.any() else [1]))
+    is_shown = _is_known(table, name, _WILD_ERROR).to_numpy()
+    value, error = table[name].where(is_shown), table[f"{name}_stderr"]
+    if name in _LINEAR:
+        scale, low, high = Axis, value - error, value + error
+    else:
+        scale, low, high = LogAxis, value * np.exp(-error / value), value * np.exp(error / value)
+    table = table.assign(value=value, low=low, high=high)
+    y_axis = scale.around(_SYMBOLS[name], *((low, high) if is_shown.any() else [1]))
     with plot.drawing(Axis.around("Cutoff magnitude", table["cutoff"]), y_axis):
         if not np.isfinite(values).any():
             plot.key("infinite where p ≤ 1" if name == "a" else "not fitted", palette.MUTED)
         elif not is_shown.all():
             plot.key(f"{np.sum(~is_shown)} too uncertain to draw", palette.MUTED)
         for kind, rows in table.groupby("kind", sort=False):
-            value, error, color = rows["value"], rows["error"], palette.FIT[kind]
-            plot.band(f"{kind} error", rows["cutoff"], value - error, value + error, color)
+            value, color = rows["value"], palette.FIT[kind]
+            plot.band(f"{kind} error", rows["cutoff"], rows["low"], rows["high"], color)
             plot.line(kind, rows["cutoff"], value, color)
             plot.markers(f"{kind} fits", rows["cutoff"][value > 0], value[value > 0], color, size=9)
             if has_key:
