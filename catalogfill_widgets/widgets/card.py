@@ -163,11 +163,13 @@ class Finding(Text):
 def advice_html(message: str | Exception) -> str:
     """A warning or an error in a student's words, with its way out as a button."""
     advice = Advice.of(message)
+    # The argument mc and the control Mc differ by a capital alone, so one sentence serves both.
+    words = escape(re.sub(r"(?<= )mc(?=[,:.]?( |$))", "Mc", advice.on_screen))
     if not (advice.button and advice.changes):
-        return escape(advice.on_screen)
+        return words
     changes = escape(json.dumps(dict(advice.changes), default=lambda value: value.tolist()))
     button = f'<button class="cf-advice" data-changes="{changes}">{escape(advice.button)}</button>'
-    return f"{escape(advice.on_screen)} {button}"
+    return f"{words} {button}"
 
 
 def warnings_html(warnings: Iterable[str]) -> str:
