@@ -324,7 +324,7 @@ def _warnings(past: Past, regime: str, cascades: dict[str, Cascades], times: Flo
             "Hardly an aftershock is recorded above the gap yet, so the forecast rests on generic "
             f"values ({REGIMES[regime].label})."
         )
-        on_screen = f"{finding} Choose the Setting that fits the place."
+        on_screen = f"{finding} Under More, choose the Setting that fits the place."
         cautions.append(
             Advice(finding, "Give the regime that fits the place.", on_screen=on_screen)
         )

@@ -9,7 +9,15 @@ import pandas as pd
 from ..arrays import Floats, Ints, Mask, Seed, read_only
 from ..catalog import Catalog, Time
 from ..completeness.magnitudes.b_value import estimate_b
-from ..errors import CatalogError, check_count, check_number, check_seed, muted_warnings, warn_all
+from ..errors import (
+    Advice,
+    CatalogError,
+    check_count,
+    check_number,
+    check_seed,
+    muted_warnings,
+    warn_all,
+)
 from ..magnitudes import TOLERANCE
 from ..models.censoring.observation import Observation
 from ..models.etas.fit import EtasFit
@@ -173,8 +181,11 @@ def forecast(
     most = check_number("max_magnitude", max_magnitude)
     if not model.mc - TOLERANCE <= least <= most:
         raise CatalogError(
-            f"min_magnitude ({least:g}) must lie between the model's mc ({model.mc:g}) and "
-            f"max_magnitude ({most:g})."
+            Advice(
+                f"min_magnitude ({least:g}) must lie between the model's mc ({model.mc:g}) and "
+                f"max_magnitude ({most:g}).",
+                on_screen=f"Count M must lie between Mc ({model.mc:g}) and Max M ({most:g}).",
+            )
         )
     slope, b_warnings = _b_value(model._observation) if b_value is None else (b_value, [])
     magnitudes = GutenbergRichter(model.mc, slope, most, model.catalog.magnitude_step)
@@ -258,16 +269,18 @@ def _warnings(
     model: EtasFit | EtasPosterior, past: Observation, futures: Futures, stopped: Mask
 ) -> list[str]:
     """Sentences for the user. ``past`` is all that is known when the forecast is made."""
-    cautions = []
+    cautions: list[str] = []
     start = futures.times[0]
     if stopped.any():
         is_supercritical = futures.branching_ratio(model.parameters) >= 1
         cause = "The model is supercritical: " if is_supercritical else ""
-        cautions.append(
+        finding = (
             f"{cause}{stopped.sum():,} of {len(stopped):,} runs were stopped at the limit of "
-            f"{futures.max_events:,} events, so their counts are too low. Shorten the window, "
-            "lower max_magnitude or raise max_events."
+            f"{futures.max_events:,} events, so their counts are too low."
         )
+        way_out = "Shorten the window, lower max_magnitude or raise max_events."
+        on_screen = f"{finding} Lower Days, or Max M under More."
+        cautions.append(Advice(finding, way_out, on_screen=on_screen))
     if start < model.end:
         cautions.append(
             f"The model was fitted up to day {model.end:g}, so it has seen the forecast's window. "
@@ -289,8 +302,8 @@ def _recent_misfit(model: EtasFit | EtasPosterior, past: Observation) -> list[st
         return []
     return [
         f"The model expects {expected:,.0f} events where the last {count} came, so the forecast "
-        f"is likely too {'low' if expected < count else 'high'}. Fit from a later start, or at a "
-        "higher mc."
+        f"is likely too {'low' if expected < count else 'high'}. Fit a later interval, or "
+        "larger events only."
     ]
 
 

@@ -31,6 +31,8 @@ _PEAK_WIDTH, _ABOVE_PEAK = 0.3, 0.2
 #: The first interval after a shock, in days, and how many shocks get intervals of their own.
 _FIRST_LAG, _MOST_SHOCKS = 0.0015, 6
 _BACKGROUND_INTERVALS = 30
+#: A shock within this many days of a larger one is its aftershock, however lively.
+_SAME_SEQUENCE = 90.0
 #: A silence of this many usual waits means that the catalog has ended, not the earthquakes.
 _LONGEST_SILENCE = 10
 
@@ -105,8 +107,7 @@ def dominant_shock(catalog: Catalog, day: float) -> Shock:
     """
     lag = day - catalog.time
     row = REGIMES[DEFAULT_REGIME].expected(catalog.magnitude, lag, lag + MONTH).argmax()
-    # A large aftershock can briefly outdo its mainshock, which it does not replace.
-    is_recent = catalog.time >= catalog.time[row] - MONTH
+    is_recent = catalog.time >= catalog.time[row] - _SAME_SEQUENCE
     row = np.where(is_recent, catalog.magnitude, -np.inf).argmax()
     return Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
 

@@ -11,7 +11,7 @@ from scipy.special import softmax
 from ..arrays import Floats, Ints, Seed
 from ..catalog import Catalog, Time
 from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
-from ..errors import CatalogError, check_number, check_seed, muted_warnings, warn_all
+from ..errors import Advice, CatalogError, check_number, check_seed, muted_warnings, warn_all
 from ..magnitudes import TOLERANCE
 from ..models.fitting.result import central_tails
 from ..progress import Progress, reporting
@@ -138,8 +138,11 @@ def replay_forecasts(
     fits = begins + lengths <= recorded.end
     if not fits.any():
         raise CatalogError(
-            f"The catalog ends on day {recorded.end:g}, before any window does, so there is "
-            "nothing to score. Give earlier starts, fewer days or a longer catalog."
+            Advice(
+                f"The catalog ends on day {recorded.end:g}, before any window does.",
+                "Give earlier starts, fewer days or a longer catalog.",
+                on_screen="The catalog ends too soon after its largest shock for a replay.",
+            )
         )
     cautions = []
     if starts is not None and not fits.all():

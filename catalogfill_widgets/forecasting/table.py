@@ -29,9 +29,9 @@ def table_magnitudes(mainshock: float) -> list[float]:
 def percent(chance: float) -> str:
     """A chance that is never rounded to impossible or to certain."""
     if chance > 0.99:
-        return "> 99%"
+        return ">99%"
     if chance < 0.0001:
-        return "< 0.01%"
+        return "<0.01%"
     return f"{100 * chance:.0f}%" if chance >= 0.0095 else f"{100 * chance:.1g}%"
 
 
@@ -39,11 +39,11 @@ def in_words(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each magnitude and a column for each window: "chance (range)"."""
     cells: dict[str, dict[str, str]] = {}
     for row in table.to_dict("records"):
-        spread = f" ({row['low']:,} to {row['high']:,})" * (row["high"] > 0)
+        spread = f" ({row['low']:,}-{row['high']:,})" * (row["high"] > 0)
         column = cells.setdefault(row["window"], {})
         column[f"M ≥ {row['magnitude']:g}"] = percent(row["chance"]) + spread
     for window, chance in table.groupby("window")["chance_of_larger"].first().dropna().items():
-        cells[str(window)]["A larger shock"] = percent(chance)
+        cells[str(window)]["Larger shock"] = percent(chance)
     return pd.DataFrame(cells)
 
 

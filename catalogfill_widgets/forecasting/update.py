@@ -28,15 +28,12 @@ class Model(NamedTuple):
     name: str
     #: Events trigger down to this far below the mainshock.
     reach: float
-    #: Added to the regime's p, and to its a for events other than the mainshock. The regime's
-    #: values describe whole sequences, which outlast and outnumber a shock's direct aftershocks.
-    p_shift: float
-    a_shift: float
-    #: The share of a sequence's departure from the regime's a that those events have too.
-    a_share: float
+    #: How much of a sequence is left to its aftershocks' own aftershocks, from 0 to 1. The more,
+    #: the fewer and briefer are a shock's direct ones, beside the regime's whole sequences.
+    indirectness: float
 
 
-MODELS = (Model("Omori", MAINSHOCK_RANGE, 0.05, -0.1, 0.3), Model("ETAS", 2.5, 0.1, -0.2, 0.3))
+MODELS = (Model("Omori", MAINSHOCK_RANGE, 0.5), Model("ETAS", 2.5, 1.0))
 
 
 class Tuning(NamedTuple):
@@ -48,13 +45,17 @@ class Tuning(NamedTuple):
     b_events: float = 25.0
     #: The scale of the factor, in its logarithm, by which the coming rate departs from the model.
     scatter: float = 0.25
+    #: Direct aftershocks decay with a p this much above that of whole sequences.
+    steepening: float = 0.1
 
 
 #: m₀ lies this far below the mainshock: amid the data, so that b and a hardly trade off.
 PIVOT = 3.0
 #: Standard deviations: of log10 productivity between the shocks of one sequence, and of p.
 _OWN_SPREAD, _P_SPREAD = 0.3, 0.15
-#: Of ln μ about the earlier rate. Without one, μ is 0.3% of the mean rate, within tenfold.
+#: Events other than the mainshock have an a lower by this much, and this share of its departure.
+_FEWER_DIRECT, _SHARED_DEPARTURE = 0.2, 0.3
+#: The spread of ln μ about the earlier rate. Without one, μ is about 0.3% of the mean rate.
 _BACKGROUND_SPREAD, _UNKNOWN_BACKGROUND = 0.5, (0.003, np.log(10))
 #: Magnitudes weigh no more than this many: real ones follow Gutenberg–Richter to about 5% in b.
 _MOST_MAGNITUDES = 500
@@ -86,7 +87,7 @@ class Parents:
     p_values: Floats
 
     @classmethod
-    def of(cls, past: Past, model: Model, regime: Regime) -> "Parents":
+    def of(cls, past: Past, model: Model, regime: Regime, tuning: Tuning) -> "Parents":
         events = past.catalog
         rows = events.magnitude >= past.magnitude - model.reach - TOLERANCE
         time, size = events.time[rows], 10 ** (events.magnitude[rows] - past.magnitude + PIVOT)
@@ -96,7 +97,7 @@ class Parents:
             importance[np.where(time == shock.time, size, 0).argmax()] = np.inf
         order = np.argsort(-importance, kind="stable")[:_MOST_PARENTS]
         columns = np.eye(_OWN_SHOCKS + 1)[np.arange(len(order)).clip(max=_OWN_SHOCKS)]
-        p_values = regime.p + model.p_shift + _P_SPREAD * _P_STEPS
+        p_values = regime.p + model.indirectness * tuning.steepening + _P_SPREAD * _P_STEPS
         return cls(time[order], size[order, None] * columns, regime.c, p_values)
 
     def decay(self, edges: Floats) -> Floats:
@@ -132,7 +133,7 @@ class Posterior:
         rng: np.random.Generator,
     ) -> None:
         self.past, self.model, self.regime, self.tuning = past, model, regime, tuning
-        self.parents = Parents.of(past, model, regime)
+        self.parents = Parents.of(past, model, regime, tuning)
         self._decay = self.parents.decay(past.edges)
 
         noise = rng.standard_normal((_TRIALS, _UNKNOWNS))
@@ -159,7 +160,8 @@ class Posterior:
         p_step = np.abs(scores[:, 1, None] - _P_STEPS).argmin(axis=1)
 
         shared = np.sqrt(regime.a_spread**2 - _OWN_SPREAD**2) * scores[:, 2]
-        others = regime.a + model.a_shift + model.a_share * shared + _OWN_SPREAD * scores[:, 3]
+        usual = regime.a - model.indirectness * _FEWER_DIRECT
+        others = usual + _SHARED_DEPARTURE * shared + _OWN_SPREAD * scores[:, 3]
         own = _OWN_SPREAD * scores[:, 5:]
         a = np.column_stack([others[:, None] + own, others])
         if past.mainshock:

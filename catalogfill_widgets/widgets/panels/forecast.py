@@ -1,7 +1,9 @@
 """The Forecast panel: what to expect from a chosen moment, and what then happened."""
 
+from html import escape
 from typing import Any
 
+import ipywidgets as w
 import pandas as pd
 
 from ...errors import Advice, CatalogError
@@ -9,11 +11,11 @@ from ...forecasting.aftershocks import AftershockForecast
 from ...forecasting.check import ForecastCheck
 from ...forecasting.etas import Forecast
 from ...forecasting.generic import REGIMES
-from ...forecasting.table import TABLE_KEY, in_words, percent
+from ...forecasting.table import NOT_OFFICIAL, TABLE_KEY, in_words, percent
 from ...study.forecast import describe_forecast, describe_outcome
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
-from ..card import Finding, Text, column, grid, row
+from ..card import Card, Finding, Text, column, grid, row
 from ..controls import gap as gap_controls
 from ..controls.brush import Interval, TimeBrush
 from ..controls.forecast_start import StartControl
@@ -29,6 +31,8 @@ _AnyForecast = AftershockForecast | Forecast
 
 #: Båth's law: the largest aftershock is usually this far below the mainshock.
 _BATH = 1.2
+#: The chances line up, whatever the length of the ranges after them.
+_LEFT = 'style="text-align: left"'
 
 _ABOUT_TABLE = (
     "For each length of time from the start, the chance of at least one event of that magnitude or "
@@ -89,7 +93,7 @@ class ForecastPanel(Panel):
             {"the best fit": "fit", "the posterior": "posterior"},
         )
         self.timeline = Timeline(lambda: self._strip.refresh())
-        views = {"This forecast": draw_outlook, "Replay the sequence": draw_replay}
+        views = {"This forecast": draw_outlook, "Replay": draw_replay}
         self.view = Choice("", "What the plot shows", views, lambda _: self._outlook.refresh())
         self._download = Download()
         exports = [
@@ -98,8 +102,8 @@ class ForecastPanel(Panel):
         ]
 
         self.finding = Finding()
-        self.chances = Text(TABLE_KEY, about=_ABOUT_TABLE)
-        self.parts = Text()
+        self._chances = w.HTML()
+        self.chances = Card(TABLE_KEY, self._chances, about=_ABOUT_TABLE, tools=exports)
         self.outlook = Plot("Count", about=_ABOUT_OUTLOOK, tools=[self.view])
         self.strip = TimeBrush(
             "Drag here to set the window. Only earlier events are used",
@@ -112,17 +116,17 @@ class ForecastPanel(Panel):
         self.table = Text()
 
         self._strip = self.watch(self._draw_window, lane="outline")
-        self.watch(self._state, self.finding, self.chances, self.parts)
+        self.watch(self._state, self.finding, self.chances)
         self._outlook = self.watch(self._draw_outlook, self.outlook)
         self.job = JobBar(self, "Forecasts", self._compare_fits, self.fan, self.counts, self.table)
-        self.parts.add_class("cf-quiet")
+        self.chances.add_class("cf-text").add_class("cf-quiet")
         more = More(self.regime, self.large, self.most, self.source, leftward=True)
         self.lay_out(
             self.finding,
             row(self.start, ahead, self.days, self.magnitude, more),
-            grid("3fr 2fr", "200px", column(self.chances, row(*exports, self.parts)), self.outlook),
+            grid("3fr 2fr", "200px", self.chances, self.outlook),
             grid("1fr", "80px", self.strip),
-            grid("3fr 2fr 5fr", "165px", self.fan, self.counts, column(self.job, self.table)),
+            grid("3fr 2fr 5fr", "180px", self.fan, self.counts, column(self.job, self.table)),
             self._download,
         )
 
@@ -163,12 +167,7 @@ class ForecastPanel(Panel):
             sentences.append(describe_outcome(forecast, check, snapshot.selected))
             notes += check.warnings
         self.finding.say(" ".join(sentences), notes)
-        self.chances.tabulate(in_words(forecast.table()).reset_index(names=""))
-        parts = (
-            f"{name} {part['share']:.0%} (median {part['median']:,.0f})"
-            for name, part in forecast.parts().iterrows()
-        )
-        self.parts.say(f"Models: {', '.join(parts)}. Not an official warning.")
+        self._chances.value = _table_html(forecast)
 
     def _draw_outlook(self, snapshot: Snapshot) -> None:
         if self.view.chosen is draw_replay:
@@ -205,6 +204,28 @@ class ForecastPanel(Panel):
         self.large.limits = snapshot.mc, largest + 0.5, 0.1
         self.large.show(max(round(largest - _BATH, 1), snapshot.mc), is_automatic=True)
         return self.large.value
+
+
+def _table_html(forecast: AftershockForecast) -> str:
+    """The table, with each range in small print beside its chance, and the models' parts below."""
+    table = in_words(forecast.table())
+    head = "".join(f"<th {_LEFT}>{window}</th>" for window in ("", *table.columns))
+    rows = []
+    for label, cells in table.iterrows():
+        pairs = (escape(cell).partition(" ") for cell in cells)
+        texts = (
+            f"<td {_LEFT}>{chance} <small>{spread}</small></td>" for chance, _, spread in pairs
+        )
+        rows.append(f"<tr><th>{label}</th>{''.join(texts)}</tr>")
+    parts = ", ".join(
+        f"{part['share']:.0%} {name} (median {part['median']:,.0f})"
+        for name, part in forecast.parts().iterrows()
+    )
+    body = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
+    return (
+        f'<table class="cf-table">{body}</table>'
+        f'<p class="cf-faint">The futures are {parts}.<br>{NOT_OFFICIAL}</p>'
+    )
 
 
 def _check(forecast: _AnyForecast, snapshot: Snapshot) -> ForecastCheck | None:
