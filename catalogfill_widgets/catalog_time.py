@@ -24,8 +24,8 @@ Date: TypeAlias = str | date | np.datetime64 | _HoldsDatetime
 #: Days since day 0, as a number or a time span, or a date where the catalog has an origin.
 Time: TypeAlias = float | timedelta | np.timedelta64 | Date
 
-# Unix time since 1973, in seconds or milliseconds. As days, these lie 270,000 years ahead or more.
-_UNIX_TIMES = (1e8, 1e13)
+# Unix time since 1973, in seconds to nanoseconds. As days, these lie 270,000 years ahead or more.
+_UNIX_TIMES = (1e8, 1e19)
 # pandas would put the month first in 03/04/2020, and take a time of day alone for today's.
 _DAY_OR_MONTH_FIRST = re.compile(r"\s*0?([1-9]|1[0-2])[-/.]0?(?!\1\D)([1-9]|1[0-2])[-/.]\d\d")
 _CLOCK_ALONE = re.compile(r"\s*\d\d?:[\d:.]+\s*([ap]m)?\s*$", re.IGNORECASE)
@@ -51,7 +51,8 @@ def to_days(time: Time, origin: pd.Timestamp | None) -> float:
     elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
         days = check_number("A time", value)
         # A round number such as 1e9 is only meant to be far off.
-        if origin is not None and _UNIX_TIMES[0] < days < _UNIX_TIMES[1] and days % _UNIX_TIMES[0]:
+        is_round = float(f"{days:.0e}") == days
+        if origin is not None and _UNIX_TIMES[0] < days < _UNIX_TIMES[1] and not is_round:
             raise CatalogError(
                 f"A number is a time in days, but {time!r} looks like Unix time. Give it as a "
                 "date, like '2016-08-24 01:36'."

@@ -33,6 +33,7 @@ def read(text, **hints):
         ("Breite (Süd)", "Länge (O)", (-1, 1)),
         ("Breite", "Lon (O)", (1, 1)),
         ("Lat (o)", "Lon (o)", (1, 1)),
+        ("Lat (d m s)", "Lon (d m s)", (1, 1)),
         ("Lat (N/S)", "Lon (E/W)", (1, 1)),
         ("Lat (south negative)", "Lon (W is -)", (1, 1)),
         ("Lat", "Lon (positive west)", (1, -1)),

@@ -118,6 +118,8 @@ def test_old_records_are_counted_in_calendar_years(text, years):
         ("Times in JST = UTC + 9 h", "time", "03:00"),
         ("Exported 2021-01-01 10:00 JST", "time", "12:00"),
         ("Local magnitudes, SUD-EST", "time", "12:00"),
+        ("# origin time, local magnitude", "time", "12:00"),
+        ("Created on a Monday in Asia/Tokyo", "time", "12:00"),
         ("Times are UTC. Local time is UTC+8.", "time", "12:00"),
         ("Local time is UTC+8", "time (UTC)", "12:00"),
         ("", "Date - Time (Philippine Time)", "04:00"),
@@ -142,6 +144,7 @@ def test_a_zone_in_a_title_or_a_heading_is_used(above, heading, hour):
         "Times are local\ntime,mag\n2020-03-04 12:00,3\n",
         "Origin times in IST\ntime,mag\n2020-03-04 12:00,3\n",
         "Fecha,Hora,Magnitud\n2020-03-04,12:00,3\n2020-03-05,12:00,3\nFecha y hora local.\n",
+        "Search in UTC dates\nLocal time,mag\n2020-03-04 12:00,3\n",
         "Ortszeit,mag\n2020-03-04 12:00,3\n",
     ],
 )

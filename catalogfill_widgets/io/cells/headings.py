@@ -38,7 +38,8 @@ _TIME_OF_PLACE = re.compile(
     r"|(?:hora|ora|ωρα)(?: local| oficial)?(?: del?)? (\w+)"
 )
 _LOCAL_TIME = re.compile(
-    r"local(?: standard)? time|times?\W+(?:(?:are|is|in|given|shown) )*local|hora local"
+    r"local(?: standard)? time|hora local"
+    r"|times?[:( ]+(?:(?:are|is|in|given|shown) )*local\b(?! (?:mag|earthq|event|net|seism))"
     r"|(?:heure|ora) locale|ortszeit|lokalzeit|yerel saat|waktu setempat|местное|現地時|[当本]地时"
 )
 # "(Philippine Time)" names a zone, and "(origin time)" does not.
@@ -138,7 +139,9 @@ def _match(words: list[str]) -> tuple[str | None, int]:
         return "scale", _KNOWN["".join(scale)][1]
     # "West longitude", "Latitud Sur" and "Longitude, deg W".
     coordinate = "".join(word for word in meant if word not in _SIDE_WORDS | UNITS)
-    if _KNOWN.get(coordinate, ("", 0))[0] in _SIDES:
+    # The letter in "s_lat" is as likely to stand for a station.
+    is_plain = bool(meant) and (len(meant[0]) > 1 or coordinate in _SIDES)
+    if is_plain and _KNOWN.get(coordinate, ("", 0))[0] in _SIDES:
         return _KNOWN[coordinate][0], _KNOWN[coordinate][1] + _LOOSE_RANK
     if len(meant) > 1 and meant[0] in PREFIXES:
         role, rank = _match(meant[1:])
@@ -233,7 +236,8 @@ def counts_south_or_west(heading: str, role: str, headings: Iterable[str]) -> bo
     [True, False]
     """
     text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING]))
-    words = set(_words(text))
+    # An "s" also stands for a source or a station, and for seconds after minutes.
+    words = set(_words(re.sub(r"^s_|\bd\W+m\W+s\b", " ", text)))
     negative = negative_side(role, headings) | {INITIALS[word] for word in words & set(INITIALS)}
     # "West negative" and "E/W" describe the usual signs.
     is_signed = words & _SIDES[role][0] or re.search(r"\bneg|-\s*(?:[)\],;]|$)|[(\[]-", text)

@@ -1,7 +1,7 @@
 """The zone of a table's times: by the user, the format, a heading, a title, or the agency."""
 
 import re
-from datetime import timedelta, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -16,7 +16,11 @@ from ..table import Question, Table, sample
 _ZONE_HEADINGS = ("tz", "timezone", "utcoffset", "gmtoffset")
 _UTC_SPELLINGS = frozenset(("utc", "gmt", "ut", "z", "0", "0.0", "+00:00"))
 # The zone of a time in a title, such as that of the export, need not be the zone of the events.
-_OWN_TIME = re.compile(r"\d:\d\d[\d:.]*\s*(?:[ap]m\s*)?\(?[a-z]+(?:\s?[-+]\d[\d:]*)?", re.I)
+_OWN_TIME = re.compile(
+    r"\d:\d\d[\d:.]*\s*(?:[ap]m\s*)?\(?[a-z]+(?:\s?[-+]\d[\d:]*)?"
+    r"|\b(?:exported|created|generated|updated|downloaded)\b.*?(?=\btimes\b|[.;] |\n|$)",
+    re.IGNORECASE,
+)
 
 
 class _Agency(NamedTuple):
@@ -59,11 +63,13 @@ def zone_of_times(reading: Reading, role: str, parts: Parts, unmarked: Mask) -> 
 
     title = _OWN_TIME.sub(" ", reading.table.title)
     in_title = zones_in(title)
-    if len(in_title) == 1:
+    if len(in_title) == 1 and in_title != ["UTC"]:
         return _inferred(in_title[0], "as the text around the table says", reading)
     if not in_title and (agency := _agency_of(reading.table)):
-        return _inferred(agency.zone, f"since the table is laid out as {agency.name} does", reading)
+        return _inferred(agency.zone, f"since the list looks like those of {agency.name}", reading)
     _refuse_if_local(reading, headings, parts, unmarked)
+    if in_title == ["UTC"]:
+        return UTC
     if speaks_of_local_time(title) and "UTC" not in in_title:
         _ask("The text around the table says that times are local.", *in_title)
     finding = "The text around the table names several zones, and times" if in_title else ""
@@ -74,9 +80,8 @@ def zone_of_times(reading: Reading, role: str, parts: Parts, unmarked: Mask) -> 
 
 def _inferred(name: str, reason: str, reading: Reading) -> tzinfo:
     zone = to_zone(name)
-    if name != "UTC":
-        finding = f"Times were converted from {zone} to UTC, {reason}."
-        reading.notes.append(_question(finding, "If that is wrong, give timezone=.", name))
+    finding = f"Times were converted from {zone} to UTC, {reason}."
+    reading.notes.append(_question(finding, "If that is wrong, give timezone=.", name))
     return zone
 
 
