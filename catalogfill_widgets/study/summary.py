@@ -71,7 +71,10 @@ def describe_completeness(snapshot: Snapshot) -> str:
 
 
 def describe_residuals(residuals: Residuals, catalog: Catalog) -> str:
-    test = f"KS test of the fitted events in transformed time: {p_value(residuals.ks_p_value)}."
+    verdict = "fits" if residuals.ks_p_value >= _USUAL_LEVEL else "does not fit"
+    test = (
+        f"The model {verdict} the timing of the events (KS test, {p_value(residuals.ks_p_value)})."
+    )
     if not residuals.departures:
         return f"{test} The count stays within the simultaneous {residuals.level:.0%} band."
     first = residuals.quiescence or residuals.departures[0]
