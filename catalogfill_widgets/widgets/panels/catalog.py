@@ -102,12 +102,12 @@ class CatalogPanel(Panel):
         sources = self.opener.upload, styled(self.path, "cf-path"), self.example, download
         self.lay_out(
             self.selection,
-            row(*sources, undo, clear, self.opening),
+            row(*sources, undo, clear, self.notes, self.opening),
             self.opener.drawer,
             self.form,
             self.limits,
             self._grid,
-            self.notes,
+            self.report,
         )
 
     def _open_path(self, change: Any) -> None:

@@ -15,15 +15,17 @@ from ..inputs import button, set_visible
 from ..lifetime import close_all
 
 
-class ReadingNotes(w.VBox):
+class ReadingNotes(w.HBox):
+    """The controls. The notes themselves are in ``text``, which the panel places apart."""
+
     def __init__(self, opener: Opener) -> None:
         self._opener = opener
         self._source: CatalogFile | None = None
         self.text = Text()
-        self.timezone = zone_box("Time zone of the file", self._set_zone)
+        self.timezone = zone_box("File's time zone", self._set_zone)
         self._buttons = row()
-        super().__init__([self.text, row(self.timezone, self._buttons)])
-        styled(self, "cf-notes")
+        super().__init__([self.timezone, self._buttons])
+        styled(self, "cf-row", "cf-notes")
 
     def show(self, snapshot: Snapshot) -> None:
         catalog, example, loader = map(snapshot.given, ("catalog", "example", "loader"))

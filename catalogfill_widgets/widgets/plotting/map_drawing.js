@@ -116,7 +116,7 @@ function dotRadius(map, { places, tenths }) {
   for (let i = 0; i < tenths.length; i += stride) {
     if (map.holds(map.point(places[2 * i], places[2 * i + 1]))) inView += stride;
   }
-  const usual = clamp(0.15 * Math.sqrt((map.width * map.height) / inView), 0.35, 2.6);
+  const usual = clamp(0.22 * Math.sqrt((map.width * map.height) / inView), 0.4, 2.8);
   const largest = clamp(Math.min(map.width, map.height) / 55, 5, 10);
   const middle = tenths[tenths.length >> 1] ?? 0;
   const range = Math.max((tenths.at(-1) ?? 0) - middle, 20);
