@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats, Mask, read_only
-from .catalog_time import Date, to_days, to_utc
+from .catalog_time import Date, refuse_dates, to_days, to_utc
 from .catalog_time import Time as Time
 from .errors import CatalogError, check_number
 from .geography import Circle, check_circle, check_polygon, in_box, in_circle, in_polygon
@@ -164,6 +164,7 @@ class Catalog:
 
     def to_dates(self, days: ArrayLike) -> pd.DatetimeIndex:
         """Days as UTC timestamps, to the microsecond."""
+        refuse_dates("days", days)
         if self.origin is None:
             raise CatalogError("This catalog has no dates. Give it one with replace(origin=...).")
         elapsed = np.round(np.atleast_1d(np.asarray(days, dtype=float)) * _MICROSECONDS_PER_DAY)
@@ -265,6 +266,7 @@ class Catalog:
 
     def with_added(self, time: ArrayLike, magnitude: ArrayLike, **location: ArrayLike) -> "Catalog":
         """This catalog plus new events marked as added, with any longitude, latitude and depth."""
+        refuse_dates("time", time)
         days = np.asarray(time, dtype=float)
         new = {"time": days, "magnitude": magnitude, "added": np.ones(len(days), bool), **location}
         unknown = np.full(len(days), np.nan)
@@ -355,6 +357,8 @@ def _numbers(label: str, values: ArrayLike) -> Floats:
     array = np.asarray(values)
     if array.dtype.kind in "mM":
         raise CatalogError(f"{label} must be numbers, not dates. read_catalog() converts a table.")
+    if label == "time":
+        refuse_dates(label, array)
     try:
         numbers = array.astype(float)
     except (TypeError, ValueError) as error:

@@ -6,6 +6,7 @@ sequence reaches as far in time and distance as events keep coming at twice thei
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,7 @@ class Sequences(Result):
     def __iter__(self) -> Iterator[Sequence]:
         return iter(self._found)
 
-    @property
+    @cached_property
     def is_regional(self) -> bool:
         busiest = max(self, key=lambda sequence: sequence.events, default=None)
         if busiest is None:

@@ -29,7 +29,7 @@ class CatalogFile:
 
     def rewound(self) -> Any:
         """The file, ready to be read. An upload is read whole each time."""
-        if _is_upload(self.file):
+        if isinstance(self.file, BytesIO):
             self.file.seek(0)
         return self.file
 
@@ -48,8 +48,8 @@ def load(source: Any) -> dict[str, Any]:
         call = f"cf.example({source.name!r}, seed={source.seed!r}).observed"
         loader = None if source.seed is None else call
         return {"catalog": source.observed, "example": source, "loader": loader}
+    file = source.rewound() if isinstance(source, CatalogFile) else source
     source = source if isinstance(source, CatalogFile) else CatalogFile(source)
-    file = source.rewound()
     if is_study_file(file):
         # A study that was saved before there was a choice was made of the whole catalog.
         values, call = {"whole_catalog": True, **read_study(file)}, "cf.Study({}{}).catalog"

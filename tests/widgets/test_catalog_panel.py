@@ -4,7 +4,6 @@ import ipywidgets as w
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.widgets.card import within
 from tests.networks import network
 from tests.widgets.helpers import settle
 
@@ -100,8 +99,6 @@ def test_an_ambiguous_date_asks_one_question_and_the_time_zone_is_a_control(pane
 
 def test_unknown_headings_open_a_short_chooser(panel):
     upload(panel, "foo,bar\n" + "".join(f"{day}.5,{day % 3}.1\n" for day in range(20)))
-    if by_hand := [b for b in within(panel.opener.drawer, w.Button) if "Choose" in b.description]:
-        by_hand[0].click()
     assert len(shown(panel.opener.drawer, w.Dropdown)) <= 8
     panel.opener.roles["time"].value, panel.opener.roles["magnitude"].value = "foo", "bar"
     panel.opener._read_again()

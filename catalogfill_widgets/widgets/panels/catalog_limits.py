@@ -140,7 +140,10 @@ class Limits(w.HBox):
         if day is None or self._catalog.origin is None:
             return _written(day and day / self._days_per_unit())
         exact = exact_time(self._catalog, day)
-        return exact if isinstance(exact, str) else f"{self._catalog.to_dates(day)[0]:%Y-%m-%d %X}"
+        if isinstance(exact, str):
+            return exact
+        nearest = min(max(day, self._catalog.start), self._catalog.end)
+        return f"{self._catalog.to_dates(nearest)[0]:%Y-%m-%d %H:%M:%S}"
 
     def _days_per_unit(self) -> float:
         return DAYS_PER_YEAR if self._catalog.calendar_years else 1.0

@@ -260,7 +260,7 @@ def _largest_shocks(catalog: Catalog, rows: np.ndarray) -> list[dict[str, Any]]:
     for row in rows[np.argsort(-catalog.magnitude[rows], kind="stable")[:_NAMED_SHOCKS]]:
         words = [f"M{catalog.magnitude[row]:.1f}", describe_time(catalog, float(catalog.time[row]))]
         if catalog.depth is not None and np.isfinite(catalog.depth[row]):
-            words.append(f"{abs(catalog.depth[row]):.0f} km deep")
+            words.append(f"depth {catalog.depth[row]:.3g} km")
         shocks.append(
             {
                 "longitude": float(catalog.longitude[row]),
