@@ -28,7 +28,6 @@ $(BIN)/python:
 
 .venv/lab.done: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[app,obspy]'
-	$(BIN)/catalogfill compile
 	touch $@
 
 .venv/test.done: pyproject.toml | $(BIN)/python

@@ -4,6 +4,8 @@ import os
 import time
 from pathlib import Path
 
+import pandas as pd
+
 import catalogfill_widgets as cf
 
 DATA = Path(os.environ.get("CATALOGFILL_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -20,6 +22,13 @@ def real_path(name):
 
 def real_catalog(name):
     return cf.read_catalog(real_path(name))
+
+
+def corpus():
+    """The real sequences, as (row of the index, catalog)."""
+    folder = real_path("").parent / "sequences"
+    for row in pd.read_csv(folder / "index.csv").itertuples():
+        yield row, cf.read_catalog(folder / f"{row.name}.csv.gz")
 
 
 def best_time(work, repeats=3):

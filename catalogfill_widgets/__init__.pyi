@@ -1,4 +1,6 @@
 from .analysis.alpha_grid import alpha_grid as alpha_grid
+from .analysis.assessment.answer import Assessment as Assessment
+from .analysis.assessment.answer import assess as assess
 from .analysis.decluster import Declustering as Declustering
 from .analysis.decluster import decluster as decluster
 from .analysis.ensemble import Ensemble as Ensemble
@@ -26,6 +28,7 @@ from .examples.by_name import example as example
 from .figures import plot_overview as plot_overview
 from .figures import plot_residuals as plot_residuals
 from .figures import plot_sweep as plot_sweep
+from .figures.assessment import plot_assessment as plot_assessment
 from .figures.forecast import plot_replay as plot_replay
 from .forecasting.aftershocks import AftershockForecast as AftershockForecast
 from .forecasting.aftershocks import forecast_aftershocks as forecast_aftershocks

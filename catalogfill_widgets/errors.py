@@ -97,7 +97,9 @@ def check_number(
 ) -> float:
     """Return the value as a finite float strictly between the bounds."""
     try:
-        number = float(value)
+        # NumPy's and ObsPy's times would pass for huge numbers.
+        is_time = isinstance(value, np.datetime64 | np.timedelta64) or hasattr(value, "datetime")
+        number = math.nan if is_time else float(value)
     except (TypeError, ValueError):
         number = math.nan
     if not above < number < below:

@@ -28,13 +28,19 @@ class Result(ABC):
         """The table to print, where ``to_dataframe`` is too long to read."""
         return self.to_dataframe()
 
+    def _notes(self) -> tuple[str, ...]:
+        """Sentences to print under the table, which are no warnings."""
+        return ()
+
     def __repr__(self) -> str:
         table = self._summary().to_string(max_rows=_MAX_ROWS, float_format=_format, na_rep="–")
-        return "\n".join([self._title(), table, *(f"Warning: {text}" for text in self.warnings)])
+        cautions = (f"Warning: {text}" for text in self.warnings)
+        return "\n".join([self._title(), table, *cautions, *self._notes()])
 
     def _repr_html_(self) -> str:
         table = self._summary().to_html(max_rows=_MAX_ROWS, float_format=_format, na_rep="–")
-        notes = "".join(f"<p>⚠ {escape(text)}</p>" for text in self.warnings)
+        lines = [*(f"⚠ {text}" for text in self.warnings), *self._notes()]
+        notes = "".join(f"<p>{escape(line)}</p>" for line in lines)
         return f"<div><b>{escape(self._title())}</b>{table}{notes}</div>"
 
 

@@ -15,6 +15,7 @@ from .arguments import PARAMETERS, READING, SELECTION, given
 _BOUNDARY_FLAGS = {
     "polygon": ("box",),
     "helmstetter": ("g", "h", "shock_magnitude"),
+    "blind_time": ("blind_time",),
     "windows": ("window", "step", "significance"),
 }
 
@@ -44,7 +45,16 @@ def apply_flags(study: Study, arguments: Namespace) -> None:
         times = (_days(catalog, time) for time in arguments.box[:2])
         magnitudes = (check_number("A magnitude of --box", size) for size in arguments.box[2:])
         changes["region"] = Region.box(*times, *magnitudes)
+    if arguments.sequence is not None:
+        limits = _sequence(study, arguments.sequence) | limits
     study.update(selection=study.selection | limits, **changes)
+
+
+def _sequence(study: Study, number: int) -> dict[str, Any]:
+    found = study.sequences
+    if not 1 <= number <= len(found):
+        raise CatalogError(f"There is no --sequence {number}: the file holds {len(found)} of them.")
+    return found[number - 1].selection
 
 
 def _check_one_boundary(arguments: Namespace) -> None:

@@ -35,6 +35,7 @@ def run(arguments: Namespace) -> None:
         "Testing homogeneity": summary.homogeneity_section,
     }
     if not arguments.no_etas:
+        stages = {"Assessing": summary.assessment_section, **stages}
         stages["Fitting ETAS"] = summary.etas_section
     sections = [summary.source_section(snapshot, arguments.file)]
     with Steps(len(stages) + 1) as steps:

@@ -56,6 +56,26 @@ def source_section(snapshot: Snapshot, file: str) -> Section:
     }
 
 
+def assessment_section(snapshot: Snapshot) -> Section:
+    answer = snapshot.assessment
+    estimates = {
+        name: {"value": value, "low": low, "high": high}
+        for name, (value, low, high) in answer.to_dataframe().iterrows()
+    }
+    return {
+        "assessment": {
+            "trust": answer.trust,
+            "sentence": answer.sentence,
+            "reasons": answer.reasons,
+            "mc": answer.mc,
+            "recorded": answer.recorded,
+            "level": LEVEL,
+            **estimates,
+            "evidence": answer.evidence.to_dict("records"),
+        }
+    }
+
+
 def gap_section(snapshot: Snapshot) -> Section:
     curve, catalog = snapshot.completeness, snapshot.selected
     shape = {
@@ -128,6 +148,13 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+_ANSWER_ROWS = {
+    "b_value": ("b", ".2f"),
+    "alpha": ("alpha", ".2f"),
+    "p": ("p", ".2f"),
+    "c": ("c, days", ".2g"),
+    "missing": ("missing", ",.0f"),
+}
 _ESTIMATES = ("mu", "k", "alpha", "c", "p")
 
 
@@ -135,6 +162,8 @@ def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
     catalog = snapshot.selected
     yield f"{catalog.name or 'Catalog'}: {describe_selection(snapshot)}"
     yield from (f"  {note}" for note in catalog.report)
+    if answer := summary.get("assessment"):
+        yield from ("", *_answer_lines(answer), "", "One of the analyses behind it:")
     yield f"{len(snapshot.kept):,} events from Mc {snapshot.mc:g} up, b {summary['b_value']:.2f}."
     yield f"Gap: {summary['completeness']['description']}."
     yield f"{summary['method'].upper()}: {describe_added(snapshot)}{_interval(summary)}"
@@ -144,6 +173,15 @@ def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
         table = pd.DataFrame({kind: _column(fit) for kind, fit in fits.items()})
         yield from ("", *table.rename_axis(columns="ETAS").to_string(col_space=18).splitlines(), "")
     yield from (f"Warning: {warning}" for warning in summary["warnings"])
+
+
+def _answer_lines(answer: Section) -> Iterator[str]:
+    yield f"{answer['trust'].upper()}. {answer['sentence']}"
+    yield from (f"  - {reason}" for reason in answer["reasons"])
+    if answer["trust"] != "unusable":
+        for name, (label, form) in _ANSWER_ROWS.items():
+            value, low, high = (format(number, form) for number in answer[name].values())
+            yield f"  {label:<9}{value:>9}   {LEVEL:.0%} interval {low} to {high}"
 
 
 def _interval(summary: Section) -> str:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask, read_only
 from ..catalog import Catalog, check_days
+from ..catalog_time import refuse_dates
 from ..errors import CatalogError, check_count, check_number
 from ..magnitudes import TOLERANCE, snap_up
 from .sections import Sections, cut_polygons
@@ -144,6 +145,7 @@ class Region:
 def check_pairs(name: str, pairs: ArrayLike) -> Floats:
     """Return a copy of some finite (time, magnitude) pairs, one to a row."""
     try:
+        refuse_dates(name, pairs)
         rows = np.array(pairs, dtype=float) + 0.0
     except (TypeError, ValueError):
         rows = np.empty(1)

@@ -10,7 +10,6 @@ The blind time then takes up what the curve leaves: the short gaps after smaller
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from ..completeness.detection.likelihood import BETA_BOUNDS, Sample
 from ..completeness.magnitudes.b_value import with_b_value
 from ..completeness.magnitudes.bins import determined
 from .censoring.observation import Observation
-from .etas.likelihood import EtasLikelihood, EtasRate, lagged, merged
+from .etas.likelihood import EtasLikelihood, lagged, merged
 from .etas.parameters import EtasParameters
 from .etas.search import etas_space
 from .fitting.newton import Peak, Point, Problem, scoring_point
@@ -36,8 +35,8 @@ _SHORTEST, _USUAL, _LONGEST_SHARE = 0.1 / SECONDS_PER_DAY, 60 / SECONDS_PER_DAY,
 _STARTING_ALPHAS = (2.6, 1.2)
 _STARTING_DECAY = (0.005, 1.1)
 # Where a curve holds the long gaps, a few events could pass for a blind time of an hour. There it
-# has an exponential prior with this mean, that of the slower networks.
-_PRIOR_MEAN = 200 / SECONDS_PER_DAY
+# has a half-normal prior of this scale, which is that of the slowest networks.
+_PRIOR_SCALE = 300 / SECONDS_PER_DAY
 _TIME, _BETA = 5, 6
 
 
@@ -51,7 +50,7 @@ class BlindTimeLikelihood:
         self.rate = rate = EtasLikelihood(observation, True, c_range, lagged(times, points, _LAGS))
         threshold = observation.catalog.threshold(observation.mc)
         self._excess = observation.magnitude[observation.scored] - threshold
-        self._prior_rate = 0 if observation.completeness is None else 1 / _PRIOR_MEAN
+        self._prior_scale = np.inf if observation.completeness is None else _PRIOR_SCALE
         self._slots = rate.slots[observation.scored]
         self._inside = slice(np.searchsorted(rate.grid, observation.start, side="right"), None)
         self._gaps = rate.gaps[self._inside]
@@ -75,9 +74,9 @@ class BlindTimeLikelihood:
             whole, *by_etas = response @ count
             by_beta = -(response * self._rise) @ count[:, 0]
             gradient = scores.sum(axis=0) - np.r_[by_etas, whole - recorded, by_beta]
-        prior = self._prior_rate * blind_time * (np.arange(len(position)) == _TIME)
-        scores = np.vstack([scores, np.sqrt(prior)])
-        return scoring_point(position, value - prior.sum(), gradient - prior, scores)
+        prior = (blind_time / self._prior_scale) ** 2 * (np.arange(len(position)) == _TIME)
+        scores = np.vstack([scores, np.sqrt(2 * prior)])
+        return scoring_point(position, value - prior.sum() / 2, gradient - prior, scores)
 
     def start(self, model: EtasParameters, beta: float) -> Floats:
         """A position with these parameters, and the usual blind time."""
@@ -103,7 +102,7 @@ class BlindTimeFit:
     """The highest maximum of the likelihood."""
 
     observation: Observation
-    rate: EtasRate
+    rate: EtasLikelihood
     peak: Peak
 
     @classmethod
@@ -147,22 +146,16 @@ class BlindTimeFit:
         """Of the position."""
         return np.sqrt(np.abs(np.diag(np.linalg.pinv(-self.peak.hessian, rcond=1e-15))))
 
-    @cached_property
-    def _true_rate(self) -> tuple[Floats, Floats]:
-        return self.rate.true_rate(self.parameters)
-
     @property
     def load(self) -> Floats:
         """N at each event."""
-        return self.blind_time * self._true_rate[0][self.rate.slots]
-
-    @property
-    def true_count(self) -> float:
-        """The events that the model expects to have happened, whether recorded or not."""
-        return float(self._true_rate[1][self.rate.grid > self.observation.start].sum())
+        return self.blind_time * self.rate.true_rate(self.parameters)[0][self.rate.slots]
 
     def to_curve(self) -> BlindTimeCurve:
-        rates, mc = self._true_rate[1][1:] / self.rate.gaps[1:], self.observation.mc
+        rates, mc = (
+            self.rate.true_rate(self.parameters)[1][1:] / self.rate.gaps[1:],
+            self.observation.mc,
+        )
         return BlindTimeCurve(self.rate.grid, rates, self.beta, self.blind_time, floor=mc)
 
 

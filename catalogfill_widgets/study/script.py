@@ -3,6 +3,7 @@
 Text reaches the script only through ``repr``, so a name from a user's file stays a string.
 """
 
+from .assessment import assessment_code
 from .etas import etas_code
 from .forecast import forecast_code
 from .hawkes import hawkes_code
@@ -21,6 +22,8 @@ def script(snapshot: Snapshot) -> str:
         f"mc = {float(snapshot.mc)!r}",
         *replenish_code(snapshot),
         "print(result)",
+        "",
+        *assessment_code(snapshot),
         "",
         *etas_code(snapshot),
         *forecast_code(snapshot),

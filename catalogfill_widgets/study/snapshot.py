@@ -1,10 +1,11 @@
 """Every result of a study. Each subject has its own file, with its parameters and its script."""
 
+from .assessment import AssessmentResults
 from .hawkes import HawkesResults
 from .space import SpaceResults
 
 
-class Snapshot(SpaceResults, HawkesResults):
+class Snapshot(SpaceResults, HawkesResults, AssessmentResults):
     """Every result of a study, for one fixed set of parameters.
 
     Where a method takes ``kind``, it is "observed", "replenished" or "censored".

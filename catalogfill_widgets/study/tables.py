@@ -52,6 +52,8 @@ def _hawkes(snapshot: Snapshot, kernel: str) -> pd.DataFrame:
 
 
 TABLES: dict[str, Callable[[Snapshot], pd.DataFrame]] = {
+    "The answer": lambda snapshot: snapshot.assessment.to_dataframe().reset_index(names="name"),
+    "Evidence for the answer": lambda snapshot: snapshot.assessment.evidence,
     "ETAS estimates": lambda snapshot: snapshot.etas.to_dataframe().reset_index(),
     "Region": _region,
     "Mc through time": _completeness,

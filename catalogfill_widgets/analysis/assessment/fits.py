@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import exprel
 
 from ...catalog import Catalog
-from ...completeness.boundary import CompletenessCurve, Envelope
+from ...completeness.boundary import CompletenessCurve, Envelope, Region
 from ...completeness.detection.likelihood import LN10
 from ...completeness.helmstetter import Helmstetter
 from ...completeness.magnitudes.b_value import with_b_value
@@ -17,14 +16,15 @@ from ...completeness.shocks import possible_gap_openers
 from ...errors import CatalogError
 from ...gap_search import GapSearch
 from ...models.blind_time import BlindTimeFit
-from ...models.censoring.observation import Observation
 from ...models.etas.fit import EtasFit, fit_etas
+from ...models.etas.likelihood import EtasLikelihood
 from ...replenish.bepit.method import bepit
 
 AS_RECORDED, CENSORED, BLIND_TIME = "as recorded", "censored", "blind time"
 REPLENISHED = "replenished"
 #: The curve that the magnitudes alone prove, and that curve with a gap after every sizeable shock.
 AUTOMATIC, EVERY_SHOCK = "automatic", "every shock"
+GIVEN = "yours"
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,8 @@ class Fit:
     log_c_error: float
     b_value: float
     b_error: float
-    #: By the fitted model, and by counting each scored event for all that it stands for.
-    missing: float = np.nan
-    missing_counted: float = np.nan
+    #: Events of ``mc`` or more. Chance can make it negative where next to none are missing.
+    missing: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,44 +61,38 @@ class Fitting:
         automatic = search.curve(search.best)
         cautious = _after_every_shock(search, automatic)
         with suppress(CatalogError):
-            yield self.row(self.etas(search.mc, None), AS_RECORDED, "none")
+            yield _row(self._etas(self.catalog, search.mc), AS_RECORDED, "none", 0)
         for gap, curve in ((AUTOMATIC, automatic), (EVERY_SHOCK, cautious)):
             with suppress(CatalogError):
-                censored = self.etas(search.mc, curve)
-                yield self.row(censored, CENSORED, gap)
+                censored = self._etas(self.catalog, search.mc, completeness=curve)
+                yield _censored_row(censored, gap)
                 yield _with_blind_time(censored, gap)
         with suppress(CatalogError):
-            yield self._replenished(search.mc, automatic)
+            filled = bepit(self.catalog, search.mc, automatic, locations=None, seed=self.seed)
+            added = filled.catalog.select(start=self.start, end=self.end).added.sum()
+            yield _row(self._etas(filled.catalog, search.mc), REPLENISHED, AUTOMATIC, added)
 
-    def etas(self, mc: float, curve: CompletenessCurve | None, **more: Any) -> EtasFit:
-        interval = {"start": self.start, "end": self.end}
-        return fit_etas(self.catalog, mc, **interval, completeness=curve, **more)
+    def under(self, mc: float, curve: CompletenessCurve | Region, b_value: float) -> Fit:
+        """The censored fit under the user's own boundary."""
+        fit = self._etas(self.catalog, mc, completeness=curve, b_value=b_value)
+        return _censored_row(fit, GIVEN)
 
-    def row(self, fit: EtasFit, method: str, gap: str) -> Fit:
-        observation, errors = fit._observation, fit.stderr
-        recorded = _recorded(observation)
-        counted = np.exp(observation.beta * observation.event_rise[observation.scored]).sum()
-        return Fit(
-            fit.mc,
-            method,
-            gap,
-            fit.count,
-            *(fit.alpha, errors["alpha"], fit.p, errors["p"], fit.c, errors["c"] / fit.c),
-            *(fit.b_value, fit.b_value / np.sqrt(fit.count)),
-            missing=fit.true_count - recorded,
-            missing_counted=counted - recorded,
-        )
-
-    def _replenished(self, mc: float, curve: CompletenessCurve) -> Fit:
-        filled = bepit(self.catalog, mc, curve, seed=self.seed).catalog
-        fit = fit_etas(filled, mc, start=self.start, end=self.end)
-        recorded = _recorded(Observation(self.catalog, mc, self.start, self.end))
-        row = vars(self.row(fit, REPLENISHED, AUTOMATIC))
-        return Fit(**row | {"missing": np.nan, "missing_counted": fit.count - recorded})
+    def _etas(self, catalog: Catalog, mc: float, **censoring: Any) -> EtasFit:
+        return fit_etas(catalog, mc, start=self.start, end=self.end, **censoring)
 
 
-def _recorded(observation: Observation) -> int:
-    return int((observation.time >= observation.start).sum())
+def _row(fit: EtasFit, method: str, gap: str, missing: float) -> Fit:
+    errors = fit.stderr
+    return Fit(
+        *(fit.mc, method, gap, fit.count),
+        *(fit.alpha, errors["alpha"], fit.p, errors["p"], fit.c, errors["c"] / fit.c),
+        *(fit.b_value, fit.b_value / np.sqrt(fit.count), float(missing)),
+    )
+
+
+def _censored_row(fit: EtasFit, gap: str) -> Fit:
+    likelihood = EtasLikelihood(fit._observation, True, (fit.c, fit.c))
+    return _row(fit, CENSORED, gap, likelihood.missing(fit.parameters))
 
 
 def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> CompletenessCurve:
@@ -118,15 +111,8 @@ def _with_blind_time(censored: EtasFit, gap: str) -> Fit:
     starts = [model for model in (censored.parameters, censored.rival) if model]
     fit = BlindTimeFit.climbed(observation, observation.beta, starts)
     model, (_, _, alpha_error, log_c_error, log_p_error, _, beta_error) = fit.parameters, fit.stderr
-    seen = np.exp(-fit.beta * observation.event_rise)
-    stands_for = 1 / (seen * exprel(-fit.load * seen))
     return Fit(
-        censored.mc,
-        BLIND_TIME,
-        gap,
-        censored.count,
+        *(censored.mc, BLIND_TIME, gap, censored.count),
         *(model.alpha, alpha_error, model.p, model.p * log_p_error, model.c, log_c_error),
-        *(fit.beta / LN10, beta_error / LN10),
-        missing=fit.true_count - _recorded(observation),
-        missing_counted=stands_for[observation.scored].sum() - _recorded(observation),
+        *(fit.beta / LN10, beta_error / LN10, fit.rate.missing(model)),
     )

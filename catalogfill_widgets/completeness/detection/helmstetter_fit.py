@@ -12,7 +12,7 @@ from ...errors import Advice, CatalogError, warn_all
 from ..boundary import check_pairs
 from ..helmstetter import USUAL_G, USUAL_H, Helmstetter
 from ..magnitudes.b_value import with_b_value
-from ..shocks import gap_openers
+from ..shocks import gap_openers, mainshocks
 from .likelihood import BETA_BOUNDS, LN10, SHARPEST, SIGMAS_TO_MC, Sample
 from .path import OtherDetection, Path, States, fit_path, group_events
 
@@ -20,6 +20,7 @@ from .path import OtherDetection, Path, States, fit_path, group_events
 _CELL_WIDTH = 1 / 16
 # G, H, ln σ and the log-odds of leaked events. Here G is that of μ.
 _START = (USUAL_G + 0.4, USUAL_H, np.log(0.2), np.log(0.01))
+_STARTING_GS, _STARTING_SIGMAS = np.arange(2.8, 6, 0.3), (0.05, 0.2)
 _G_BOUNDS, _H_BOUNDS, _WIDEST_SIGMA, _LEAK_BOUNDS = (0.0, 12.0), (0.2, 2.5), 0.4, (1e-4, 0.1)
 # Published G and H scatter about this much round the usual ones. As a prior, it settles a fit to
 # a few dozen events, which would otherwise run to a bound.
@@ -153,7 +154,7 @@ class GhModel:
 def fit_gh_model(cells: Cells, steps: Path, choose_shocks: bool = True) -> tuple[GhModel, Path]:
     """The best G/H model on top of one constant state, starting from the steps' usual one."""
     path = replace(steps, state=np.full_like(steps.state, steps.usual))
-    gh = GhModel(cells, np.ones(len(cells.shocks), bool), np.array(_START))
+    gh = _likelihood(cells, path).best_start(cells, path.beta, choose_shocks)
     for _ in range(2):
         gh, beta = refine_gh_model(gh, path, choose_shocks)
         path = fit_path(path.states, beta, gh.other_detection(), may_jump=False)
@@ -162,11 +163,15 @@ def fit_gh_model(cells: Cells, steps: Path, choose_shocks: bool = True) -> tuple
 
 def refine_gh_model(gh: GhModel, path: Path, choose_shocks: bool) -> tuple[GhModel, float]:
     """The best G/H model and β for a given path, starting from an earlier G/H model."""
-    counts, cells, states = group_events(gh.cells.sample, gh.cells.cell, path.state)
-    likelihood = GhLikelihood(gh.cells.sample, counts, cells, path.states.chance[states])
+    likelihood = _likelihood(gh.cells, path)
     gh, beta = likelihood.maximise(gh, path.beta)
     chosen = likelihood.choose_shocks(gh, beta) if choose_shocks else gh
     return (gh, beta) if chosen is gh else likelihood.maximise(chosen, beta)
+
+
+def _likelihood(cells: Cells, path: Path) -> "GhLikelihood":
+    counts, cell, states = group_events(cells.sample, cells.cell, path.state)
+    return GhLikelihood(cells.sample, counts, cell, path.states.chance[states])
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +182,18 @@ class GhLikelihood:
     counts: Floats
     cell: Ints
     other_chance: Floats
+
+    def best_start(self, cells: Cells, beta: float, choose_shocks: bool) -> GhModel:
+        """The best of a coarse grid. Where the curve lies below every event, nothing leads up."""
+        every = np.ones(len(cells.shocks), bool)
+        largest = np.isin(np.arange(len(every)), mainshocks(cells.shocks[:, 1]))
+        starts = [
+            GhModel(cells, used, np.array([g, _START[1], np.log(sigma), _START[3]]))
+            for used in ([every, largest] if choose_shocks and not largest.all() else [every])
+            for g in _STARTING_GS
+            for sigma in _STARTING_SIGMAS
+        ]
+        return max(starts, key=lambda gh: self._score(gh, beta) + _log_prior(gh.values))
 
     def maximise(self, gh: GhModel, beta: float) -> tuple[GhModel, float]:
         sigmas = SHARPEST * self.sample.width, max(_WIDEST_SIGMA, self.sample.width)
@@ -221,7 +238,10 @@ class GhLikelihood:
         by_mu = -by_z.sum(axis=1) / sigma - sample.rough_beta * by_leak
         by_beta = -residual.sum(axis=0) @ sample.centres
         gradient = [-by_mu.sum(), -by_mu @ log_lag, -(by_z * z).sum(), by_leak.sum(), by_beta]
-        offset = (values[:2] - _START[:2]) / _PRIOR_SPREAD
-        value = special.xlogy(self.counts, fitted).sum() - offset @ offset / 2
-        slopes = np.array(gradient) - np.r_[offset / _PRIOR_SPREAD, 0, 0, 0]
-        return -value / len(sample), -slopes / len(sample)
+        by_prior = np.r_[(_START[:2] - values[:2]) / _PRIOR_SPREAD**2, 0, 0, 0]
+        value = special.xlogy(self.counts, fitted).sum() + _log_prior(values)
+        return -value / len(sample), -(gradient + by_prior) / len(sample)
+
+
+def _log_prior(values: Floats) -> float:
+    return -float(np.sum(((values[:2] - _START[:2]) / _PRIOR_SPREAD) ** 2)) / 2

@@ -17,7 +17,7 @@ from ..censoring.observation import Observation, checked_times
 from ..fitting.newton import Peak
 from ..fitting.result import LikelihoodFit, central_tails
 from ..fitting.search_space import Estimate, Space
-from .likelihood import EtasLikelihood, expected_count, intensity
+from .likelihood import expected_count, intensity
 from .parameters import NAMES, EtasParameters
 from .search import LEAST_GAIN, etas_space, search
 
@@ -101,12 +101,6 @@ class EtasFit(LikelihoodFit):
         """The number of scored events expected from ``start`` to each time: transformed time."""
         days = checked_times(self.catalog, times)
         return expected_count(self.parameters, self._observation, self.missed_triggers, days)
-
-    @property
-    def true_count(self) -> float:
-        """The events expected to have happened from ``start`` to ``end``, recorded or not."""
-        rate = EtasLikelihood(self._observation, self.missed_triggers, (self.c, self.c))
-        return float(rate.true_rate(self.parameters)[1][rate.grid > self.start].sum())
 
     def triggering(self, lags: ArrayLike, magnitude: float, level: float = 0.9) -> pd.DataFrame:
         """Direct aftershocks a day after an event: columns lag, rate, low and high.
