@@ -166,11 +166,11 @@ def describe_hawkes(fits: Mapping[str, HawkesPosterior]) -> str:
     way, chance = ("sooner", sooner) if sooner >= 0.5 else ("later", 1 - sooner)
     # Where its basis cannot span the lags, the free model makes up such a difference to fit them.
     has_timing = chance >= _SURE and table.loc["nonparametric", "difference"] < 0
-    timing = (
-        f"Larger parents seem to trigger {way} (chance {min(chance, 0.99):.0%})."
-        if has_timing
-        else "They do not show that timing depends on the parent's size."
-    )
+    timing = "They do not show that timing depends on the parent's size."
+    if has_timing:
+        timing = f"Larger parents seem to trigger {way} (chance {min(chance, 0.99):.0%})."
+    elif "nonparametric" in comparison.worse:
+        timing = "The nonparametric one does clearly worse, so read little into its curves."
     if comparison.better:
         return (
             f"Yes, these {events} need more than ETAS's shapes: the {best} model predicts them "

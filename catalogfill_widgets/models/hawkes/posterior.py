@@ -149,7 +149,10 @@ class HawkesDraws(Result):
         if times is None:
             days = np.linspace(training.start, training.end, _CURVE_POINTS)
         else:
-            given = np.asarray(times, dtype=object).ravel()
+            # As objects, NumPy's own dates would turn into counts of nanoseconds.
+            given = np.asarray(
+                times, dtype=None if isinstance(times, np.ndarray) else object
+            ).ravel()
             days = np.array([training.catalog.to_days(time) for time in given])
         curves = self.process.background.rate(days - training.start)
         return Band.of("Background rate", "time", days, curves, level)
@@ -380,7 +383,8 @@ def _still_changing(table: pd.DataFrame) -> list[str]:
         Advice(
             f"The curves still change at L = {lags}, M = {magnitudes}.",
             "Use at least that basis.",
-            button=f"Use L = {lags}, M = {magnitudes}",
+            on_screen=f"The curves still change at lag detail {lags}, size detail {magnitudes}.",
+            button="Use that detail",
             changes={"hawkes_lag_terms": int(lags), "hawkes_magnitude_terms": int(magnitudes)},
         )
         for lags, magnitudes in sizes[larger & changed].to_numpy()

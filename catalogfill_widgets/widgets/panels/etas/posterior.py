@@ -163,4 +163,4 @@ def _describe_alpha(posteriors: Mapping[str, EtasPosterior]) -> str:
     ranges = [
         f"{low:.3g} to {high:.3g} in the {kind} fit" for kind, (low, high) in intervals.items()
     ]
-    return f"With a chance of 90%, {SYMBOLS[name]} is {', and '.join(ranges)}. Grey is the prior."
+    return f"The 90% interval of {SYMBOLS[name]} is {', and '.join(ranges)}. Grey is the prior."

@@ -43,7 +43,8 @@ class ResidualsView(Panel):
         self.magnitudes = Plot(
             "Magnitude against transformed time",
             about="If the model is right, events of every size are spread evenly from left to "
-            "right. A hole at the bottom is missing events; a thinning at all sizes is quiescence.",
+            "right. A thinning at all sizes is quiescence. A hole at the bottom is missing "
+            "events, which only the censored fit allows for.",
         )
         self.excess = Plot(
             "Count less expected",
@@ -54,7 +55,7 @@ class ResidualsView(Panel):
             margin={"bottom": 4},
         )
         self.strip = TimeBrush(
-            "Drag from T1 to T2, to fit up to T1 and extrapolate to T2",
+            "Drag over a period, to fit up to its start and test the period itself",
             lambda interval: self.change(extrapolation=interval),
         )
         self.verdict = Finding()

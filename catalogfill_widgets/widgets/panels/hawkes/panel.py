@@ -85,13 +85,13 @@ class HawkesPanel(TabbedPanel):
         self.lag_terms = self.slider(
             "hawkes_lag_terms",
             "Lag detail",
-            "L, the number of bumps from which the decay is built. More reach longer lags",
+            "The paper's L: how many bumps the decay is built from. More reach longer lags",
             (5, 200, 5),
         )
         self.magnitude_terms = self.slider(
             "hawkes_magnitude_terms",
             "Size detail",
-            "M, the number of curves from which productivity is built",
+            "The paper's M: how many curves productivity is built from",
             (1, 30, 1),
         )
         self.magnitude = self._view_slider("Parent magnitude", "The parent whose timing is drawn")

@@ -87,8 +87,8 @@ class HawkesPlots:
             over: Plot(title, about=about, margin={"left": 48})
             for over, title in (("lag", "Weights over lags"), ("magnitude", "Weights over sizes"))
         }
-        self.varied_productivity = Plot("Productivity by M", about=_SIZES)
-        self.varied_density = Plot("Timing by L", about=_SIZES)
+        self.varied_productivity = Plot("Productivity by size detail", about=_SIZES)
+        self.varied_density = Plot("Timing by lag detail", about=_SIZES)
         self.summaries = self.productivity, self.background, self.prediction
         self.table = Text()
         self.cards = [card for card in vars(self).values() if isinstance(card, Plot)]
