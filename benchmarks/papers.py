@@ -18,12 +18,13 @@ def kumamoto():
         report(f"Kumamoto, felt events of M ≥ 3.5: {name}", value)
     for mc in (2.5, 3.0):
         early = cf.fit_etas(catalog, mc, start=APRIL["start"], end=SECOND_SHOCK)
-        last = cf.residuals(early, end=MAINSHOCK, level=0.99).band.iloc[-1]
-        bands = (
-            "{pointwise_low:.0f} to {pointwise_high:.0f} pointwise, {low:.0f} to {high:.0f} in all"
-        )
-        report(f"M ≥ {mc}: events up to the mainshock", last["count"])
-        report(f"  expected (99%: {bands.format(**last)})", last["expected"])
+        for pointwise, band in ((True, "the paper's"), (False, "the simultaneous")):
+            found = cf.residuals(early, end=MAINSHOCK, level=0.99, pointwise=pointwise)
+            count, expected, low, high = found.band.iloc[-1][["count", "expected", "low", "high"]]
+            label = (
+                f"M ≥ {mc}, up to the mainshock: {expected:.0f} expected, {low:.0f} to {high:.0f}"
+            )
+            report(f"{label} in {band} 99% band", count)
 
 
 def waic(name, g, mc):

@@ -25,7 +25,7 @@ _FIT_END: dict = {"color": INK, "linewidth": 0.8, "linestyle": ":"}
 def plot_residuals(residuals: Residuals) -> Figure:
     """Draw the count of events against a fit's expectation, in time and in transformed time.
 
-    The band is the simultaneous one. Where the count leaves it, the count changes colour.
+    Where the count leaves the band, the count changes colour.
 
     Parameters
     ----------
@@ -89,10 +89,11 @@ def _draw_column(
 
 
 def _key(residuals: Residuals) -> list[Artist]:
+    kind = "pointwise" if residuals.pointwise else "simultaneous"
     key: list[Artist] = [
         Line2D([], [], label="counted", **_COUNTED),
         Line2D([], [], label="expected", **_EXPECTED),
-        Patch(label=f"{residuals.level * 100:g}% simultaneous band", **_BAND),
+        Patch(label=f"{residuals.level * 100:g}% {kind} band", **_BAND),
     ]
     if residuals.departures:
         key.append(Line2D([], [], label="outside the band", **_OUTSIDE))

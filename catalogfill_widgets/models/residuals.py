@@ -15,7 +15,7 @@ from scipy import optimize, stats
 
 from ..arrays import Floats, read_only
 from ..catalog import Catalog, Time
-from ..errors import CatalogError, check_number, warn_all
+from ..errors import Advice, CatalogError, check_number, warn_all
 from ..results import Result
 from .etas.fit import EtasFit
 from .omori.fit import OmoriFit
@@ -24,6 +24,13 @@ from .omori.fit import OmoriFit
 _CHECKPOINTS = 200
 #: The step of a finite difference, in standard errors.
 _NUDGE = 1e-3
+_POINTWISE = Advice(
+    "A right model often leaves the paper's pointwise band somewhere.",
+    "Leave out pointwise=True before trusting a departure.",
+    on_screen="A right model often leaves the paper's pointwise band somewhere.",
+    button="Use the simultaneous band",
+    changes={"residual_pointwise": False},
+)
 
 
 class Departure(NamedTuple):
@@ -68,6 +75,8 @@ class Residuals(Result):
     ks_p_value: float
     interval_p_value: float
     _band: pd.DataFrame
+    #: Whether the band is the paper's, and not the simultaneous one.
+    pointwise: bool = False
 
     @property
     def band(self) -> pd.DataFrame:
@@ -110,7 +119,11 @@ class Residuals(Result):
 
 
 def residuals(
-    fit: EtasFit | OmoriFit, *, end: Time | None = None, level: float = 0.95
+    fit: EtasFit | OmoriFit,
+    *,
+    end: Time | None = None,
+    level: float = 0.95,
+    pointwise: bool = False,
 ) -> Residuals:
     """Check a fit in transformed time τ = ∫λ dt, and look for quiescence after it.
 
@@ -125,6 +138,9 @@ def residuals(
         T2, to which the model is extrapolated. By default the catalog's end.
     level
         A right model stays inside the simultaneous band, throughout, at least this often.
+    pointwise
+        True for the paper's band in its place. That holds for one time chosen beforehand, and
+        takes the fitted parameters as exact, so a right model often leaves it.
 
     Examples
     --------
@@ -144,13 +160,14 @@ def residuals(
     checks = _checkpoints(time, fit.start, fit.end, last)
     transformed, expected = np.split(fit.expected_count(np.r_[time, checks]), [len(time)])
     fitted_expected = float(expected[np.searchsorted(checks, fit.end)])
-    law = CountLaw(expected, fit.count, fitted_expected, _extrapolation_variance(fit, checks))
+    variance = np.zeros(len(checks)) if pointwise else _extrapolation_variance(fit, checks)
+    law, tail = CountLaw(expected, fit.count, fitted_expected, variance), (1 - level) / 2
     band = pd.DataFrame({"time": checks, "expected": expected})
     band["count"] = np.searchsorted(time, checks, side="right")
-    band["low"], band["high"] = law.band(law.simultaneous_tail(level))
-    band["pointwise_low"], band["pointwise_high"] = law.band((1 - level) / 2)
+    band["low"], band["high"] = law.band(tail if pointwise else law.simultaneous_tail(level))
+    band["pointwise_low"], band["pointwise_high"] = law.band(tail)
 
-    fitted = transformed[: fit.count]
+    fitted, departures = transformed[: fit.count], _departures(band)
     uniform = stats.kstest(fitted / fitted_expected, "uniform")
     return Residuals(
         fit.catalog,
@@ -161,12 +178,13 @@ def residuals(
         fit.end,
         last,
         level,
-        _departures(band),
+        departures,
         float(uniform.statistic),
         float(uniform.pvalue),
         float(stats.kstest(np.diff(fitted), "expon").pvalue),
         band,
-        warnings=warn_all(_warnings(fit, last)),
+        pointwise,
+        warnings=warn_all(_warnings(fit, last) + [_POINTWISE] * (pointwise and bool(departures))),
     )
 
 

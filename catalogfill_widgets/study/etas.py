@@ -61,6 +61,7 @@ class EtasSettings(HasTraits):
     etas_priors = Parameter(_priors, "weak")
     extrapolation = Parameter(checks.interval)
     residual_level = Parameter(checks.number(above=0.5, below=1), _RESIDUAL_LEVEL)
+    residual_pointwise = Parameter(checks.choice((True, False)), False)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -171,12 +172,12 @@ class EtasResults(ReplenishResults):
     @remembered
     def residuals(self, kind: str) -> Residuals:
         """Of the fit up to T1, carried on to T2, where ``extrapolation`` is (T1, T2)."""
-        level = self.given("residual_level")
+        band = {name: self.given(f"residual_{name}") for name in ("level", "pointwise")}
         if self.given("extrapolation") is None:
-            return residuals(self.etas_fit(kind), level=level)
+            return residuals(self.etas_fit(kind), **band)
         fit_end, end = self.given("extrapolation")
         fit = fit_etas(**self._fit_arguments(kind) | {"end": fit_end})
-        return residuals(fit, end=end, level=level)
+        return residuals(fit, end=end, **band)
 
     @property
     @remembered
@@ -254,13 +255,14 @@ def etas_code(snapshot: EtasResults) -> list[str]:
             f"posterior = cf.sample_etas(catalog, mc{shared}{censoring}{sampling})",
             "print(posterior)",
         ]
-    if given("extrapolation") or given("residual_level") != _RESIDUAL_LEVEL:
+    level, pointwise = given("residual_level"), given("residual_pointwise") or None
+    if given("extrapolation") or level != _RESIDUAL_LEVEL or pointwise:
         fit_end, end = given("extrapolation") or (None, None)
         fit = (
             f"cf.fit_etas(catalog, mc{arguments(fit_end)}{censoring})"
             if end is not None
             else "censored"
         )
-        band = code_arguments(end=end, level=given("residual_level"))
+        band = code_arguments(end=end, level=level, pointwise=pointwise)
         lines += ["", f"residuals = cf.residuals({fit}{band})", "print(residuals)"]
     return lines

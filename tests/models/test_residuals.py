@@ -93,3 +93,14 @@ def test_bad_input_is_named(fit):
         cf.residuals(fit.catalog)
     with pytest.warns(cf.CatalogWarning, match="catalog ends"):
         cf.residuals(fit, end=300)
+
+
+def test_the_pointwise_band_is_the_papers_gamma_band_after_the_fit():
+    """Event k comes before τ if the count at τ is k or more, and τₖ − n is Gamma(k − n)."""
+    fit = cf.fit_etas(cf.example("quiescence").observed, 2.0, end=130)
+    with pytest.warns(cf.CatalogWarning, match="often leaves"):
+        last = cf.residuals(fit, level=0.99, pointwise=True).band.iloc[-1]
+    beyond = last["expected"] - fit.expected_count(130)
+    early = stats.gamma.cdf(beyond, last["high"] - fit.count + np.array([0, 1]))
+    assert early[1] <= 0.005 < early[0]
+    assert cf.residuals(fit, level=0.99).band.iloc[-1]["high"] > last["high"]

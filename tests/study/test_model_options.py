@@ -20,6 +20,7 @@ ETAS = {
     "etas_priors": {"alpha": (1.5, 2.5)},
     "extrapolation": (130.0, 150.0),
     "residual_level": 0.99,
+    "residual_pointwise": True,
 }
 HAWKES = {
     "hawkes_kernel": "nonparametric",
@@ -68,7 +69,7 @@ def test_bad_options_are_refused(change):
 
 
 def test_the_script_repeats_the_etas_options():
-    study, names = cf.Study(mc=3.0, **ETAS), {}
+    study, names = cf.Study(mc=3.5, **ETAS), {}
     exec(study.to_python(), names)
     assert (names["censored"].c, names["censored"].missed_triggers) == (0.02, False)
     assert names["censored"].parameters == study.etas_fit("censored").parameters

@@ -183,8 +183,12 @@ class Training:
         outside = (values < self.bottom - 1e-9) | (values > self.top + 1e-9)
         if outside.any():
             raise CatalogError(
-                f"Magnitude {values[outside][0]:g} is outside the mark space, {self.bottom:g} to "
-                f"{self.top:g}, where the model says nothing. Fit again with a wider mark_space."
+                Advice(
+                    finding := f"Magnitude {values[outside][0]:g} is outside the mark space, "
+                    f"{self.bottom:g} to {self.top:g}, where the model says nothing.",
+                    "Fit again with a wider mark_space.",
+                    on_screen=finding,
+                )
             )
         return np.clip(values - self.bottom, 0, self.top - self.bottom)
 

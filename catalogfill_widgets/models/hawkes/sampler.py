@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...arrays import Floats, Mask, Seed, read_only
 from ...catalog import Catalog, Time, check_catalog
-from ...errors import CatalogError, check_count, check_seed, warn_all
+from ...errors import Advice, CatalogError, check_count, check_seed, warn_all
 from ...parallel import run_tasks
 from ...progress import Progress, Reporter, reporting
 from .chain import Chain, Record
@@ -266,8 +266,13 @@ class HawkesSampler:
             is_allowed = (rho > 0) & (rho < 1)
         if not is_allowed.any():
             raise CatalogError(
-                "These priors give ρ above 1, which this kernel rules out. Lower the prior mean "
-                "of a_alpha or eta."
+                Advice(
+                    finding := "These priors give ρ above 1, which this kernel rules out.",
+                    "Lower the prior mean of a_alpha or eta.",
+                    on_screen=finding,
+                    button="Reset all means",
+                    changes={"hawkes_prior_means": None},
+                )
             )
         values = {name: value[is_allowed][:_DRAWS] for name, value in values.items()}
         process, rho = chain.prior_process(values, rng)

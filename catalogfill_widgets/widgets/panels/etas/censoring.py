@@ -60,10 +60,16 @@ class CensoringView(Panel):
         true, apparent = fit.intensity(times), fit.intensity(times, apparent=True)
         counts = np.diff(np.searchsorted(snapshot.complete_times, edges, side="right"))
         counted = np.where(counts > 0, counts / np.diff(edges), np.nan)
-        with self.rates.drawing(axis, LogAxis.around("Events a day", true, counted)) as plot:
+        rates = LogAxis.around("Events a day", true, counted)
+        with self.rates.drawing(axis, rates) as plot:
             for name, x, y, color in (
                 ("true", times, true, palette.CENSORED),
-                ("apparent", times, apparent, palette.OBSERVED),
+                (
+                    "apparent",
+                    times,
+                    np.where(apparent < rates.low, np.nan, apparent),
+                    palette.OBSERVED,
+                ),
                 (
                     "counted above the boundary",
                     np.repeat(edges, 2)[1:-1],
@@ -73,7 +79,9 @@ class CensoringView(Panel):
             ):
                 plot.line(name, x, y, color)
                 plot.key(name, color)
-        with self.share.drawing(self.timeline.axis(snapshot, 3), Axis("Share", 0, 1.05)) as plot:
+        with self.share.drawing(
+            self.timeline.axis(snapshot, 3), Axis("Share", -0.03, 1.03)
+        ) as plot:
             plot.line("share", times, apparent / np.where(true > 0, true, np.nan), palette.OBSERVED)
 
     def _compare_forms(self, snapshot: Snapshot) -> None:

@@ -34,6 +34,13 @@ class ResidualsView(Panel):
             lambda level: self.attempt(self.study.update, residual_level=level),
         )
 
+        self.pointwise = self.choice(
+            "residual_pointwise",
+            "",
+            "The paper's band is for one time only, and takes the parameters as exact",
+            {"simultaneous": False, "pointwise, as in the paper": True},
+        )
+
         self.counts = Plot(
             "Count against transformed time",
             about="Transformed time is the number of events that the model expects so far. If the "
@@ -48,8 +55,8 @@ class ResidualsView(Panel):
         )
         self.excess = Plot(
             "Count less expected",
-            about="A right model stays inside the wider band throughout. The narrower one is the "
-            "paper's, which holds only for one time chosen beforehand. Below the band is "
+            about="A right model stays inside the simultaneous band throughout. The narrower, "
+            "pointwise one holds only for one time chosen beforehand. Below the band is "
             "quiescence, and above it activation.",
             tools=[self.timeline.choice],
             margin={"bottom": 4},
@@ -69,7 +76,7 @@ class ResidualsView(Panel):
         transformed = grid("minmax(0, 1fr)", "5fr 4fr", self.counts, self.magnitudes)
         self.lay_out(
             self.verdict,
-            row(self.kind, self.level),
+            row(self.kind, self.level, self.pointwise),
             grid("2fr 3fr", "400px", transformed, column(self.excess, self.strip)),
         )
 
