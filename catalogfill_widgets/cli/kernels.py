@@ -42,6 +42,14 @@ def _etas() -> None:
     cf.fit_omori(example.observed, example.mc)
 
 
+def _space() -> None:
+    example = cf.example()
+    catalog, mc = example.observed, example.mc + 1
+    fit = cf.fit_spatial_etas(catalog, mc, completeness=example.completeness)
+    fit.score(catalog, catalog.start)
+    cf.decluster(catalog, mc, fit=fit, seed=0)
+
+
 def _hawkes(kernel: str) -> None:
     example = cf.example("hawkes-power-law")
     fit = cf.sample_hawkes(
@@ -55,6 +63,7 @@ WARM_UPS: dict[str, Callable[[], None]] = {
     "BEPIT and RESTORE": _replenishing,
     "ETAS and Omori": _etas,
     "nonparametric Hawkes": partial(_hawkes, "nonparametric"),
+    "space-time ETAS": _space,
     "semiparametric Hawkes": partial(_hawkes, "semiparametric"),
     "parametric Hawkes": partial(_hawkes, "etas"),
 }

@@ -21,6 +21,7 @@ from .panels.etas.panel import EtasPanel
 from .panels.forecast import ForecastPanel
 from .panels.hawkes.panel import HawkesPanel
 from .panels.replenish import ReplenishPanel
+from .panels.space.panel import SpacePanel
 from .tabs import TabbedPanel, Tabs
 
 _PANELS = {
@@ -29,6 +30,7 @@ _PANELS = {
     "Replenish": ReplenishPanel,
     "ETAS": EtasPanel,
     "Forecast": ForecastPanel,
+    "Space": SpacePanel,
     "Hawkes": HawkesPanel,
 }
 

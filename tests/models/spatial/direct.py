@@ -7,7 +7,9 @@ import numpy as np
 import catalogfill_widgets as cf
 
 KM = 6371 * np.pi / 180
-TRUTH = cf.SpatialEtasParameters(mu=0.5, k=0.014, alpha=1.7, c=0.005, p=1.15, d=1.0, q=1.8, gamma=1.1)
+TRUTH = cf.SpatialEtasParameters(
+    mu=0.5, k=0.014, alpha=1.7, c=0.005, p=1.15, d=1.0, q=1.8, gamma=1.1
+)
 BOX = [(12, 41), (15, 41), (15, 44), (12, 44)]
 #: Not convex, and given clockwise.
 NOTCHED = [(12.2, 41.1), (12.1, 43.8), (14.9, 43.9), (13.6, 42.6), (14.8, 41.3)]

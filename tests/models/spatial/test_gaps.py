@@ -43,13 +43,16 @@ def test_censoring_recovers_alpha(two_gaps):
 
 def test_each_gap_holds_near_its_own_shock_only(two_gaps):
     catalog, curve = two_gaps
-    seen = cf.fit_spatial_etas(catalog, 2.5, area=WIDE, completeness=curve, gap_radius=100)._observation
+    seen = cf.fit_spatial_etas(
+        catalog, 2.5, area=WIDE, completeness=curve, gap_radius=100
+    )._observation
     level = np.max([own_level(catalog, shock) for shock in SHOCKS], axis=0)
     expected = np.ceil(np.maximum(level - 2.5, 0) * 10 - 1e-6) / 10
     assert np.mean(abs(seen.event_rise - expected) < 1e-6) > 0.97
     assert np.quantile(abs(seen.event_rise - expected), 0.998) < 0.11
     everywhere = cf.fit_spatial_etas(catalog, 2.5, area=WIDE, completeness=curve, gap_radius=np.inf)
-    assert everywhere.count == (catalog.magnitude >= curve(catalog.time) - 1e-6).sum() < seen.count
+    events = catalog.select(polygon=WIDE)
+    assert everywhere.count == (events.magnitude >= curve(events.time) - 1e-6).sum() < seen.count
 
 
 def test_an_outage_holds_everywhere():
@@ -69,14 +72,20 @@ def test_the_censored_likelihood_is_the_direct_one():
     chance, rates = direct.declustered(model)
     disc = flat(13.3, 42.5, BOX) + 15 * np.exp(2j * np.pi * np.arange(24) / 24)
     in_disc = abs(direct.place - disc.mean()) < 15
-    in_disc[in_disc] = direct.shares(cf.SpatialEtasParameters(1, 1, 0, 1, 1, 1e-9, 3, 0), disc)[in_disc] > 0.5
+    in_disc[in_disc] = (
+        direct.shares(cf.SpatialEtasParameters(1, 1, 0, 1, 1, 1e-9, 3, 0), disc)[in_disc] > 0.5
+    )
     rise = np.where(in_disc, curve(catalog.time) - 3, 0)
     scored = np.isin(catalog.time, fit.events.time)
     assert not (scored & (direct.excess < rise - 1e-6)).any()
     assert (scored & (catalog.magnitude < curve(catalog.time) - 0.05)).any()
 
-    count = model.mu * 500 + direct.triggered_count(model, 0, 500, direct.shares(model, direct.polygon))
-    background = model.mu * (direct.gaussians_inside(disc) @ chance) / (direct.gaussian_share @ chance)
+    count = model.mu * 500 + direct.triggered_count(
+        model, 0, 500, direct.shares(model, direct.polygon)
+    )
+    background = (
+        model.mu * (direct.gaussians_inside(disc) @ chance) / (direct.gaussian_share @ chance)
+    )
     for start, end, level in ((200, 200.1, 1.0), (200.1, 202, 0.4)):
         there = direct.triggered_count(model, start, end, direct.shares(model, disc))
         count -= (1 - 10 ** (-1.1 * level)) * (there + background * (end - start))

@@ -30,7 +30,9 @@ def direct():
 
 
 def sources_of(direct):
-    return Sources.points(direct.time, direct.place.real.copy(), direct.place.imag.copy(), direct.excess)
+    return Sources.points(
+        direct.time, direct.place.real.copy(), direct.place.imag.copy(), direct.excess
+    )
 
 
 def points_of(direct):
@@ -54,7 +56,9 @@ def test_the_rates_are_the_double_sum(direct, model):
 
 def test_rough_pairs_are_few_and_unbiased_for_another_model(direct):
     count = len(direct.time)
-    pairs = PairSample(SourceTree(sources_of(direct)), TRUTH, points_of(direct), np.zeros(count), 0.3)
+    pairs = PairSample(
+        SourceTree(sources_of(direct)), TRUTH, points_of(direct), np.zeros(count), 0.3
+    )
     assert sum(np.count_nonzero(batch.factor) for batch in pairs._batches) < count**2 / 2 / 5
     other = replace(TRUTH, alpha=1.5, p=1.0, q=1.6)
     exact = direct.terms(other, direct.time, direct.place).sum(axis=1)
@@ -76,18 +80,26 @@ def test_an_ellipse_is_a_circle_on_a_stretched_map():
     steps = np.array([20, 5j, 0]) * np.exp(1j * np.radians(30))
     points = np.column_stack([np.ones(3), 1 + steps.real, 2 + steps.imag])
     circle = np.array([[1.0, 11, 2], [1, 1, 12], [1, 1, 2]])
-    rates = [triggered_rate(SourceTree(s), TRUTH, p, np.zeros(3)) for s, p in ((zone, points), (shock, circle))]
+    rates = [
+        triggered_rate(SourceTree(s), TRUTH, p, np.zeros(3))
+        for s, p in ((zone, points), (shock, circle))
+    ]
     assert rates[0] == pytest.approx(rates[1], rel=1e-6)
 
 
 def test_the_shares_of_a_polygon(direct):
     polygon = flat(*np.transpose(NOTCHED), BOX)
-    shape, sources = shapely.Polygon(np.column_stack([polygon.real, polygon.imag])), sources_of(direct)
+    shape, sources = (
+        shapely.Polygon(np.column_stack([polygon.real, polygon.imag])),
+        sources_of(direct),
+    )
     shares = Shares(shape, sources.frames())
     for model in (TRUTH, SLOW):
         found = shares.of_power_laws(sources.scale(model), model.q)[0]
         assert found == pytest.approx(direct.shares(model, polygon), abs=3e-4)
-    assert shares.of_gaussians(direct.width) == pytest.approx(direct.gaussians_inside(polygon), abs=1e-3)
+    assert shares.of_gaussians(direct.width) == pytest.approx(
+        direct.gaussians_inside(polygon), abs=1e-3
+    )
 
 
 def test_the_shares_on_an_edge_in_a_corner_and_in_a_hole():
@@ -103,8 +115,12 @@ def test_the_background_is_the_sum_of_its_gaussians(direct):
     assert background.width == pytest.approx(direct.width)
     assert 0.2 < np.mean(direct.width == direct.width.min()) < 0.8
     weights, moved = chance / (direct.gaussian_share @ chance), direct.place + 3 - 2j
-    assert background.at_events(weights) == pytest.approx(direct.density(chance, direct.place), rel=2e-3)
-    assert background.at(weights, moved.real, moved.imag) == pytest.approx(direct.density(chance, moved), rel=2e-3)
+    assert background.at_events(weights) == pytest.approx(
+        direct.density(chance, direct.place), rel=2e-3
+    )
+    assert background.at(weights, moved.real, moved.imag) == pytest.approx(
+        direct.density(chance, moved), rel=2e-3
+    )
 
 
 def test_the_derivatives_of_the_likelihood():
@@ -122,4 +138,6 @@ def test_the_derivatives_of_the_likelihood():
     for axis, step in enumerate(1e-5 * np.eye(8)):
         high, low = at(middle.position + step), at(middle.position - step)
         assert (high.value - low.value) / 2e-5 == pytest.approx(middle.gradient[axis], abs=1e-3)
-        assert (high.gradient - low.gradient) / 2e-5 == pytest.approx(middle.hessian[axis], abs=1e-3)
+        assert (high.gradient - low.gradient) / 2e-5 == pytest.approx(
+            middle.hessian[axis], abs=1e-3
+        )

@@ -77,15 +77,13 @@ class BackgroundView(FitView):
     def _draw(self, snapshot: Snapshot) -> None:
         self.notes.say("")
         fit = snapshot.spatial_etas
-
-        def yearly(*places: np.ndarray) -> np.ndarray:
-            rate = 100 * DAYS_PER_YEAR * fit.background_rate(*places)
-            return np.where(rate > _COLOUR_RANGE * rate.max(), rate, np.nan)
-
+        raster = Raster(fit.area, _CELLS)
+        rates = 100 * DAYS_PER_YEAR * fit.background_rate(raster.longitude, raster.latitude)
+        peak = float(rates.max()) or 1.0
         events = fit.events
         self.map.show(
             events.subset(np.sort(np.argsort(-events.magnitude, kind="stable")[:_SHOWN_EVENTS])),
-            field=Raster(fit.area, _CELLS).field("Events a year per 100 km²", yearly),
+            field=raster.field("Events a year per 100 km²", rates, (_COLOUR_RANGE * peak, peak)),
             outline=outline(fit.area),
         )
         self.finding.say(_describe(fit))

@@ -1,7 +1,5 @@
 """What the views of the fit share: its controls, and a raster over its area."""
 
-from collections.abc import Callable
-
 import ipywidgets as w
 import numpy as np
 
@@ -65,8 +63,8 @@ class Raster:
         self._inside = in_polygon(longitude, latitude, area)
         self.longitude, self.latitude = longitude[self._inside], latitude[self._inside]
 
-    def field(self, label: str, rate: Callable[[Floats, Floats], Floats]) -> Field:
-        """A rate in log colours, clear outside the area."""
+    def field(self, label: str, rates: Floats, limits: tuple[float, float]) -> Field:
+        """A rate for each cell in log colours, clear outside the area and below the limits."""
         values = np.full(self._inside.shape, np.nan)
-        values[self._inside] = rate(self.longitude, self.latitude)
-        return Field(label, values, *self._limits, log=True)
+        values[self._inside] = np.where(rates >= limits[0], rates, np.nan)
+        return Field(label, values, *self._limits, log=True, limits=limits)

@@ -99,18 +99,9 @@ class ForecastView(Panel):
         field = Field(label, 100 * chance, *limits, log=True)
 
         happened = result.happened(snapshot.selected)
-        known = result.forecast.catalog
-        shown, name = happened, "what happened"
-        if not len(happened):
-            shown, name = (
-                known.select(
-                    min_magnitude=min(result.forecast.min_magnitude, known.magnitude.max())
-                ),
-                "earlier events",
-            )
-        colour = palette.OBSERVED if len(happened) else palette.MUTED
-        kinds = Kinds({name: (np.ones(len(shown), bool), colour)})
-        self.map.show(shown, colours=kinds, field=field, outline=outline(result.area))
+        dots = {"what happened": (np.ones(len(happened), bool), palette.OBSERVED)}
+        kinds = Kinds(dots if len(happened) else {})
+        self.map.show(happened, colours=kinds, field=field, outline=outline(result.area))
 
         sentence = _describe(result)
         if len(happened):

@@ -96,11 +96,10 @@ class RateView(FitView):
             return
         fit, raster, limits = self._fitted
         rates = _rates(fit, raster, day)
-        field = raster.field("Events a day per 100 km²", lambda *_: rates)._replace(limits=limits)
-        events = fit.catalog.subset(fit._observation.rows)
-        last = max(int(np.searchsorted(events.time, day)), 1)
-        recent = events.subset(np.arange(max(last - _RECENT_EVENTS, 0), last))
-        kinds = Kinds({"latest events": (recent.time < day, palette.OBSERVED)})
+        field = raster.field("Events a day per 100 km²", rates, limits)
+        rows = fit._observation.rows
+        recent = fit.catalog.subset(rows[fit.catalog.time[rows] < day][-_RECENT_EVENTS:])
+        kinds = Kinds({"latest events": (np.ones(len(recent), bool), palette.OBSERVED)})
         self.map.show(recent, colours=kinds, field=field, outline=outline(fit.area))
         self.finding.say(_describe(fit, day, rates.sum() * raster.cell_km**2 / 100))
 
