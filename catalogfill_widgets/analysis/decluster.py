@@ -31,6 +31,8 @@ METHODS = {
 _LEAST_DISTANCE_KM = 0.01
 #: Two modes are distinct when their means lie this many of their mean deviations apart.
 _LEAST_SEPARATION = 2.0
+#: The customary cut, from southern California, which holds for this b and d.
+_USUAL_THRESHOLD, _USUAL_B_AND_D = -5.0, (1.0, 1.6)
 _LEAST_FOR_MODES, _MIXTURE_STEPS = 20, 200
 
 
@@ -159,7 +161,7 @@ def decluster(
         area, interval or gap. Only events in that area and interval are judged.
     threshold, b_value, fractal_dimension
         For the nearest-neighbour method: log10 η at the cut, b and d. By default the cut lies
-        between the two modes of log10 η.
+        between the two modes of log10 η, or at the customary −5 where there are not two.
     progress
         As in `fit_spatial_etas`.
 
@@ -200,8 +202,10 @@ def decluster(
     dimension = check_number("fractal_dimension", fractal_dimension, above=0, below=10)
     parent, proximity = _nearest_neighbours(*columns, b_value, dimension)
     if threshold is None:
-        threshold, doubts = _between_modes(proximity[parent >= 0])
-        cautions += doubts
+        threshold, notes = _between_modes(
+            proximity[parent >= 0], (b_value, dimension) == _USUAL_B_AND_D
+        )
+        cautions += notes
     threshold = check_number("threshold", threshold)
     parent[proximity > threshold] = -1
     events = _Verdicts.certain(_largest_of_clusters(parent, columns[1]), parent, rows).on(
@@ -277,7 +281,7 @@ def _nearest_neighbours(
     return parent, -log_rate / np.log(10)
 
 
-def _between_modes(proximity: Floats) -> tuple[float, list[str]]:
+def _between_modes(proximity: Floats, is_usual: bool) -> tuple[float, list[str]]:
     """Where the two parts of a normal mixture are equally likely. It is fitted by EM."""
     if len(proximity) < _LEAST_FOR_MODES:
         finding = f"{len(proximity)} links are too few to show where clusters end."
@@ -299,12 +303,13 @@ def _between_modes(proximity: Floats) -> tuple[float, list[str]]:
     cut = float(values[np.argmin(np.where(is_between, np.abs(odds[0] - odds[1]), np.inf))])
     if np.ptp(means) >= _LEAST_SEPARATION * np.sqrt(variances.mean()):
         return cut, []
+    # In one long sequence nearly all links are short, and a mixture would only halve those.
+    cut = _USUAL_THRESHOLD if is_usual else cut
     finding = (
         "The distances to nearest neighbours do not fall into two clear groups, so the cut "
-        "between clusters and background is arbitrary."
+        f"between clusters and background, log10 η = {cut:.2g}, is only a guess."
     )
-    way_out = f"{finding} Compare the other methods."
-    return cut, [Advice(finding, "Give threshold, or compare methods.", on_screen=way_out)]
+    return cut, [Advice(finding, "Give threshold, or compare methods.", on_screen=finding)]
 
 
 def _largest_of_clusters(parent: Ints, magnitude: Floats) -> Mask:

@@ -196,8 +196,8 @@ def forecast_map(
     if fit is None:
         region = area_with_room(known) if area is None else Area.checked(area)
         _require_cover(region, known)
-        past, doubts = _default_past(forecast, region, progress)
-        cautions += doubts
+        past, notes = _default_past(forecast, region, progress)
+        cautions += notes
     else:
         past = Past.fitted(_checked_fit(fit, forecast, area), known)
         _require_cover(past.area, known)

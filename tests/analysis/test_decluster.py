@@ -38,7 +38,7 @@ def test_stochastic_parents_and_draws():
 
 
 def test_gardner_knopoff_windows():
-    # Their table gives an M6 a window of 54 km and 510 days, and an M3 one of 22.5 km and 11.5 days.
+    # Their table gives an M6 54 km and 510 days, and an M3 22.5 km and 11.5 days.
     km = [0, 0, 50, 58, 5, 300, 310, 300]
     catalog = cf.Catalog(
         [90, 100, 400, 401, 650, 700, 705, 720],
@@ -65,6 +65,14 @@ def test_nearest_neighbours_are_those_of_all_pairs():
     assert np.mean(result.parent[linked] == result.rows[eta.argmin(axis=1)][linked]) > 0.99
     # One event of each cluster stays, and it is the largest.
     assert len(result.catalog) == (~linked).sum() and result.catalog.magnitude.max() == 6.5
+
+
+def test_one_mode_gets_the_customary_cut():
+    rng = np.random.default_rng(0)
+    time, longitude, latitude = rng.random((3, 500))
+    catalog = cf.Catalog(time, np.full(500, 3), longitude=longitude, latitude=latitude)
+    with pytest.warns(cf.CatalogWarning, match="two clear groups"):
+        assert cf.decluster(catalog, 3, method="nearest_neighbour").threshold == -5
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -2,7 +2,7 @@
 
 A gap that opens with a large shock holds near that shock. Any other gap, such as an outage or a
 sparse early network, holds everywhere. Censoring too much only costs events, while censoring too
-little biases the fit, so every doubt is settled in favour of the wider gap.
+little biases the fit, so an unclear gap is taken to be the wider one.
 """
 
 from dataclasses import dataclass

@@ -7,13 +7,12 @@ import pandas as pd
 
 from ....catalog import DAYS_PER_YEAR
 from ....geography import outline_of
-from ....models.fitting.search_space import SYMBOLS
 from ....models.spatial.fit import SpatialEtasFit
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Finding, Text, column, grid, row
 from ...controls.job import JobBar
-from ...inputs import button, set_visible
+from ...inputs import More, button, set_visible
 from ...plotting.map import Map
 from .fitted import FitView, Raster, outline
 
@@ -23,14 +22,14 @@ _COLOUR_RANGE = 1e-3
 #: More dots would hide the map.
 _SHOWN_EVENTS = 300
 _MEANINGS = {
-    "mu": "background events a day",
-    "k": "productivity",
-    "alpha": "its growth with magnitude",
-    "c": "delay, days",
-    "p": "decay with time",
-    "d": "size of a zone, km²",
-    "q": "decay with distance",
-    "gamma": "a zone's growth with magnitude",
+    "mu": ("μ", "background events a day"),
+    "k": ("K", "productivity"),
+    "alpha": ("α", "its growth with magnitude"),
+    "c": ("c", "delay, days"),
+    "p": ("p", "decay with time"),
+    "q": ("q", "decay with distance"),
+    "d": ("D", "size of a zone, km²"),
+    "gamma": ("γ", "its growth with magnitude"),
 }
 _ABOUT_MAP = (
     "The colours show how often events happen by themselves, once the aftershocks are taken out. "
@@ -67,7 +66,7 @@ class BackgroundView(FitView):
 
         self.lay_out(
             self.finding,
-            row(*self.fit_controls(), self.job),
+            row(self.mc, self.gap, self.zones, More(self.bandwidth), self.job),
             grid("3fr 2fr", "380px", self.map, column(self.table, self.notes)),
         )
 
@@ -104,8 +103,8 @@ def _describe(fit: SpatialEtasFit) -> str:
 def _row(fit: SpatialEtasFit, name: str) -> dict[str, str]:
     low, high = fit.interval(name)
     return {
-        "": SYMBOLS[name],
-        "meaning": _MEANINGS[name],
+        "": _MEANINGS[name][0],
+        "meaning": _MEANINGS[name][1],
         "estimate": _rounded(getattr(fit, name)),
         "90% range": f"{_rounded(low)} to {_rounded(high)}" if np.isfinite(high) else "–",
     }

@@ -15,7 +15,7 @@ from ...card import Finding, Text, column, grid, row
 from ...controls.export import file_name
 from ...controls.job import JobBar
 from ...controls.transfer import Download
-from ...inputs import button
+from ...inputs import More, button
 from ...plotting.axes import Axis
 from ...plotting.map import Kinds, Map
 from ...plotting.plot import Plot
@@ -61,7 +61,7 @@ class DeclusteringView(FitView):
 
         self.lay_out(
             self.finding,
-            row(self.method, *self.fit_controls(), self.job),
+            row(self.method, self.mc, More(self.gap, self.zones, self.bandwidth), self.job),
             grid("3fr 2fr", "380px", self.map, column(self.counts, self.table, self.saved)),
             self._download,
         )
@@ -83,10 +83,11 @@ class DeclusteringView(FitView):
             self.map.show(chosen.events, colours=Kinds({}))
         self.finding.say(_describe(chosen, snapshot.space_mc))
 
-        results, notes = [], list(chosen.warnings)
+        results, notes = [], []
         for method, label in METHODS.items():
             try:
                 results.append(snapshot.declustering_by(method))
+                notes += [Advice.of(text).about(label) for text in results[-1].warnings]
             except CatalogError as error:
                 notes.append(Advice.of(error).about(label))
         self._draw_counts(results, snapshot.selected)

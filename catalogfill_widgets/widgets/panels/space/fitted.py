@@ -1,21 +1,23 @@
 """What the views of the fit share: its controls, and a raster over its area."""
 
-import ipywidgets as w
 import numpy as np
 
 from ....arrays import Floats
 from ....geography import KM_PER_DEGREE, Polygon, in_polygon, polygon_outline
 from ....study.snapshot import Snapshot
-from ...inputs import More
+from ....study.study import Study
 from ...panel import Limits, Panel
 from ...plotting.map import Field
 
 
 class FitView(Panel):
+    """A view with the controls of the fit, which it lays out as suits it."""
+
     # A whole region is what this model is for.
     waits_for_choice = False
 
-    def fit_controls(self) -> list[w.Widget]:
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
         self.mc = self.slider("space_mc", "M ≥", "The lowest magnitude fitted", _above_mc)
         self.gap = self.choice(
             "space_gap",
@@ -35,7 +37,6 @@ class FitView(Panel):
             "The finest detail of the background map. Lower it where locations are precise",
             (0.5, 30, 0.1),
         )
-        return [self.mc, self.gap, More(self.zones, self.bandwidth)]
 
 
 def _above_mc(snapshot: Snapshot) -> Limits:

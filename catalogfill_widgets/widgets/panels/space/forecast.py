@@ -23,6 +23,8 @@ from .fitted import outline
 
 #: The sentence speaks of the busiest cells that hold this share of the expected events.
 _CORE = 0.9
+#: The colours reach this far below the highest chance. Lower ones rest on a few futures.
+_COLOUR_RANGE = 0.005
 _ABOUT_MAP = (
     "The chance of at least one event in each cell during the window, from thousands of simulated "
     "futures. Their counts are those of the Forecast tab. The dots are what then happened. This "
@@ -55,7 +57,7 @@ class ForecastView(Panel):
         )
         self.finding, self.notes, self.saved = Finding(), Text(), Text()
         self.map = Map("Forecast", about=_ABOUT_MAP, tools=[save])
-        self.tests = Text("CSEP's tests", about=_ABOUT_TESTS)
+        self.tests = Text("CSEP’s tests", about=_ABOUT_TESTS)
 
         self._strip = self.watch(self._draw_window, lane="outline")
         self.job = JobBar(self, "Map", self._draw, self.map, self.finding)
@@ -96,7 +98,8 @@ class ForecastView(Panel):
         expected, chance = cells.tally(result._futures)
         limits = (cells.longitude[0], cells.longitude[-1]), (cells.latitude[0], cells.latitude[-1])
         label = f"Chance in a {cells.size:g}° cell, %"
-        field = Field(label, 100 * chance, *limits, log=True)
+        shown = np.where(chance >= _COLOUR_RANGE * chance.max(), 100 * chance, np.nan)
+        field = Field(label, shown, *limits, log=True)
 
         happened = result.happened(snapshot.selected)
         dots = {"what happened": (np.ones(len(happened), bool), palette.OBSERVED)}

@@ -12,6 +12,7 @@ from ....study.wording import describe_time
 from ...card import Finding, grid, row
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
+from ...inputs import More
 from ...plotting.charts import Layer, draw_magnitudes, magnitude_axis
 from ...plotting.map import Kinds, Map
 from ...plotting.plot import Plot, assign
@@ -57,7 +58,7 @@ class RateView(FitView):
         self.job = JobBar(self, "Fit", self._fit, self.map, self.finding)
         self.lay_out(
             self.finding,
-            row(*self.fit_controls(), self.job),
+            row(self.mc, self.gap, self.zones, More(self.bandwidth), self.job),
             grid("3fr 2fr", "380px", self.map, self.times),
         )
 
@@ -78,8 +79,9 @@ class RateView(FitView):
         fit = snapshot.spatial_etas
         raster, events = Raster(fit.area, _CELLS), fit.events
         shock = events.time[events.magnitude.argmax()]
-        soon, late = (_rates(fit, raster, day) for day in (shock + 0.1, fit.end))
-        self._fitted = _Fitted(fit, raster, (float(np.quantile(late, 0.3)), float(soon.max())))
+        soon, late = (_rates(fit, raster, day) for day in (shock + 1, fit.end))
+        lowest, highest = np.quantile(late, 0.3), np.quantile(soon, 0.998)
+        self._fitted = _Fitted(fit, raster, (float(lowest), float(highest)))
         self._rate.refresh()
 
     def _draw_times(self, snapshot: Snapshot) -> None:
