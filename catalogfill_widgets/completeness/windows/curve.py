@@ -16,8 +16,7 @@ from ..magnitudes.bins import LEAST_FOR_TEST, USUAL_WIDTH, Bins, determined
 from ..magnitudes.lilliefors import lilliefors_bin
 from ..shocks import gap_openers
 from ..steps import StepCurve
-from .gaps import SmallEventDeficit, runs
-from .quiet import bootstrap_sigma, count_quiet_events
+from .gaps import SmallEventDeficit, bootstrap_sigma, count_quiet_events, runs
 
 #: The fewest events in a window, or in a step that is tested alone.
 LEAST_WINDOW = 2 * LEAST_FOR_TEST

@@ -15,7 +15,7 @@ from ...completeness.magnitudes.bins import LEAST_FOR_TEST, Bins, determined
 from ...completeness.magnitudes.checks import low_mc_warnings, step_warnings
 from ...completeness.magnitudes.mc import automatic_mc, estimate_mc
 from ...completeness.windows.curve import WindowCurve, window_completeness
-from ...completeness.windows.quiet import count_quiet_events
+from ...completeness.windows.gaps import count_quiet_events
 from ...errors import CatalogError, check_choice, check_number, check_seed, muted_warnings, warn_all
 from ...magnitudes import snap_up
 from ...results import Result
