@@ -10,7 +10,7 @@ from catalogfill_widgets.completeness.magnitudes.mc import automatic_mc
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.replenish.locations import locate_added
 from tests.gutenberg_richter import poisson_catalog
-from tests.replenish.restore_truth import missing_times
+from tests.replenish.gapped import truly_missing_times
 
 from .common import best_time, real_catalog, report
 
@@ -19,7 +19,7 @@ TRUE_TOTAL = 11_169
 
 def synthetic_test():
     observed = real_catalog("restore_incomplete.zmap")
-    missing = missing_times(observed, real_catalog("restore_complete.zmap"))
+    missing = truly_missing_times(real_catalog("restore_complete.zmap"), observed)
     results = [cf.restore(observed, seed=seed) for seed in range(20)]
     filled = [result.catalog for result in results]
     total = np.median([len(catalog) for catalog in filled])

@@ -16,14 +16,17 @@ from ..arrays import Floats, Mask
 from ..completeness.magnitudes.bins import Bins
 from ..completeness.windows.curve import WindowCurve
 from ..errors import CatalogError
+from ..geography import unwrap
+from ..magnitudes import snap_up
 from ..replenish.bepit.image import BepitImage
 from ..replenish.bepit.result import BepitResult
+from ..replenish.model import EtasReplenishment
 from ..replenish.restore.method import RestoreResult
 from .events import Events
 from .sheet import FONT_SIZE, INK, add_key, count_up, draw_dots, letter, log_up, new_sheet
 
 
-def plot_overview(result: BepitResult | RestoreResult) -> Figure:
+def plot_overview(result: BepitResult | RestoreResult | EtasReplenishment) -> Figure:
     """Draw a replenishment in six panels.
 
     For BEPIT they are those of Zhuang et al. (2019), figure 7: the record, its image, the
@@ -34,7 +37,7 @@ def plot_overview(result: BepitResult | RestoreResult) -> Figure:
     Parameters
     ----------
     result
-        From `bepit` or `restore`.
+        From `bepit`, `restore`, or `replenish_etas`, which gets the panels of RESTORE.
 
     Returns
     -------
@@ -51,9 +54,12 @@ def plot_overview(result: BepitResult | RestoreResult) -> Figure:
     if isinstance(result, BepitResult):
         return bepit_overview(result)
     if isinstance(result, RestoreResult):
-        return restore_overview(result)
+        return restore_overview(result, "RESTORE")
+    if isinstance(result, EtasReplenishment):
+        return restore_overview(result, "the fitted ETAS model")
     raise CatalogError(
-        f"plot_overview() takes the result of bepit() or restore(), not a {type(result).__name__}."
+        "plot_overview() takes the result of bepit() or restore(), or of replenish_etas(), "
+        f"not a {type(result).__name__}."
     )
 
 
@@ -119,9 +125,9 @@ _GAP_OPACITY = 0.25
 _LEAST_COSINE = 0.1
 
 
-def restore_overview(result: RestoreResult) -> Figure:
+def restore_overview(result: RestoreResult | EtasReplenishment, method: str) -> Figure:
     events = Events.of(result.catalog, result.mc)
-    figure, panels = new_sheet(events.title("RESTORE"), 2, 3)
+    figure, panels = new_sheet(events.title(method), 2, 3)
     before, after, completeness, history, counts, places = panels
 
     _draw_by_number(before, events, ~events.added)
@@ -157,9 +163,11 @@ def _draw_by_number(axes: Axes, events: Events, shown: Mask) -> None:
     axes.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def _draw_completeness(axes: Axes, events: Events, result: RestoreResult) -> None:
+def _draw_completeness(
+    axes: Axes, events: Events, result: RestoreResult | EtasReplenishment
+) -> None:
     clock, curve, start, end = events.clock, result.curve, result.catalog.start, result.catalog.end
-    for gap in result.gaps:
+    for gap in curve.gaps(float(snap_up(result.mc, result.catalog.magnitude_step)), start, end):
         axes.axvspan(*clock(gap), color=palette.MUTED, alpha=_GAP_OPACITY, linewidth=0)
     if isinstance(curve, WindowCurve):
         times = curve.window_times
@@ -192,8 +200,7 @@ def _draw_map(axes: Axes, events: Events) -> None:
         axes.text(0.5, 0.5, "The catalog has\nno epicentres.", ha="center", fontsize=FONT_SIZE)
         axes.set(xticks=[], yticks=[])
         return
-    # A catalog across the date line stays in one piece.
-    longitude = min(longitude, longitude % 360, key=lambda east: round(np.nanstd(east), 6))
+    longitude = unwrap(longitude)
     for color, rows in ((palette.OBSERVED, ~events.added), (palette.ADDED, events.added)):
         draw_dots(axes, longitude[rows], latitude[rows], color, among=len(latitude))
     cosine = max(np.cos(np.radians(np.nanmedian(latitude))), _LEAST_COSINE)

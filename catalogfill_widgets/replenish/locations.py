@@ -7,25 +7,22 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..catalog import Catalog
-from ..errors import check_choice
+from ..completeness.helmstetter import USUAL_H
+from ..completeness.shocks import gap_openers
+from ..errors import check_choice, check_count, check_number
+from ..geography import EARTH_RADIUS_KM, directions
 
-LOCATION_METHODS = ("kernel", "delaunay", None)
+LOCATION_METHODS = ("kernel", "delaunay", "grid", None)
 
-EARTH_RADIUS_KM = 6371.0
-#: The kernel's smoothing distance: Stallone and Falcone (2021), eq. 5.
-SMOOTHING_KM = 1.0
+#: The kernel's smoothing distance, and the grid's bin in degrees: Stallone and Falcone (2021).
+SMOOTHING_KM, MAP_BIN = 1.0, 0.01
 #: How many recorded events, nearest in time, guide an added one: Zhuang et al. (2019).
 NEIGHBOURS = 50
 
-# Only this many of the largest shocks, so near the very largest, may have opened a gap.
-_SHOCKS = 20
-_HIDING_RANGE = 1.5
-# A shock hides events up to M − G − H·log10(t). This is Helmstetter's H.
-_DECAY = 0.75
 # Where fewer of the recorded events are within its rupture length, a shock does not explain them.
 _LEAST_SHARE_NEAR_SHOCK = 2 / 3
-# Added events this few recorded events apart share one triangulation.
-_TRIANGULATION_STRIDE = 10
+# Triangulating is slow, so added events share one until a fifth of their neighbours have changed.
+_SHARING = 5
 
 
 @dataclass(frozen=True)
@@ -39,21 +36,27 @@ class _Located:
     depth: Floats
 
     def directions(self, rows: Ints) -> Floats:
-        """Unit vectors from the Earth's centre, shape (3, ...). They have no date line or pole."""
-        east, north = np.radians(self.longitude[rows]), np.radians(self.latitude[rows])
-        radius = np.cos(north)
-        return np.array([radius * np.cos(east), radius * np.sin(east), np.sin(north)])
+        return directions(self.longitude[rows], self.latitude[rows])
 
 
 def locate_added(
-    catalog: Catalog, times: ArrayLike, method: str | None, rng: np.random.Generator
+    catalog: Catalog,
+    times: ArrayLike,
+    method: str | None,
+    rng: np.random.Generator,
+    *,
+    smoothing: float = SMOOTHING_KM,
+    map_bin: float = MAP_BIN,
+    neighbours: int = NEIGHBOURS,
 ) -> dict[str, Floats]:
     """Longitude, latitude and depth for events added at these times, as far as the catalog has any.
 
-    ``"kernel"`` scatters them around recorded events within the rupture length of the shock that
-    hid them. ``"delaunay"`` puts them in the triangles between recorded events. None gives nothing.
+    The methods and their options are those of ``restore``. None gives nothing.
     """
     check_choice("locations", method, LOCATION_METHODS)
+    smoothing = check_number("smoothing", smoothing, above=0, below=EARTH_RADIUS_KM)
+    map_bin = check_number("map_bin", map_bin, above=0, below=90)
+    neighbours = check_count("neighbours", neighbours, least=3)
     if method is None:
         return {}
     days = np.asarray(times, dtype=float)
@@ -62,27 +65,31 @@ def locate_added(
     location = {}
     depth = np.full(len(days), np.nan)
     if (events := _located(catalog)) is not None:
-        place = _by_kernel if method == "kernel" else _by_delaunay
-        (x, y, z), depth = place(events, days, draws[1:])
-        longitude = np.degrees(np.arctan2(y, x))
-        location["longitude"] = longitude % 360 if events.longitude.max() > 180 else longitude
-        location["latitude"] = np.degrees(np.arctan2(z, np.sqrt(x * x + y * y)))
+        if method == "delaunay":
+            (x, y, z), depth = _by_delaunay(events, days, draws[1:], neighbours)
+        else:
+            shocks = _hiding_shocks(catalog, events, days)
+            centres = _centres(events, days, shocks, draws[1], neighbours, method == "grid")
+            x, y, z = _scattered(events.directions(centres), smoothing, draws[2:])
+            depth = events.depth[centres]
+        place = np.degrees([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))])
+        if method == "grid":  # Algorithm 3: anywhere in the cell.
+            place = (np.floor(place / map_bin) + rng.random(place.shape)) * map_bin
+        west = 0 if events.longitude.max() > 180 else -180
+        location["longitude"] = (place[0] - west) % 360 + west
+        location["latitude"] = place[1].clip(-90, 90)
     if catalog.depth is not None:
         known = np.flatnonzero(np.isfinite(catalog.depth) & ~catalog.added)
         blank = ~np.isfinite(depth)
         if len(known) and blank.any():
-            donors = _pick_neighbour(catalog.time[known], days[blank], draws[0, blank])
+            donors = _pick_neighbour(catalog.time[known], days[blank], draws[0, blank], neighbours)
             depth[blank] = catalog.depth[known[donors]]
         location["depth"] = depth
     return location
 
 
 def rupture_length(magnitude: float) -> float:
-    """Subsurface rupture length in km: Stallone and Falcone (2021), eqs. 3 and 4.
-
-    >>> round(rupture_length(6.2), 1)
-    16.7
-    """
+    """Subsurface rupture length in km: Stallone and Falcone (2021), eqs. 3 and 4."""
     log_moment = 1.5 * (magnitude + 10.7) - 7
     return 10 ** min(-5.20 + 0.35 * log_moment, np.log10(np.pi * EARTH_RADIUS_KM).item())
 
@@ -98,54 +105,59 @@ def _located(catalog: Catalog) -> _Located | None:
     return _Located(*(columns if known.all() else (column[known] for column in columns)))
 
 
-def _first_neighbour(recorded: Floats, days: Floats) -> Ints:
-    """Where the run of recorded events nearest to each day begins."""
-    return np.searchsorted((recorded[:-NEIGHBOURS] + recorded[NEIGHBOURS:]) / 2, days)
+def _first_neighbour(recorded: Floats, days: Floats, count: int) -> Ints:
+    """Where the run of so many recorded events nearest to each day begins."""
+    return np.searchsorted((recorded[:-count] + recorded[count:]) / 2, days)
 
 
-def _pick_neighbour(recorded: Floats, days: Floats, draw: Floats) -> Ints:
-    return _first_neighbour(recorded, days) + (draw * min(NEIGHBOURS, len(recorded))).astype(int)
+def _pick_neighbour(recorded: Floats, days: Floats, draw: Floats, count: int) -> Ints:
+    return _first_neighbour(recorded, days, count) + (draw * min(count, len(recorded))).astype(int)
 
 
-def _by_kernel(events: _Located, days: Floats, draws: Floats) -> tuple[Floats, Floats]:
-    """A draw from a sum of Gaussian kernels is one of their centres plus Gaussian noise."""
-    centres = np.empty(len(days), dtype=int)
-    shocks = _hiding_shocks(events, days)
-    for shock in np.unique(shocks):
-        hidden = shocks == shock
-        pool = _influence_area(events, shock, days[hidden])
-        centres[hidden] = pool[_pick_neighbour(events.time[pool], days[hidden], draws[0, hidden])]
-    distance = SMOOTHING_KM / EARTH_RADIUS_KM * np.sqrt(-2 * np.log1p(-draws[1]))
-    bearing = 2 * np.pi * draws[2]
-    centre = events.directions(centres)
-    east, north = _tangents(centre)
-    moved = centre + distance * (np.sin(bearing) * east + np.cos(bearing) * north)
-    return moved, events.depth[centres]
-
-
-def _hiding_shocks(events: _Located, days: Floats) -> Ints:
-    """For each day, the earlier shock that hides the most then, or −1 where there is none."""
-    earlier = events.magnitude[: np.searchsorted(events.time, days.max(initial=-np.inf))]
-    large = np.flatnonzero(earlier >= earlier.max(initial=-np.inf) - _HIDING_RANGE)
-    largest = large[np.argsort(-earlier[large], kind="stable")[:_SHOCKS]]
-    shocks, strongest = np.full(len(days), -1), np.zeros(len(days))
-    for shock in largest:
-        elapsed = days - events.time[shock]
-        size = 10 ** ((earlier[shock] - earlier[largest[0]]) / _DECAY)
-        strength = size / np.where(elapsed > 0, elapsed, np.inf)
-        shocks[strength > strongest] = shock
-        strongest = np.maximum(strongest, strength)
+def _hiding_shocks(catalog: Catalog, events: _Located, days: Floats) -> Ints:
+    """For each day, the earlier shock whose G/H curve is highest, or −1 where there is none."""
+    earlier = catalog.subset(catalog.time < days.max(initial=-np.inf))
+    shocks, highest = np.full(len(days), -1), np.full(len(days), -np.inf)
+    for time, magnitude in gap_openers(earlier, earlier.magnitude.min(initial=0)):
+        level = magnitude - USUAL_H * np.log10(np.where(days > time, days - time, np.inf))
+        rows = np.flatnonzero((events.time == time) & (events.magnitude == magnitude))
+        if len(rows):
+            shocks[level > highest] = rows[0]
+            highest = np.maximum(highest, level)
     return shocks
 
 
-def _influence_area(events: _Located, shock: int, days: Floats) -> Ints:
+def _centres(
+    events: _Located, days: Floats, shocks: Ints, draw: Floats, neighbours: int, pooled: bool
+) -> Ints:
+    """The recorded event that each added one lies near: a neighbour, or any in a ``pooled`` gap."""
+    centres = np.empty(len(days), dtype=int)
+    for shock in np.unique(shocks):
+        hidden = shocks == shock
+        pool = _influence_area(events, shock, days[hidden], neighbours)
+        count = len(pool) if pooled else neighbours
+        centres[hidden] = pool[
+            _pick_neighbour(events.time[pool], days[hidden], draw[hidden], count)
+        ]
+    return centres
+
+
+def _scattered(centre: Floats, smoothing: float, draws: Floats) -> Floats:
+    """Eq. 5. A draw from a sum of Gaussian kernels is one of their centres plus Gaussian noise."""
+    distance = smoothing / EARTH_RADIUS_KM * np.sqrt(-2 * np.log1p(-draws[0]))
+    bearing = 2 * np.pi * draws[1]
+    east, north = _tangents(centre)
+    return centre + distance * (np.sin(bearing) * east + np.cos(bearing) * north)
+
+
+def _influence_area(events: _Located, shock: int, days: Floats, neighbours: int) -> Ints:
     """The events around these days that follow the shock within its rupture length.
 
     All events around these days, where the gap is not that shock's doing: an outage, or the far
     past of a historical record.
     """
     first, last = np.searchsorted(events.time, [days.min(), days.max()])
-    around = np.arange(max(first - NEIGHBOURS, 0), min(last + NEIGHBOURS, len(events.time)))
+    around = np.arange(max(first - neighbours, 0), min(last + neighbours, len(events.time)))
     if shock < 0:
         return around
     following = around[around >= shock]
@@ -161,11 +173,14 @@ def _tangents(direction: Floats) -> tuple[Floats, Floats]:
     return np.array([-y, x, 0 * z]) / radius, np.array([-z * x, -z * y, radius**2]) / radius
 
 
-def _by_delaunay(events: _Located, days: Floats, draws: Floats) -> tuple[Floats, Floats]:
+def _by_delaunay(
+    events: _Located, days: Floats, draws: Floats, neighbours: int
+) -> tuple[Floats, Floats]:
     """Pick a triangle of the neighbours with equal probability, and a uniform point in it."""
-    count = min(NEIGHBOURS, len(events.time))
-    strides = np.round(_first_neighbour(events.time, days) / _TRIANGULATION_STRIDE).astype(int)
-    firsts = np.minimum(strides * _TRIANGULATION_STRIDE, len(events.time) - count)
+    count = min(neighbours, len(events.time))
+    stride = max(count // _SHARING, 1)
+    strides = np.round(_first_neighbour(events.time, days, count) / stride).astype(int)
+    firsts = np.minimum(strides * stride, len(events.time) - count)
     corners = np.empty((len(days), 3), dtype=int)
     for first in np.unique(firsts):
         served = firsts == first
@@ -176,12 +191,12 @@ def _by_delaunay(events: _Located, days: Floats, draws: Floats) -> tuple[Floats,
     return (events.directions(corners) * shares).sum(-1), (events.depth[corners] * shares).sum(-1)
 
 
-def _triangulate(directions: Floats) -> Ints:
+def _triangulate(points: Floats) -> Ints:
     """Corners of the Delaunay triangles. Points on a line give flat triangles along it."""
     from scipy.spatial import Delaunay, QhullError
 
-    east, north = _tangents(directions[:, 0])
-    plane = np.column_stack([east @ directions, north @ directions])
+    east, north = _tangents(points[:, 0])
+    plane = np.column_stack([east @ points, north @ points])
     try:
         return Delaunay(plane).simplices.astype(int)
     except QhullError:

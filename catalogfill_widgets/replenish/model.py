@@ -4,11 +4,13 @@ The background and every event, recorded or added, trigger as the model says. Of
 only those are kept that the network would have missed.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import bisect
+from scipy.optimize import brentq
 from scipy.special import softmax
 
 from ..arrays import Floats, Seed
@@ -24,7 +26,8 @@ from ..models.etas.likelihood import EtasLikelihood
 from ..models.etas.parameters import EtasParameters
 from ..models.gutenberg_richter import GutenbergRichter
 from ..results import Result
-from .locations import locate_added
+from .locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
+from .rate import runaway_warnings
 
 # A draw may hold a large shock whose aftershocks the record does not show. So one of this many
 # is picked, by how well it explains the recorded events.
@@ -33,6 +36,8 @@ _DRAWS = 8
 _MOST_ADDED = 50
 # The fitted K counts for as much as this many events in the gaps, and is moved within this factor.
 _WEIGHT_OF_FIT, _K_REACH = 30, 4.0
+# So large an error is no longer Gaussian, so a draw stops at this many e-folds.
+_MOST_SHIFT = 2.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,7 +51,7 @@ class EtasReplenishment(Result):
     added_count, expected_count
         The number added in this draw, and the model's estimate of the number missing.
     fit
-        The censored fit from which the events were drawn, with K matched to the gaps.
+        The censored fit from which the events were drawn. Its K is first matched to the gaps.
     """
 
     catalog: Catalog
@@ -57,6 +62,7 @@ class EtasReplenishment(Result):
     added_count: int
     expected_count: float
     fit: EtasFit
+    _start: "_Matched"
 
     @property
     def region(self) -> Region:
@@ -82,6 +88,9 @@ def replenish_etas(
     *,
     b_value: float | None = None,
     locations: str | None = "kernel",
+    smoothing: float = SMOOTHING_KM,
+    map_bin: float = MAP_BIN,
+    neighbours: int = NEIGHBOURS,
     seed: Seed = None,
 ) -> EtasReplenishment:
     """Fill the gap with events drawn from a censored ETAS fit.
@@ -98,8 +107,8 @@ def replenish_etas(
         A curve, or a region whose upper edge is one. By default, `find_completeness`.
     b_value
         By default, that of the events above the curve.
-    locations
-        ``"kernel"``, ``"delaunay"`` or None, as in `bepit`.
+    locations, smoothing, map_bin, neighbours
+        How added events get epicentres, as in `restore`.
     seed
         One seed gives one result.
 
@@ -118,43 +127,108 @@ def replenish_etas(
         fit = fit_etas(catalog, mc, completeness=curve, b_value=b_value)
     observation = fit._observation
     assert observation.completeness is not None
-    missed = MissedEvents.under(observation)
-    model, expected = _matched_to_the_gaps(fit)
-    time, magnitude = _likely_draw(model, missed, rng)
+    matched = _Matched.of(fit, is_b_given=b_value is not None)
+    time, magnitude = _likely_draw(matched.model, MissedEvents.under(observation), rng)
+    places = locate_added(
+        catalog, time, locations, rng, smoothing=smoothing, map_bin=map_bin, neighbours=neighbours
+    )
     return EtasReplenishment(
-        catalog.with_added(time, magnitude, **locate_added(catalog, time, locations, rng)),
+        catalog.with_added(time, magnitude, **places),
         catalog,
         fit.mc,
         observation.completeness,
         fit.b_value,
         len(time),
-        expected,
+        matched.missing,
         fit,
-        warnings=warn_all(fit.warnings),
+        matched,
+        warnings=warn_all([*runaway_warnings(catalog, mc, magnitude), *fit.warnings]),
     )
 
 
-def _matched_to_the_gaps(fit: EtasFit) -> tuple[EtasParameters, float]:
-    """The model with the K that gives the gaps their count above the curve, and the number missing.
+def redraw(result: EtasReplenishment, rng: np.random.Generator) -> Catalog:
+    """A draw that carries the errors of the fit too, without epicentres."""
+    matched = result._start.resampled(result.fit, rng)
+    missed = MissedEvents.under(matched.observation)
+    return result.observed.with_added(*_likely_draw(matched.model, missed, rng))
+
+
+def draw_added_count(result: EtasReplenishment, seed: Seed) -> int:
+    """The number that such a draw adds, without drawing the events."""
+    rng = np.random.default_rng(seed)
+    most = _MOST_ADDED * len(result.fit._observation.time)
+    return int(rng.poisson(np.fmin(result._start.resampled(result.fit, rng).missing, most)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Matched:
+    """A model with the K that gives the gaps their count above the curve, and the number missing.
 
     The fit is ruled by the many events outside the gaps, and real sequences stray from it.
     """
-    seen = fit._observation
-    likelihood = EtasLikelihood(seen, True, (fit.c, fit.c))
-    in_gap = seen.rise(likelihood.grid - likelihood.gaps / 2) > 0
 
-    def expected(factor: float) -> float:
-        counts = likelihood.rate_and_counts(replace(fit.parameters, k=factor * fit.k))[1]
+    observation: Observation
+    model: EtasParameters
+    missing: float
+    #: The count that was matched, and how many events it and b rest on. None where b was given.
+    target: float
+    events: int
+    b_events: int | None
+
+    @classmethod
+    def of(cls, fit: EtasFit, is_b_given: bool) -> "_Matched":
+        seen = fit._observation
+        events = int(np.count_nonzero(seen.event_rise[seen.scored])) + _WEIGHT_OF_FIT
+        return cls(
+            seen,
+            *_match(
+                seen, fit.parameters, lambda fitted: fitted * events / (fitted + _WEIGHT_OF_FIT)
+            ),
+            events,
+            None if is_b_given else fit.count,
+        )
+
+    def resampled(self, fit: EtasFit, rng: np.random.Generator) -> "_Matched":
+        """With the parameters, b and the count each drawn from its error."""
+        covariance = fit.covariance.fillna(0)
+        values = np.array([getattr(self.model, name) for name in covariance])
+        # All but α are positive, so they vary by a factor.
+        is_log = (covariance.columns != "alpha") & (values > 0)
+        scale = np.array(
+            [getattr(fit, name) if log else 1 for name, log in zip(covariance, is_log, strict=True)]
+        )
+        shift = rng.multivariate_normal(
+            0 * values, covariance.to_numpy() / np.outer(scale, scale), check_valid="ignore"
+        ).clip(-_MOST_SHIFT, _MOST_SHIFT)
+        drawn = np.where(
+            is_log, values * np.exp(shift), np.maximum(values + shift * (values > 0), 0)
+        )
+        model = replace(self.model, **dict(zip(covariance, drawn.tolist(), strict=True)))
+        b_value = fit.b_value * (rng.gamma(self.b_events) / self.b_events if self.b_events else 1)
+        seen = replace(self.observation, given_b_value=b_value)
+        target = self.target * rng.gamma(self.events) / self.events
+        return _Matched(seen, *_match(seen, model, lambda _: target), self.events, self.b_events)
+
+
+def _match(
+    seen: Observation, model: EtasParameters, aim: Callable[[float], float]
+) -> tuple[EtasParameters, float, float]:
+    """The matched model, the number missing, and the count that ``aim`` made of the model's own."""
+    likelihood = EtasLikelihood(seen, True, (model.c, model.c))
+    middles = likelihood.grid - likelihood.gaps / 2
+    in_gap = seen.rise(middles) > 0
+
+    @cache
+    def above_curve(log_factor: float) -> float:
+        counts = likelihood.rate_and_counts(replace(model, k=np.exp(log_factor) * model.k))[1]
         return float(np.fmin(counts[in_gap].sum(), 1e300))
 
-    found, fitted = np.count_nonzero(seen.event_rise[seen.scored]), expected(1.0)
-    target = fitted * (found + _WEIGHT_OF_FIT) / (fitted + _WEIGHT_OF_FIT)
-    factor, low, high = 1.0, 1 / _K_REACH, _K_REACH
-    if expected(low) < target < expected(high):
-        factor = bisect(lambda factor: expected(factor) - target, low, high, xtol=1e-3)
-    model = replace(fit.parameters, k=factor * fit.k)
-    missed = MissedProductivity(MissedEvents.under(seen), likelihood.grid - likelihood.gaps / 2)
-    return model, float(missed(0.0) @ likelihood.true_rate(model)[1])
+    target, reach = aim(above_curve(0.0)), np.log(_K_REACH)
+    if above_curve(-reach) < target < above_curve(reach):
+        shift = brentq(lambda shift: np.log(above_curve(shift) / target), -reach, reach, xtol=2e-3)
+        model = replace(model, k=np.exp(shift) * model.k)
+    missed = MissedProductivity(MissedEvents.under(seen), middles)
+    return model, float(missed(0.0) @ likelihood.true_rate(model)[1]), target
 
 
 def _likely_draw(model: EtasParameters, missed: MissedEvents, rng: np.random.Generator) -> Floats:

@@ -1,5 +1,8 @@
 """The replenished catalog, and the tests of it."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from traitlets import HasTraits
 
 from ..catalog import Catalog
@@ -8,19 +11,51 @@ from ..completeness.homogeneity import Homogeneity, homogeneity
 from ..replenish.bepit.image import BepitImage, bepit_image
 from ..replenish.bepit.method import bepit
 from ..replenish.bepit.result import BepitResult
-from ..replenish.restore.method import RestoreResult, restore
+from ..replenish.locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM
+from ..replenish.model import EtasReplenishment, replenish_etas
+from ..replenish.rate import USUAL_SPACING
+from ..replenish.restore.method import TIMES, RestoreResult, restore
 from . import parameters as checks
-from .gap import GapResults, boundary_code, windows_code
+from .gap import GapResults, boundary_code
 from .memory import remembered
 from .parameters import Parameter
 from .wording import code_arguments
 
+#: The options that each method reads, and those of each way to give epicentres.
+METHOD_OPTIONS = {
+    "bepit": ("marks", "knot_spacing", "snap_onset"),
+    "restore": ("times",),
+    "etas": (),
+}
+LOCATION_OPTIONS = {
+    "kernel": ("smoothing", "neighbours"),
+    "delaunay": ("neighbours",),
+    "grid": ("smoothing", "map_bin"),
+}
+_CALLS = {
+    "bepit": "bepit(catalog, mc, gap",
+    "restore": "restore(catalog, mc, completeness=gap",
+    "etas": "replenish_etas(catalog, mc, gap",
+}
+
 
 class ReplenishSettings(HasTraits):
-    """The method that fills the gap, and its options."""
+    """The method that fills the gap, its options, and the cells of the homogeneity test."""
 
     method = Parameter(checks.choice(checks.METHODS), "bepit")
-    locations = Parameter(checks.choice(("kernel", "delaunay")), "kernel")
+    #: None takes the data's own magnitudes until a b-value is given.
+    marks = Parameter(checks.choice(("data", "gutenberg_richter")))
+    knot_spacing = Parameter(checks.count(1), USUAL_SPACING)
+    snap_onset = Parameter(checks.choice((True, False)), True)
+    times = Parameter(checks.choice(TIMES), "observed")
+
+    locations = Parameter(checks.choice(list(LOCATION_OPTIONS)), "kernel")
+    smoothing = Parameter(checks.number(above=0), SMOOTHING_KM)
+    map_bin = Parameter(checks.number(above=0), MAP_BIN)
+    neighbours = Parameter(checks.count(3), NEIGHBOURS)
+
+    time_cells = Parameter(checks.count(2), 5)
+    magnitude_cells = Parameter(checks.count(2), 5)
 
 
 class ReplenishResults(GapResults):
@@ -39,14 +74,34 @@ class ReplenishResults(GapResults):
 
     @property
     @remembered
-    def replenishment(self) -> BepitResult | RestoreResult:
+    def replenishment(self) -> BepitResult | RestoreResult | EtasReplenishment:
         """The result of the method in use."""
-        if self.restore_finds_gaps:
-            return self._restored_by_windows()
-        arguments = self.selected, self.mc
-        if self.given("method") == "restore":
-            return restore(*arguments, completeness=self.completeness, **self._draw_arguments())
-        return bepit(*arguments, self.filled, **self._draw_arguments())
+        events, options = (self.selected, self.mc), self._fill_options() | self._place_options()
+        match self.given("method"):
+            case "restore":
+                level = self.given("significance")
+                return restore(
+                    *events, completeness=self.completeness, significance=level, **options
+                )
+            case "etas":
+                return replenish_etas(*events, self.completeness, **options)
+        return bepit(*events, self.filled, **options)
+
+    def _changed_options(self, names: Iterable[str]) -> dict[str, Any]:
+        usual = {name: getattr(ReplenishSettings, name).initial for name in names}
+        return {name: self.given(name) for name in usual if self.given(name) != usual[name]}
+
+    def _fill_options(self) -> dict[str, Any]:
+        """The method's arguments that decide times and magnitudes. An ensemble takes them too."""
+        options = self._changed_options(METHOD_OPTIONS[self.given("method")])
+        if options.get("marks") == "data":
+            del options["marks"]
+        else:
+            options["b_value"] = self.given("b_value")
+        return options | {"seed": self.given("seed")}
+
+    def _place_options(self) -> dict[str, Any]:
+        return self._changed_options(["locations", *LOCATION_OPTIONS[self.given("locations")]])
 
     @property
     def replenished(self) -> Catalog:
@@ -56,24 +111,25 @@ class ReplenishResults(GapResults):
     @property
     @remembered
     def homogeneity_before(self) -> Homogeneity:
-        return homogeneity(self.selected, self.mc, seed=self.given("seed"))
+        return homogeneity(self.selected, self.mc, **self._test_options())
 
     @property
     @remembered
     def homogeneity_after(self) -> Homogeneity:
-        return homogeneity(self.replenished, self.mc, seed=self.given("seed"))
+        return homogeneity(self.replenished, self.mc, **self._test_options())
+
+    def _test_options(self) -> dict[str, Any]:
+        cells = self.given("time_cells"), self.given("magnitude_cells")
+        return {"cells": cells, "seed": self.given("seed")}
 
 
 def replenish_code(snapshot: ReplenishResults) -> list[str]:
-    """Lines of the script that define ``gap`` and ``result``."""
-    draw = code_arguments(
-        **{name: snapshot.given(name) for name in ("b_value", "locations", "seed")}
-    )
-    if snapshot.restore_finds_gaps:
-        return [
-            f"result = cf.restore(catalog, mc{windows_code(snapshot)}{draw})",
-            "gap = result.curve",
+    """Lines of the script that define ``gap`` and ``result``, and test it if cells were chosen."""
+    options = code_arguments(**snapshot._fill_options(), **snapshot._place_options())
+    lines = [*boundary_code(snapshot), f"result = cf.{_CALLS[snapshot.given('method')]}{options})"]
+    if snapshot._changed_options(["time_cells", "magnitude_cells"]):
+        test = code_arguments(**snapshot._test_options())
+        lines += [
+            f"print(cf.homogeneity({each}, mc{test}))" for each in ("catalog", "result.catalog")
         ]
-    is_restore = snapshot.given("method") == "restore"
-    call = "restore(catalog, mc, completeness=gap" if is_restore else "bepit(catalog, mc, gap"
-    return [*boundary_code(snapshot), f"result = cf.{call}{draw})"]
+    return lines

@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import catalogfill_widgets as cf
 from catalogfill_widgets.analysis.ensemble import Pooled
 from catalogfill_widgets.errors import muted_warnings
 from tests.gutenberg_richter import poisson_catalog, with_box_gap
+from tests.replenish.gapped import small_sequence
 
 BOX = cf.StepCurve([40, 60], [2.8], floor=2.0)
 
@@ -77,10 +79,29 @@ def test_a_complete_catalog_gives_the_plain_fit():
     assert result.interval("c") == pytest.approx(expected, rel=0.01)
 
 
-def test_sliding_windows_come_with_their_caveat(sequence):
-    with pytest.warns(cf.CatalogWarning, match="more events may be missing"):
-        result = cf.ensemble(sequence.observed, 2.0, method="restore", size=20, model=None, seed=0)
-    assert result.draws.added.median() == pytest.approx(len(sequence.missing), rel=0.35)
+@pytest.mark.parametrize("method", ["bepit", "restore"])
+def test_intervals_hold_on_small_sequences_whose_first_minutes_are_unseen(method):
+    hits = []
+    for seed in range(30):
+        example = small_sequence(0.001, seed)
+        curve = example.completeness if method == "bepit" else None  # RESTORE's own windows.
+        with muted_warnings():
+            result = cf.ensemble(
+                example.observed, 2, curve, size=19, model=None, method=method, seed=seed
+            )
+        low, high = result.interval("added")
+        hits.append(low <= len(example.missing) <= high)
+    assert np.mean(hits) >= (0.75 if method == "bepit" else 0.6)
+
+
+def test_the_methods_own_options_reach_it(sequence):
+    run = partial(cf.ensemble, sequence.observed, 2.0, size=20, model=None, seed=0)
+    usual, paper = (run(sequence.completeness, knot_spacing=n).draws.added for n in (8, 1))
+    assert not usual.equals(paper)
+    with pytest.warns(cf.CatalogWarning, match="plain rule"):
+        run(method="restore", gap_rule="plain")
+    with pytest.raises(cf.CatalogError, match="option of restore='knot_spacing'"):
+        run(method="restore", knot_spacing=1)
 
 
 def test_refusals(sequence, refitted):

@@ -27,6 +27,14 @@ def sequence(name, seed, **options):
     )
 
 
+def small_sequence(c, seed, **options):
+    """An M6.5 sequence of some 550 recorded events from magnitude 2, with this Omori c."""
+    model = cf.EtasParameters(mu=0.5, k=0.004, alpha=2.0, c=c, p=1.1)
+    return simulate_example(
+        model, 2, 400, mainshocks=[(200, 6.5)], max_magnitude=5.5, seed=seed, **options
+    )
+
+
 def poisson(count, seed=0, step=0.1):
     """A complete catalog of 100 days, with b = 1 from magnitude 2."""
     rng = np.random.default_rng(seed)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import kstest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.replenish.locations import locate_added, rupture_length
@@ -16,9 +17,9 @@ def located(longitude, latitude, depth=None, magnitude=None):
     )
 
 
-def place(catalog, method, count=2000, start=0.5, end=None):
+def place(catalog, method, count=2000, start=0.5, end=None, **options):
     times = np.linspace(start, end or catalog.end, count)
-    return locate_added(catalog, times, method, np.random.default_rng(0))
+    return locate_added(catalog, times, method, np.random.default_rng(0), **options)
 
 
 def scatter(count=300, seed=0):
@@ -31,6 +32,35 @@ def test_the_kernel_smooths_by_one_kilometre_each_way(latitude):
     east = (added["longitude"] - 10) * KM_PER_DEGREE * np.cos(np.radians(latitude))
     north = (added["latitude"] - latitude) * KM_PER_DEGREE
     np.testing.assert_allclose(np.cov(east, north), np.eye(2), atol=0.04)
+
+
+def test_the_smoothing_distance_is_the_kernels_width():
+    added = place(located([10] * 9, [0] * 9), "kernel", 20_000, smoothing=7)
+    assert added["latitude"].std() * KM_PER_DEGREE == pytest.approx(7, rel=0.03)
+
+
+def test_the_grid_pools_the_whole_gap_and_fills_its_cells_evenly():
+    catalog = located(np.repeat([0.2, 3.2], 150), np.full(300, 0.7), magnitude=np.r_[4, [2] * 299])
+    added = place(catalog, "grid", 4000, smoothing=0.01, map_bin=0.5)
+    assert np.mean(added["longitude"][:1000] > 3) == pytest.approx(0.5, abs=0.07)
+    assert kstest(added["latitude"], "uniform", (0.5, 0.5)).statistic < 0.04
+
+
+def test_rupture_length_is_equations_3_and_4():
+    moment = 10 ** (1.5 * (6.2 + 10.7)) * 1e-7
+    assert rupture_length(6.2) == pytest.approx(10**-5.2 * moment**0.35)
+
+
+@both_methods
+def test_fewer_neighbours_follow_activity_more_closely(method):
+    catalog = located(np.arange(300) / 10, scatter()[1])
+    strays = [
+        np.std(
+            place(catalog, method, 299, end=298.5, neighbours=n)["longitude"] - np.arange(299) / 10
+        )
+        for n in (5, 50)
+    ]
+    assert strays[0] < strays[1] / 4
 
 
 def test_the_kernel_keeps_within_the_rupture_length():
@@ -64,7 +94,7 @@ def test_events_follow_migrating_activity(method):
     assert np.all(place(catalog, method, start=200)["longitude"] > 4)
 
 
-@both_methods
+@pytest.mark.parametrize("method", ["kernel", "delaunay", "grid"])
 @pytest.mark.parametrize("west", [-180, 0])
 def test_the_date_line_keeps_the_catalogs_convention(method, west):
     east, north = scatter()

@@ -3,36 +3,28 @@
 import numpy as np
 
 from ...arrays import Floats
-from ...completeness.boundary import Region
+from ...completeness.boundary import CompletenessCurve, Region
 from ...completeness.detection.likelihood import LN10, beta_positive
-from ...errors import CatalogError
+from ...errors import Advice, CatalogError
 from ...magnitudes import snap
 from .draws import Tiles
-from .weights import MOST_ITERATIONS, Overlap, Weights
+from .weights import MOST_ITERATIONS, Overlap, Restoration
 
-# With fewer events in the times at which a magnitude is seen, its frequency is unknown or a guess.
-_LEAST_UNCOVERED, _FEW_UNCOVERED = 5, 30
-# Weights are lopsided where a few events carry this many times more than they would if all equal.
-_LOPSIDED = 4
-_FEW_EFFECTIVE_ROWS, _FEW_EFFECTIVE_COLUMNS = 50, 10
-# Every G/H curve is infinite just after its shock. Full height for this many days is no outage.
-_SLIVER, _SLIVER_OF_CURVE, _SLIVER_SHARE = 0.01, 1.0, 1e-3
-# A stretch is bare with this few events above the region, and many, or this share, inside it.
-_LEAST_ABOVE_REGION, _MANY_INSIDE, _SHARE_INSIDE = 3, 30, 0.1
-_MANY_MISSING_BELOW = 20
-_LEAST_RISES = 50
-_CLEAR_B_DIFFERENCE, _CLEAR_STANDARD_ERRORS = 0.2, 3
-
-_WAYS_OUT = "Raise mc, shorten the region, or give a b_value to use Gutenberg–Richter magnitudes."
+# Full height for this many days, and this share of the record, is a slip of the hand and no outage.
+_SLIVER, _SLIVER_SHARE = 0.01, 1e-3
+# A curve that falls from infinity, as G/H does, may take this many days to come into view.
+_LONGEST_FALL = 1.0
 
 
-def check_columns(overlap: Overlap, region: Region, follows_shocks: bool) -> None:
+def check_columns(overlap: Overlap, region: Region, curve: CompletenessCurve | None) -> None:
     """Refuse a region that covers every magnitude for more than a moment."""
     record = overlap.record
     if not overlap.complete.any():
         raise CatalogError(
-            "The region holds every event, which breaks Condition 1: nothing is left to show "
-            "what a complete record looks like. Make it smaller."
+            _about_the_boundary(
+                "The region holds every event, which breaks Condition 1: nothing is left to show "
+                "what a complete record looks like. Make it smaller."
+            )
         )
     seen = record.magnitude[overlap.complete]
     corners = np.unique(np.clip(region.knots(), record.start, record.end))
@@ -42,16 +34,36 @@ def check_columns(overlap: Overlap, region: Region, follows_shocks: bool) -> Non
     bounds = np.flatnonzero(np.diff(full, prepend=False, append=False)).reshape(-1, 2)
     sliver = min(_SLIVER, _SLIVER_SHARE * (record.end - record.start))
     for start, end in corners[bounds]:
-        if end - start > (_SLIVER_OF_CURVE if follows_shocks else sliver):
+        if end - start > sliver and not _falls_into_view(curve, start, end):
             raise CatalogError(
-                f"The region covers every magnitude from day {start:.6g} to {end:.6g}, which "
-                "breaks Condition 1: no event shows how active that time was. Lower its top "
-                f"below M {seen.max():.1f}. BEPIT cannot fill a total outage."
+                _about_the_boundary(
+                    f"The region covers every magnitude from day {start:.6g} to {end:.6g}, which "
+                    "breaks Condition 1: no event shows how active that time was. Lower its top "
+                    f"below M {seen.max():.1f}. BEPIT cannot fill a total outage."
+                )
             )
 
 
-def check_rows(overlap: Overlap) -> list[str]:
+def _about_the_boundary(message: str) -> Advice:
+    return Advice(message, button="Back to automatic", changes={"boundary": "automatic"})
+
+
+def _falls_into_view(curve: CompletenessCurve | None, start: float, end: float) -> bool:
+    if curve is None or end - start > _LONGEST_FALL:
+        return False
+    return bool((np.diff(curve(np.linspace(start, end, 4)[1:])) < 0).all())
+
+
+# With fewer events in the times at which a magnitude is seen, its frequency is unknown or a guess.
+_LEAST_UNCOVERED, _FEW_UNCOVERED = 5, 30
+# Weights are lopsided where a few events carry this many times more than they would if all equal.
+_LOPSIDED = 4
+_FEW_EFFECTIVE_ROWS, _FEW_EFFECTIVE_COLUMNS = 50, 10
+
+
+def check_rows(restoration: Restoration) -> list[str]:
     """Refuse a region that covers some magnitude at all times, and warn where it nearly does."""
+    overlap = restoration.overlap
     record, (_, low, high) = overlap.record, overlap.sections
     total = int(overlap.complete.sum())
     levels = np.unique(low[low <= record.magnitude.max()])
@@ -62,29 +74,44 @@ def check_rows(overlap: Overlap) -> list[str]:
     uncovered, level = total - hidden.max(), levels[np.argmax(hidden)] + record.step / 2
     if uncovered < min(_LEAST_UNCOVERED, total / 2):
         raise CatalogError(
-            f"The region covers magnitude {level:.3g} at all times, or nearly, which breaks "
-            f"Condition 1: nothing shows how common such events are. {_WAYS_OUT}"
+            _with_ways_out(
+                f"The region covers magnitude {level:.3g} at all times, or nearly, which breaks "
+                "Condition 1: nothing shows how common such events are."
+            )
         )
+    weights = restoration.weights
     if uncovered < min(_FEW_UNCOVERED, total / _LOPSIDED):
-        return [
-            f"Condition 1 barely holds: only {uncovered} events fall in the times when magnitude "
-            f"{level:.3g} is outside the region. {_WAYS_OUT}"
-        ]
-    return []
+        finding = (
+            f"only {uncovered} events fall in the times when magnitude {level:.3g} is outside "
+            "the region."
+        )
+    elif weights.iterations == MOST_ITERATIONS or _rests_on(weights.magnitude, _FEW_EFFECTIVE_ROWS):
+        finding = (
+            "a few small events outside the region carry huge weights, so the number added is "
+            "very uncertain."
+        )
+    else:
+        return []
+    return [_with_ways_out(f"Condition 1 barely holds: {finding}")]
 
 
-def rows_warnings(weights: Weights) -> list[str]:
-    """Warn where a few small events carry the restored distribution of magnitudes."""
-    if weights.iterations == MOST_ITERATIONS or _rests_on(weights.magnitude, _FEW_EFFECTIVE_ROWS):
-        return [
-            "Condition 1 barely holds: a few small events outside the region carry huge weights, "
-            f"so the number added is very uncertain. {_WAYS_OUT}"
-        ]
-    return []
+def _with_ways_out(finding: str) -> Advice:
+    return Advice(
+        finding,
+        "Raise mc, shorten the region, or give a b_value to use Gutenberg–Richter magnitudes.",
+        on_screen=f"{finding} Raise Mc, shorten the region, or take magnitudes from the law.",
+        button="Use Gutenberg–Richter magnitudes",
+        changes={"marks": "gutenberg_richter"},
+    )
 
 
-def columns_warnings(overlap: Overlap, weights: Weights, breaks: Floats) -> list[str]:
+# A stretch is bare with this few events above the region, and many, or this share, inside it.
+_LEAST_ABOVE_REGION, _MANY_INSIDE, _SHARE_INSIDE = 3, 30, 0.1
+
+
+def columns_warnings(restoration: Restoration) -> list[str]:
     """Warn where too few events lie above the region to show the rate."""
+    overlap, breaks = restoration.overlap, restoration.rate.breaks
     piece = np.searchsorted(breaks, overlap.record.time)
     inside = np.bincount(piece[~overlap.complete], minlength=len(breaks))
     above = np.bincount(piece[overlap.complete], minlength=len(breaks))
@@ -96,7 +123,7 @@ def columns_warnings(overlap: Overlap, weights: Weights, breaks: Floats) -> list
             f"Almost no event lies above the region from day {start:.6g} to {end:.6g}, so the "
             "number added there is a guess. Lower the region's top."
         ]
-    if _rests_on(weights.time, _FEW_EFFECTIVE_COLUMNS):
+    if _rests_on(restoration.weights.time, _FEW_EFFECTIVE_COLUMNS):
         return [
             "A few events above the region carry huge weights, so the number added is very "
             "uncertain. Raise mc, or lower the region's top."
@@ -104,8 +131,18 @@ def columns_warnings(overlap: Overlap, weights: Weights, breaks: Floats) -> list
     return []
 
 
-def lower_edge_warnings(overlap: Overlap, tiles: Tiles) -> list[str]:
-    """Warn where the region floats above the threshold, over a strip that is empty too."""
+# Fewer than this, beyond twice those recorded, may be absent from a strip by chance.
+_MANY_MISSING_BELOW = 20
+
+
+def placement_warnings(overlap: Overlap, region: Region, tiles: Tiles) -> list[str]:
+    """Warn where the region misses the catalog, or floats over a strip that is empty too."""
+    if region and not tiles.area:
+        return [
+            _about_the_boundary(
+                "The region covers no part of the catalog at or above mc: nothing is added."
+            )
+        ]
     column, low, _ = overlap.sections
     lowest = np.diff(column, prepend=-1) > 0
     below = np.count_nonzero(overlap.record.magnitude[column[lowest]] < low[lowest])
@@ -113,6 +150,10 @@ def lower_edge_warnings(overlap: Overlap, tiles: Tiles) -> list[str]:
     if expected < 2 * below + _MANY_MISSING_BELOW:
         return []
     return ["Events seem to be missing below the region too. Move its lower edge down to mc."]
+
+
+# Two b-values differ clearly by this much and this many errors, each from this many rises.
+_CLEAR_B_DIFFERENCE, _CLEAR_STANDARD_ERRORS, _LEAST_RISES = 0.2, 3, 50
 
 
 def separability_warnings(overlap: Overlap) -> list[str]:

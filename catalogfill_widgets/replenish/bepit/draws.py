@@ -1,6 +1,7 @@
-"""Steps 3 and 4 of BEPIT: how many events the restored region holds, and where."""
+"""Steps 3 to 6 of BEPIT: how many events the restored region holds, and which are new."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -8,7 +9,10 @@ from scipy import special
 
 from ...arrays import Floats, Ints, Mask
 from ...completeness.boundary import Region
+from ...magnitudes import snap
+from ..rate import check_size
 from .image import BepitImage
+from .weights import Restoration
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,42 @@ class Tiles:
         return x, self.bottom[tile] + up[:-1] * self.height[tile]
 
 
+class Draw(NamedTuple):
+    """The points drawn in the square, which of them were removed, and the rest as events."""
+
+    x: Floats
+    y: Floats
+    removed: Mask
+    time: Floats
+    magnitude: Floats
+
+
+def expected_missing(restoration: Restoration, area: float) -> float:
+    """The mean of step 3, less the events already there."""
+    return max(restoration.outside * area / max(1 - area, 1e-15) - restoration.inside, 0.0)
+
+
+def draw_events(
+    restoration: Restoration, region: Region, tiles: Tiles, rng: np.random.Generator
+) -> Draw:
+    """Draw a count (step 3) and that many points (4), make room (5), and map the rest back (6)."""
+    check_size(expected_missing(restoration, tiles.area))
+    image, complete = restoration.image, restoration.overlap.complete
+    count = draw_count(restoration.outside, tiles.area, restoration.chances is not None, rng)
+    # In time order, a shortage of points would always be passed on to later times.
+    turns = rng.permutation(len(complete))
+    x, y = tiles.draw(count, np.random.default_rng(rng.integers(2**63)))
+    inside = turns[~complete[turns]]
+    removed = remove_nearest(x, y, image.x[inside], image.y[inside])
+
+    time, magnitude = image.inverse(x[~removed], y[~removed])
+    magnitude = np.maximum(snap(magnitude, image.record.step), image.record.lowest)
+    # The tiles overhang a slanted edge slightly, so the odd point beyond it goes too.
+    fits = region.contains(time, magnitude)
+    removed[~removed] = ~fits
+    return Draw(x, y, removed, time[fits], magnitude[fits])
+
+
 def draw_count(outside: float, area: float, bootstrap: bool, rng: np.random.Generator) -> int:
     """The number of events in S*, given the number outside: negative binomial (k, 1 − |S*|).
 
@@ -71,6 +111,7 @@ def draw_count(outside: float, area: float, bootstrap: bool, rng: np.random.Gene
     return int(np.ceil(special.pdtrik(for_count, mean))) if for_count > np.exp(-mean) else 0
 
 
+# Of the search grid. Fewer make the tree deep, and more make each cell slow to scan.
 _POINTS_PER_CELL = 4
 
 

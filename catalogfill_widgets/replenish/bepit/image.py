@@ -1,4 +1,4 @@
-"""The biscale empirical transformation, which maps a catalog onto the unit square."""
+"""Step 1 of BEPIT: the transformation that maps a catalog onto the unit square."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,12 +6,91 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Seed, read_only
+from ...arrays import Floats, Ints, Seed, read_only
 from ...catalog import Catalog
 from ...completeness.boundary import Region, subdivide
+from ...completeness.sections import Sections
+from ...errors import CatalogError
+from ...magnitudes import TOLERANCE, dither, snap, snap_up
 from .marks import EmpiricalMarks, Marks
-from .record import Record
-from .time_scale import TimeScale
+
+LEAST_EVENTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The events of magnitude mc or more. Each is dithered within its bin, so that none tie."""
+
+    time: Floats
+    magnitude: Floats
+    by_magnitude: Ints
+    threshold: float
+    step: float
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, catalog: Catalog, mc: float, rng: np.random.Generator) -> "Record":
+        kept = catalog.above(mc)
+        time, step, threshold = catalog.time[kept], catalog.magnitude_step, catalog.threshold(mc)
+        if len(time) < LEAST_EVENTS:
+            raise CatalogError(
+                f"Too few events: {len(time)} have magnitude {mc:g} or more, and BEPIT needs at "
+                f"least {LEAST_EVENTS}. Lower mc, or select more of the catalog."
+            )
+        if time[0] == time[-1]:
+            raise CatalogError("All the events have the same time. Check the time column.")
+        on_grid = np.maximum(snap(catalog.magnitude[kept], step), threshold + step / 2)
+        magnitude = read_only(dither(on_grid, step, rng))
+        order = np.argsort(magnitude)
+        return cls(read_only(time), magnitude, order, threshold, step, catalog.start, catalog.end)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def lowest(self) -> float:
+        """The lowest magnitude that an event can be reported with."""
+        return float(snap(self.threshold + self.step / 2, self.step))
+
+    def cut(self, region: Region, times: Floats) -> Sections:
+        """The region's sections above the threshold. It holds a bin wholly or not at all."""
+        column, low, high = region.sections(times)
+        low, high = (np.maximum(self._bin_edge(level), self.threshold) for level in (low, high))
+        return Sections(column, low, high).where(high > low)
+
+    def marks(self, weights: Floats) -> EmpiricalMarks:
+        """The weighted share of events up to each magnitude: Zhuang et al. (2019), eq. 22."""
+        rows = self.by_magnitude[weights[self.by_magnitude] > 0]
+        total = np.r_[0, np.cumsum(weights[rows])]
+        return EmpiricalMarks(np.r_[self.threshold, self.magnitude[rows]], total / total[-1])
+
+    def up_to(self, knots: Floats, weights: Floats) -> Floats:
+        """The weighted number of events up to each of some times: eq. 21."""
+        return np.r_[0, np.cumsum(weights)][np.searchsorted(self.time, knots, side="right")]
+
+    def _bin_edge(self, level: Floats) -> Floats:
+        return snap_up(level, self.step) - (self.step / 2 or TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class TimeScale:
+    """The horizontal axis of the unit square, interpolated through knots: eq. 19."""
+
+    knots: Floats
+    shares: Floats
+
+    @classmethod
+    def through(cls, knots: Floats, totals: Floats) -> "TimeScale":
+        # Events at the very start take up a strip of the square, but no time.
+        return cls(np.r_[np.nextafter(knots[0], -np.inf), knots], np.r_[0, totals / totals[-1]])
+
+    def share(self, time: Floats) -> Floats:
+        return np.interp(time, self.knots, self.shares)
+
+    def time(self, share: Floats) -> Floats:
+        return np.maximum(np.interp(share, self.shares, self.knots), self.knots[1])
+
 
 # A slanted edge is followed to within one part in this many of the square's side.
 _RESOLUTION = 200
@@ -26,12 +105,11 @@ class BepitImage:
     marks: Marks
 
     @classmethod
-    def observed(cls, record: Record, marks: Marks | None = None) -> "BepitImage":
+    def observed(cls, record: Record) -> "BepitImage":
         """Step 1, in which every event counts once: Zhuang et al. (2019), eq. 13."""
         ones = np.ones(len(record))
         knots = np.unique(np.r_[record.start, record.time, record.end])
-        time_scale = TimeScale.weighted(record, ones, knots)
-        return cls(record, time_scale, marks or EmpiricalMarks.weighted(record, ones))
+        return cls(record, TimeScale.through(knots, record.up_to(knots, ones)), record.marks(ones))
 
     @cached_property
     def x(self) -> Floats:

@@ -2,14 +2,13 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import CatalogError, check_number
-from .record import Record
+from ...errors import CatalogError
 
 _BISECTIONS = 36
 # A given distribution is followed this far above the largest recorded magnitude.
@@ -34,12 +33,6 @@ class EmpiricalMarks:
     magnitudes: Floats
     shares: Floats
 
-    @classmethod
-    def weighted(cls, record: Record, weights: Floats) -> "EmpiricalMarks":
-        rows = record.by_magnitude[weights[record.by_magnitude] > 0]
-        total = np.cumsum(weights[rows])
-        return cls(np.r_[record.threshold, record.magnitude[rows]], np.r_[0, total / total[-1]])
-
     def share(self, magnitude: Floats, time: Floats) -> Floats:
         shares = np.interp(magnitude, self.magnitudes, self.shares)
         # Events exactly on the threshold lie above it.
@@ -55,6 +48,13 @@ class GutenbergRichterMarks:
 
     b_value: float
     threshold: float
+    #: How many events b was estimated from, which sets its error. None where it was given.
+    events: int | None = None
+
+    def resampled(self, rng: np.random.Generator) -> "GutenbergRichterMarks":
+        if self.events is None:
+            return self
+        return replace(self, b_value=self.b_value * rng.gamma(self.events) / self.events)
 
     def share(self, magnitude: Floats, time: Floats) -> Floats:
         return -np.expm1(-self.b_value * np.log(10) * np.maximum(magnitude - self.threshold, 0))
@@ -100,24 +100,17 @@ class GivenMarks:
         return values
 
 
-def known_marks(record: Record, b_value: float | None, marks: Any) -> Marks | None:
-    """The distribution that ``bepit`` was given, or None to estimate it from the data."""
-    if b_value is not None and marks is not None:
-        raise CatalogError("b_value and marks both set the magnitude distribution. Give only one.")
-    if b_value is not None:
-        return GutenbergRichterMarks(check_number("b_value", b_value, above=0), record.threshold)
-    if marks is None:
-        return None
+def given_marks(marks: Any, threshold: float, largest: float, time: float) -> GivenMarks:
+    """The user's distribution, once it has been tried up to the largest magnitude at one time."""
     cdf = getattr(marks, "cdf", marks)
     if not callable(cdf):
         raise CatalogError(
             f"marks={marks!r} is not a distribution. Give a function G(magnitude) or "
-            "G(magnitude, time), or a SciPy distribution."
+            "G(magnitude, time), a SciPy distribution, or 'gutenberg_richter'."
         )
-    largest = float(record.magnitude.max())
-    given = GivenMarks(cdf, _needs_two_arguments(cdf), record.threshold, largest + _HEADROOM)
-    probes = np.linspace(record.threshold, largest, 50)
-    if (np.diff(given.share(probes, np.full(len(probes), record.end))) < -_ROUNDING).any():
+    given = GivenMarks(cdf, _needs_two_arguments(cdf), threshold, largest + _HEADROOM)
+    probes = np.linspace(threshold, largest, 50)
+    if (np.diff(given.share(probes, np.full(len(probes), time))) < -_ROUNDING).any():
         raise CatalogError("marks falls as magnitude rises. Give the cumulative distribution.")
     return given
 

@@ -11,7 +11,7 @@ from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve, Region
 from ...results import Result
 from .image import BepitImage
-from .restoration import Restoration
+from .weights import Restoration
 
 
 @dataclass(frozen=True, repr=False, eq=False)

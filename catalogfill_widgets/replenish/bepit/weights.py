@@ -1,17 +1,20 @@
 """Step 2 of BEPIT: the weights that restore the distributions of time and magnitude."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from ...arrays import Floats, Ints, Mask
+from ...catalog import Catalog
 from ...completeness.boundary import Region
 from ...completeness.sections import Sections
-from .marks import Marks
-from .record import Record
+from ..rate import GapRate
+from .image import BepitImage, Record, TimeScale
+from .marks import GutenbergRichterMarks, Marks
 
 MOST_ITERATIONS = 500
 # The iteration ends when no event moves further than this in the unit square.
@@ -49,6 +52,100 @@ class Weights(NamedTuple):
     iterations: int
 
 
+@dataclass(frozen=True, eq=False)
+class Restoration:
+    """The transformation that the complete catalog would have given."""
+
+    overlap: Overlap
+    #: None to estimate the magnitude distribution from the data.
+    marks: Marks | None
+    rate: GapRate
+    #: The region's sections in the cells of ``rate``. None gives the paper's time axis instead,
+    #: which runs straight from each complete event to the next.
+    cells: Sections | None
+    #: The knots of the time axis.
+    knots: Floats
+    #: How many times each event counts: 1, or its bootstrap weight.
+    counts: Floats
+    #: In a bootstrap draw, the uniform numbers that pick each shock's Omori law.
+    chances: Floats | None = None
+
+    @classmethod
+    def of(
+        cls,
+        catalog: Catalog,
+        mc: float,
+        overlap: Overlap,
+        region: Region,
+        marks: Marks | None,
+        spacing: int,
+    ) -> "Restoration":
+        record = overlap.record
+
+        def top(times: Floats) -> Floats:
+            return np.maximum(record.cut(region, times).tops(len(times)) - record.threshold, 0)
+
+        complete = record.time[overlap.complete]
+        rate = GapRate.of(catalog, mc, complete, region.knots(), top, spacing)
+        if spacing == 1:
+            cells, knots = None, np.union1d(rate.breaks, complete)
+        else:
+            cells = record.cut(region, rate.middles)
+            knots = np.union1d(rate.edges, complete[~rate.counted])
+        return cls(overlap, marks, rate, cells, knots, np.ones(len(record)))
+
+    def resampled(self, rng: np.random.Generator) -> "Restoration":
+        """A bootstrap draw: an Exp(1) weight for each event, and a draw of all that was fitted."""
+        counts, chances = rng.exponential(size=len(self.counts)), rng.random(len(self.rate.shocks))
+        marks = self.marks
+        if isinstance(marks, GutenbergRichterMarks):
+            marks = marks.resampled(rng)
+        return replace(self, marks=marks, counts=counts, chances=chances)
+
+    @cached_property
+    def weights(self) -> Weights:
+        return solve_weights(self.overlap, self.marks, self.counts)
+
+    @cached_property
+    def image(self) -> BepitImage:
+        return self._image(self.weights)
+
+    @property
+    def outside(self) -> float:
+        """The number of events outside the region, as counted."""
+        return float(self.counts @ self.overlap.complete)
+
+    @property
+    def inside(self) -> int:
+        """The number of events recorded inside it."""
+        return int(np.count_nonzero(~self.overlap.complete))
+
+    def replay(self) -> tuple[BepitImage, ...]:
+        """The image after each iteration."""
+        return tuple(map(self._image, iterate_weights(self.overlap, self.marks, self.counts)))
+
+    def _image(self, weights: Weights) -> BepitImage:
+        record, complete, rate = self.overlap.record, self.overlap.complete, self.rate
+        marks = self.marks or record.marks(weights.magnitude)
+        if self.cells is None:
+            totals = record.up_to(self.knots, weights.time)
+        else:
+            seen = _seen_shares(marks, self.cells, rate.middles)
+            in_gaps = np.cumsum(rate.totals(seen, self.counts[complete], self.chances))
+            beside = self.counts * complete
+            beside[complete] *= ~rate.counted
+            totals = record.up_to(self.knots, beside)
+            totals += np.interp(self.knots, rate.edges, np.r_[0, in_gaps])
+        return BepitImage(record, TimeScale.through(self.knots, totals), marks)
+
+
+def _seen_shares(marks: Marks, sections: Sections, times: Floats) -> Floats:
+    """The share of the column at each time that lies outside the region."""
+    column, low, high = sections
+    hidden = marks.share(high, times[column]) - marks.share(low, times[column])
+    return 1 - np.bincount(column, hidden, len(times))
+
+
 def solve_weights(overlap: Overlap, marks: Marks | None, counts: Floats) -> Weights:
     """The solution of Zhuang et al. (2019), eqs. 21 to 24, with each event counted ``counts``."""
     for weights in iterate_weights(overlap, marks, counts):  # noqa: B007
@@ -61,9 +158,8 @@ def iterate_weights(overlap: Overlap, marks: Marks | None, counts: Floats) -> It
     record, (column, low, high) = overlap.record, overlap.sections
     own = counts * overlap.complete
     if marks is not None:
-        times = record.time[column]
-        hidden = np.bincount(column, marks.share(high, times) - marks.share(low, times), len(own))
-        yield Weights(own / np.maximum(1 - hidden, _LEAST_SHARE), own, 1)
+        seen = _seen_shares(marks, overlap.sections, record.time)
+        yield Weights(own / np.maximum(seen, _LEAST_SHARE), own, 1)
         return
     # The iterations move events but never reorder them, so the region is found once, as ranks.
     ranked = record.magnitude[record.by_magnitude]

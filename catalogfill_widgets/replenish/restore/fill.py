@@ -1,142 +1,112 @@
 """RESTORE's missing events, step by step: Stallone and Falcone (2021), section 2.5."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve
-from ...completeness.magnitudes.bins import Bins, decay_per_bin
-from ...errors import CatalogError
+from ...completeness.magnitudes.b_value import share_of_lowest_bin
+from ...completeness.magnitudes.bins import Bins
 from ...magnitudes import TOLERANCE, dither, snap
-
-# A smooth curve is cut into steps that each hold this many events above it.
-_LEAST_COMPLETE_PER_STEP = 5
-# Times are interpolated through every few events. Through each one, they would come in bursts.
-_EVENTS_PER_KNOT = 8
-_MOST_ADDED = 5_000_000
+from ..rate import GapRate, check_size
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Steps:
-    """Intervals (start, end] inside the gaps, with the Mc bin and the recorded counts of each."""
+    """The gaps, in steps that each hold a few events above the curve: the groups of ``rate``."""
 
-    start: Floats
-    end: Floats
+    bins: Bins
+    magnitude_step: float
+    rate: GapRate
+    #: The Mc bin in each cell of ``rate``: 0 beside the gaps.
     level: Ints
-    counts: Ints
+    #: The events recorded under the curve. One row a step, one column a bin.
+    recorded: Ints
+    #: How full the lowest bin is beside the gaps. Filled to the brim, a gap would stand out.
+    lowest_share: float
+    #: The times between which the curve is constant, where added times are to be uniform there.
+    uniform: Floats | None
 
-    @property
-    def below(self) -> Mask:
-        """Which bins of each step lie below its Mc."""
-        return np.arange(self.counts.shape[1]) < self.level[:, None]
+    @classmethod
+    def under(
+        cls, curve: CompletenessCurve, events: Catalog, mc: float, corners: Floats, uniform: bool
+    ) -> "Steps":
+        """``events`` are those of ``mc`` or more. The curve is rounded up to a bin."""
+        bins = Bins.covering(events.magnitude, events.magnitude_step, mc)
 
-    @property
-    def complete(self) -> Ints:
-        """N(M ≥ Mc) in each step."""
-        return (self.counts * ~self.below).sum(axis=1)
+        def level(times: Floats) -> Ints:
+            rise = (curve(times) - bins.lowest - TOLERANCE) / bins.width
+            return np.ceil(np.clip(rise, 0, bins.size)).astype(np.int64)
 
+        own, index = level(events.time), bins.index(events.magnitude)
+        complete = events.time[index >= own]
+        rate = GapRate.of(events, mc, complete, corners, lambda times: level(times) * bins.width)
+        under = (index < own) & (events.time > events.start)
+        recorded = np.zeros((max(len(rate.knots) - 1, 0), bins.size), np.int64)
+        np.add.at(recorded, (rate.group_of(events.time[under]), index[under]), 1)
+        share = share_of_lowest_bin(bins.count(events.magnitude[own == 0]))
+        step, knots = events.magnitude_step, corners if uniform else None
+        return cls(bins, step, rate, level(rate.middles), recorded, share, knots)
 
-def cut_into_steps(
-    events: Catalog, bins: Bins, curve: CompletenessCurve, gaps: list[tuple[float, float]]
-) -> Steps:
-    """Cut the gaps at the curve's knots, as finely as the events above the curve can support.
+    @cached_property
+    def unfilled(self) -> int:
+        """The events in stretches that have none above the curve to count from."""
+        steps = np.bincount(self.rate.group_of(self.rate.times), minlength=len(self.recorded))
+        return int(self.recorded[steps == 0].sum())
 
-    Each step takes the curve's value at its middle, rounded up to a bin.
-    """
-    complete = events.time[events.magnitude >= curve(events.time) - TOLERANCE]
-    onsets = set(curve.onsets)
-    cuts = [_supported_knots(curve.knots(*gap), complete, onsets) for gap in gaps]
-    start = np.concatenate([[], *(knots[:-1] for knots in cuts)])
-    end = np.concatenate([[], *(knots[1:] for knots in cuts)])
-    rise = (curve((start + end) / 2) - bins.lowest - TOLERANCE) / bins.width
-    level = np.ceil(np.clip(rise, 0, bins.size)).astype(np.int64)
-    first, stop = np.searchsorted(events.time, [start, end], side="right")
-    return Steps(start, end, level, bins.count_between(events.magnitude, first, stop))
+    def totals(self, b_value: float, rng: np.random.Generator | None = None) -> Floats:
+        """Eq. 1: the events of mc or more in each cell. With a generator, a bootstrap draw."""
+        seen = 10 ** (-b_value * self.bins.width * self.level)
+        size, shocks = len(self.rate.counted), len(self.rate.shocks)
+        if rng is None:
+            return self.rate.totals(seen, np.ones(size))
+        return self.rate.totals(seen, rng.exponential(size=size), rng.random(shocks))
 
-
-def _supported_knots(knots: Floats, complete: Floats, onsets: set[float]) -> Floats:
-    passed = np.searchsorted(complete, knots, side="right").tolist()
-    kept = [0]
-    for knot in range(1, len(knots) - 1):
-        support = min(passed[knot] - passed[kept[-1]], passed[-1] - passed[knot])
-        if support >= _LEAST_COMPLETE_PER_STEP or knots[knot] in onsets:
-            kept.append(knot)
-    return knots[[*kept, -1]]
-
-
-def expected_counts(
-    steps: Steps, bins: Bins, b_value: float, rng: np.random.Generator | None
-) -> Floats:
-    """Eqs. 1 and 2: the Gutenberg–Richter count in each bin below each step's Mc.
-
-    With a generator, one draw of those counts. Each complete event gets an Exp(1) weight, as in
-    the Bayesian bootstrap, and the counts are Poisson.
-    """
-    complete = steps.complete if rng is None else rng.gamma(steps.complete)
-    decades = b_value * bins.width * (steps.level[:, None] - np.arange(bins.size))
-    cumulative = complete[:, None] * 10 ** np.clip(decades, 0, 100)
-    expected = cumulative * (1 - 10 ** (-b_value * bins.width)) * steps.below
-    if expected.sum() > _MOST_ADDED:
-        raise CatalogError(
-            f"With b = {b_value:.3g} the gaps would take {expected.sum():.2g} events. "
-            "Raise mc or lower b."
+    def expected(self, totals: Floats, b_value: float) -> Floats:
+        """Eq. 2: the Gutenberg–Richter count under the curve, in each step and bin."""
+        steps, size = self.recorded.shape
+        at_level = np.bincount(
+            self.rate.group * (size + 1) + self.level, totals, steps * (size + 1)
         )
-    return expected if rng is None else rng.poisson(expected).astype(float)
+        above_bin = at_level.reshape(steps, size + 1)[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        decay = 10 ** (-b_value * self.bins.width)
+        expected = above_bin * (1 - decay) * decay ** np.arange(size)
+        expected[:, 0] *= self.lowest_share
+        check_size(expected.sum())
+        return expected
 
+    def missing(self, expected: Floats, rng: np.random.Generator) -> Ints:
+        """Algorithm 1: expected minus recorded, in each step and bin.
 
-def usual_share_of_lowest_bin(events: Catalog, steps: Steps, bins: Bins) -> float:
-    """How full the lowest bin is outside the gaps, where it is clearly not full; otherwise 1.
+        A chance surplus is set against the step's other bins and then against the steps beside
+        it, and fractions are carried from bin to bin, so that neither biases the total.
+        """
+        deficit = expected - self.recorded
+        running = np.r_[0, deficit.sum(axis=1).cumsum()]
+        by_step = np.diff(isotonic_regression(running).x.clip(0, max(running[-1], 0)))
+        wanted = np.maximum(deficit, 0)
+        wanted *= (by_step / np.maximum(wanted.sum(axis=1), TOLERANCE))[:, None]
+        whole = np.floor(wanted.cumsum() + rng.random())
+        return np.diff(whole, prepend=0).astype(np.int64).reshape(expected.shape)
 
-    A catalog that was cut and then rounded has only half of that bin. Filled to the brim, a gap
-    would stand out from the rest of the record.
-    """
-    outside = bins.count(events.magnitude) - steps.counts.sum(axis=0)
-    decay = decay_per_bin(outside[1:])
-    expected = outside[1:].sum() * (1 / decay - 1) if decay else 0
-    is_short = outside[0] < expected - 4 * np.sqrt(expected)
-    return float(outside[0] / expected) if is_short else 1.0
-
-
-def missing_counts(steps: Steps, expected: Floats, rng: np.random.Generator) -> Ints:
-    """Algorithm 1: expected minus recorded, in each bin below each step's Mc.
-
-    A bin's chance surplus is set against the step's other bins, and fractions are carried from
-    bin to bin, so that neither biases the total.
-    """
-    deficit = (expected - steps.counts) * steps.below
-    wanted = np.maximum(deficit, 0)
-    share = np.maximum(deficit.sum(axis=1), 0) / np.maximum(wanted.sum(axis=1), TOLERANCE)
-    running = np.floor((wanted * share[:, None]).cumsum() + rng.random())
-    return np.diff(running, prepend=0).astype(np.int64).reshape(expected.shape)
-
-
-def draw_times(
-    events: Catalog,
-    bins: Bins,
-    steps: Steps,
-    missing: Ints,
-    uniform: bool,
-    rng: np.random.Generator,
-) -> Floats:
-    """Algorithm 2: times within each step, uniform or as dense as its complete events."""
-    index = bins.index(events.magnitude)
-    times = [np.empty(0)]
-    for start, end, level, counts in zip(steps.start, steps.end, steps.level, missing, strict=True):
-        rows = slice(*np.searchsorted(events.time, [start, end], side="right"))
-        guides = np.concatenate([[start], events.time[rows][index[rows] >= level], [end]])
-        pieces = 1 if uniform else max(len(guides) // _EVENTS_PER_KNOT, 1)
-        ranks = np.arange(pieces + 1) * (len(guides) - 1) // pieces
-        drawn = np.interp(rng.random(counts.sum()) * ranks[-1], ranks, guides[ranks])
-        times.append(np.maximum(drawn, np.nextafter(start, np.inf)))
-    return np.concatenate(times)
-
-
-def draw_magnitudes(
-    missing: Ints, bins: Bins, step: float, b_value: float, rng: np.random.Generator
-) -> Floats:
-    """A magnitude in the bin of each missing event, on the catalog's own grid."""
-    index = np.repeat(np.arange(missing.size) % bins.size, missing.ravel())
-    middle = bins.cutoff(index) + (bins.width - step) / 2
-    return snap(dither(middle, bins.width, rng, b_value * np.log(10)), step)
+    def draw_events(
+        self, missing: Ints, totals: Floats, b_value: float, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """A time in the step of each missing event (algorithm 2), and a magnitude in its bin."""
+        index, step = np.divmod(np.repeat(np.arange(missing.size), missing.T.ravel()), len(missing))
+        edges, times = self.rate.edges, np.empty(len(index))
+        bounds = np.searchsorted(edges, self.rate.knots)
+        for own in np.unique(index):
+            rows, running = index == own, np.r_[0, np.cumsum(totals * (self.level > own))]
+            low, high = running[bounds[step[rows]]], running[bounds[step[rows] + 1]]
+            times[rows] = np.interp(rng.uniform(low, high), running, edges)
+        if self.uniform is not None:
+            after = np.searchsorted(self.uniform, times).clip(1, None)
+            times = rng.uniform(self.uniform[after - 1], self.uniform[after])
+        middle = self.bins.cutoff(index) + (self.bins.width - self.magnitude_step) / 2
+        magnitudes = dither(middle, self.bins.width, rng, b_value * np.log(10))
+        return times, snap(magnitudes, self.magnitude_step)

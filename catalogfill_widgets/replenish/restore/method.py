@@ -5,23 +5,49 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
 
-from ...arrays import Ints, Seed, read_only
+from ...arrays import Floats, Ints, Seed, read_only
 from ...catalog import Catalog, Time, check_catalog
 from ...completeness.boundary import CompletenessCurve, Region
-from ...completeness.magnitudes.b_value import b_above, excess_above
-from ...completeness.magnitudes.bins import LEAST_FOR_TEST, Bins, determined
+from ...completeness.magnitudes.bins import LEAST_FOR_TEST, determined
 from ...completeness.magnitudes.checks import low_mc_warnings, step_warnings
 from ...completeness.magnitudes.mc import automatic_mc, estimate_mc
 from ...completeness.windows.curve import WindowCurve, window_completeness
 from ...completeness.windows.gaps import count_quiet_events
-from ...errors import CatalogError, check_choice, check_number, check_seed, muted_warnings, warn_all
+from ...errors import (
+    CatalogError,
+    check_choice,
+    check_number,
+    check_seed,
+    muted_warnings,
+    warn_all,
+)
 from ...magnitudes import snap_up
 from ...results import Result
-from ..locations import LOCATION_METHODS, locate_added
-from . import fill
+from ..locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
+from ..rate import b_in_use, runaway_warnings
 from .fill import Steps
+
+TIMES = ("observed", "uniform")
+
+
+@dataclass(frozen=True, eq=False)
+class _Filling:
+    """What every draw starts from. ``b_events`` is None where b was given, and so has no error."""
+
+    steps: Steps
+    b_value: float
+    b_events: int | None
+
+    def counts(self, bootstrap: bool, rng: np.random.Generator) -> tuple[Ints, Floats, float]:
+        """The missing events of each step and bin, and the totals and b that they follow from."""
+        b_value = self.b_value
+        if bootstrap and self.b_events:
+            b_value *= rng.gamma(self.b_events) / self.b_events
+        totals = self.steps.totals(b_value, rng if bootstrap else None)
+        expected = self.steps.expected(totals, b_value)
+        drawn = rng.poisson(expected).astype(float) if bootstrap else expected
+        return self.steps.missing(drawn, rng), totals, b_value
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,6 +68,7 @@ class RestoreResult(Result):
     gaps: tuple[tuple[float, float], ...]
     gap_counts: Ints
     significance: float
+    _filling: _Filling
 
     @property
     def added_count(self) -> int:
@@ -84,9 +111,14 @@ def restore(
     significance: float = 0.05,
     quiet_end: Time | None = None,
     resamples: int = 200,
+    alignment: str = "centred",
+    gap_rule: str = "tested",
     completeness: CompletenessCurve | Region | None = None,
     times: str = "observed",
     locations: str | None = "kernel",
+    smoothing: float = SMOOTHING_KM,
+    map_bin: float = MAP_BIN,
+    neighbours: int = NEIGHBOURS,
     bootstrap: bool = False,
 ) -> RestoreResult:
     """Find the gaps with sliding windows, and fill them from the Gutenberg–Richter law.
@@ -103,17 +135,21 @@ def restore(
         from the quiet period.
     b_value
         By default, that of the events above the completeness curve.
-    window, step, significance, quiet_end, resamples
+    window, step, significance, quiet_end, resamples, alignment, gap_rule
         As for :func:`window_completeness`.
     seed
         For all random draws.
     completeness
         A curve or region to fill under, in place of the sliding windows.
     times
-        Within a step, added times follow the ``"observed"`` events, or are ``"uniform"`` as in
-        the paper.
+        Added times follow the rate of the ``"observed"`` events, or are ``"uniform"`` within each
+        step of the curve, as in the paper.
     locations
-        ``"kernel"``, ``"delaunay"`` or None: how epicentres and depths are drawn.
+        Epicentres lie near a recorded event that is close in time (``"kernel"``), near any event
+        of the gap, on a grid (``"grid"``, the paper's way), or in a triangle of recorded events
+        (``"delaunay"``). None gives none.
+    smoothing, map_bin, neighbours
+        The kernel's width in km, the grid's bin in degrees, and how many events count as close.
     bootstrap
         Also draw the uncertainty of the counts, and of b unless it is given. Ensembles do this.
 
@@ -124,6 +160,7 @@ def restore(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> magnitudes = (1.95 + np.random.default_rng(0).exponential(0.43, 9000)).round(1)
     >>> days = np.arange(9000) / 100
@@ -133,32 +170,47 @@ def restore(
     (array([[30., 60.]]), 9000)
     """
     check_catalog(catalog)
-    check_choice("times", times, ("observed", "uniform"))
-    check_choice("locations", locations, LOCATION_METHODS)
+    check_choice("times", times, TIMES)
     sigma_rng, fill_rng, place_rng = check_seed(seed).spawn(3)
-    mc, notes = _reference_mc(catalog, quiet_end) if mc is None else (mc, [])
+    mc, notes = reference_mc(catalog, quiet_end) if mc is None else (mc, [])
     if completeness is None:
-        options = {"window": window, "step": step, "resamples": resamples}
         completeness = window_completeness(
-            catalog, mc, significance=significance, seed=sigma_rng, quiet_end=quiet_end, **options
+            catalog,
+            mc,
+            window=window,
+            step=step,
+            significance=significance,
+            seed=sigma_rng,
+            quiet_end=quiet_end,
+            resamples=resamples,
+            alignment=alignment,
+            gap_rule=gap_rule,
         )
     curve = _as_curve(completeness)
     events = catalog.subset(catalog.above(mc) & determined(catalog))
     gaps = curve.gaps(float(snap_up(mc, catalog.magnitude_step)), catalog.start, catalog.end)
-    b_value = _choose_b(events, mc, curve, b_value, fill_rng if bootstrap else None)
+    corners = np.union1d(curve.knots(catalog.start, catalog.end), gaps)
+    steps = Steps.under(curve, events, mc, corners, times == "uniform")
+    if b_value is None:
+        filling = _Filling(steps, *b_in_use(catalog, mc, curve))
+    else:
+        filling = _Filling(steps, check_number("b_value", b_value, above=0), None)
 
-    bins = Bins.covering(events.magnitude, catalog.magnitude_step, mc)
-    steps = fill.cut_into_steps(events, bins, curve, gaps)
-    expected = fill.expected_counts(steps, bins, b_value, fill_rng if bootstrap else None)
-    expected[:, 0] *= fill.usual_share_of_lowest_bin(events, steps, bins)
-    missing = fill.missing_counts(steps, expected, fill_rng)
-    days = fill.draw_times(events, bins, steps, missing, times == "uniform", fill_rng)
-    magnitudes = fill.draw_magnitudes(missing, bins, catalog.magnitude_step, b_value, fill_rng)
-    location = locate_added(catalog, days, locations, place_rng)
-
-    gap_of_step = np.searchsorted([end for _, end in gaps], steps.end)
-    gap_counts = np.bincount(gap_of_step, missing.sum(axis=1), len(gaps)).astype(np.int64)
-    notes += restore_warnings(events, mc, curve, steps)
+    missing, totals, b_value = filling.counts(bootstrap, fill_rng)
+    days, magnitudes = steps.draw_events(missing, totals, b_value, fill_rng)
+    location = locate_added(
+        catalog,
+        days,
+        locations,
+        place_rng,
+        smoothing=smoothing,
+        map_bin=map_bin,
+        neighbours=neighbours,
+    )
+    gap_counts = np.diff(
+        np.searchsorted(np.sort(days), [end for _, end in gaps], "right"), prepend=0
+    )
+    notes += runaway_warnings(catalog, mc, magnitudes) + _warnings(events, mc, curve, steps)
     return RestoreResult(
         catalog=catalog.with_added(days, magnitudes, **location),
         observed=catalog,
@@ -169,11 +221,23 @@ def restore(
         gaps=tuple(gaps),
         gap_counts=read_only(gap_counts),
         significance=check_number("significance", significance, above=0, below=1),
+        _filling=filling,
         warnings=warn_all(notes),
     )
 
 
-def _reference_mc(catalog: Catalog, quiet_end: Time | None) -> tuple[float, list[str]]:
+def redraw(result: RestoreResult, rng: np.random.Generator) -> Catalog:
+    """A bootstrap draw under a result's curve, without its checks and without epicentres."""
+    filling = result._filling
+    return result.observed.with_added(*filling.steps.draw_events(*filling.counts(True, rng), rng))
+
+
+def draw_added_count(result: RestoreResult, seed: Seed) -> int:
+    """The number that such a draw adds."""
+    return int(result._filling.counts(True, np.random.default_rng(seed))[0].sum())
+
+
+def reference_mc(catalog: Catalog, quiet_end: Time | None) -> tuple[float, list[str]]:
     """Section 2.2: Mc before the sequence, with a note where there is no such period."""
     events = catalog.subset(determined(catalog))
     if quiet := count_quiet_events(events, quiet_end):
@@ -196,22 +260,6 @@ def _as_curve(completeness: CompletenessCurve | Region) -> CompletenessCurve:
     return completeness
 
 
-def _choose_b(
-    events: Catalog,
-    mc: float,
-    curve: CompletenessCurve,
-    given: float | None,
-    rng: np.random.Generator | None,
-) -> float:
-    """The b-value given, or else the estimate, with a draw of its error if there is a generator."""
-    if given is not None:
-        return check_number("b_value", given, above=0)
-    levels = np.maximum(curve(events.time), mc)
-    estimate = curve.b_value or b_above(events, levels)
-    count = max(int(np.sum(events.magnitude >= levels)), 1)
-    return estimate if rng is None else estimate * rng.gamma(count) / count
-
-
 def _lilliefors_mc(catalog: Catalog, significance: float) -> float:
     try:
         with muted_warnings():
@@ -220,29 +268,22 @@ def _lilliefors_mc(catalog: Catalog, significance: float) -> float:
         return np.nan
 
 
+# With a greater share of the events in gaps, nothing is left to show the reference level.
 _MOST_IN_GAPS = 0.95
 _UNNAMED_TYPES = ("", "m", "nan", "unk", "unknown")
-_FIRST_AFTERSHOCKS = (10, 30, 100)
-_NOTABLE_RATIO, _FALSE_ALARMS = 1.4, 3e-4
 
 
-def restore_warnings(
-    events: Catalog, mc: float, curve: CompletenessCurve, steps: Steps
-) -> list[str]:
+def _warnings(events: Catalog, mc: float, curve: CompletenessCurve, steps: Steps) -> list[str]:
     """``events`` are those of magnitude ``mc`` or more."""
     notes = _about_magnitude_types(events) + step_warnings(events, mc)
     notes += low_mc_warnings(events, mc, curve)
     if isinstance(curve, WindowCurve):
+        notes += curve.warnings
         if curve.window < curve.asked_window:
             notes.append(f"With {len(events):,} events, the window was cut to {curve.window:,}.")
-        if _misses_short_gap(events, mc, curve):
-            notes.append(
-                "Small events are scarce just after the largest shock, in a gap too short for "
-                "these windows, so too few are added. Use BEPIT, or a fitted curve."
-            )
-    if steps.counts.sum() > _MOST_IN_GAPS * len(events):
+    if len(steps.rate.times) + steps.recorded.sum() > _MOST_IN_GAPS * len(events):
         notes.append("Nearly all events lie in a gap, so mc is probably too low. Raise it.")
-    if steps.counts[steps.complete == 0].sum() >= LEAST_FOR_TEST:
+    if steps.unfilled >= LEAST_FOR_TEST:
         notes.append("Part of a gap has no events above the curve, and is left unfilled. Lower it.")
     return notes
 
@@ -258,19 +299,3 @@ def _about_magnitude_types(events: Catalog) -> list[str]:
         f"Most magnitudes are not Mw; the commonest is {others.index[0]}. RESTORE assumes one "
         "b-value down to Mc, which other scales may not keep."
     ]
-
-
-def _misses_short_gap(events: Catalog, mc: float, curve: WindowCurve) -> bool:
-    """Whether the first aftershocks that the curve calls complete are too large to be so."""
-    excess, is_complete = excess_above(events, np.maximum(curve(events.time), mc))
-    excess += events.magnitude_step / 2
-    first = np.count_nonzero(is_complete[: events.magnitude.argmax() + 1])
-    for count in _FIRST_AFTERSHOCKS:
-        rows = slice(first, first + count)
-        early, others = excess[rows], np.delete(excess, rows)
-        if len(early) == count and len(others) >= count:
-            ratio = early.mean() / others.mean()
-            # The means of two exponential samples are in the ratio of an F distribution.
-            if ratio > _NOTABLE_RATIO and fdtrc(2 * count, 2 * len(others), ratio) < _FALSE_ALARMS:
-                return True
-    return False

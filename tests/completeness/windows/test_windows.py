@@ -22,12 +22,23 @@ def test_gaps_end_where_they_do_and_not_a_window_later(two_gaps, window, step):
     np.testing.assert_allclose(curve([10, 27, 50, 65, 90]), [2, 2.8, 2, 2.5, 2], atol=0.101)
 
 
-def test_each_window_has_the_lilliefors_mc_of_its_events(two_gaps):
-    curve = cf.window_completeness(two_gaps, 2.0, seed=0)
+@pytest.mark.parametrize(("alignment", "ahead"), [("centred", 500), ("trailing", 125)])
+def test_each_window_has_the_lilliefors_mc_of_its_events(two_gaps, alignment, ahead):
+    curve = cf.window_completeness(two_gaps, 2.0, alignment=alignment, seed=0)
     for index in range(10, 80, 7):
         middle = np.searchsorted(two_gaps.time, curve.window_times[index])
-        events = two_gaps.subset(np.arange(middle - 500, middle + 500))
+        events = two_gaps.subset(np.arange(middle + ahead - 1000, middle + ahead))
         assert curve.window_mc[index] == cf.estimate_mc(events, resamples=0).value
+
+
+def test_the_plain_rule_is_section_2_4(two_gaps):
+    curve = cf.window_completeness(two_gaps, 2.0, alignment="trailing", gap_rule="plain", seed=0)
+    flagged = np.flatnonzero(curve.window_mc >= curve.gap_level)
+    first, last = flagged[0], flagged[np.argmax(np.diff(flagged) > 1)]
+    shock = 250 * first + two_gaps.magnitude[250 * first :][:250].argmax()
+    assert curve.gaps(2.0, 0, 100)[0] == tuple(two_gaps.time[[shock, 250 * last + 249]])
+    inside = slice(first + 1, last + 1)
+    assert (curve(curve.window_times[inside]) == curve.window_mc[inside]).all()
 
 
 def test_a_gap_opens_at_its_shock_and_starts_high():

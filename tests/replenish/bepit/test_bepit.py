@@ -8,8 +8,7 @@ from scipy import stats
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
-from catalogfill_widgets.replenish.bepit.method import redraw
-from catalogfill_widgets.replenish.bepit.time_scale import TimeScale
+from catalogfill_widgets.replenish.bepit.method import draw_added_count, redraw
 from tests.replenish.gapped import (
     EXAMPLE_2_REGION,
     MC,
@@ -200,18 +199,25 @@ def test_a_mainshock_just_after_a_foreshock_puts_no_burst_between_them():
     assert np.count_nonzero(new < 500) <= 3
 
 
-@pytest.mark.parametrize("power", [0, 1.1])
-def test_between_knots_the_rate_follows_a_power_law(power):
-    def total(time):
-        return ((1 + time) ** (1 - power) - 1) / (1 - power)
+def test_a_knot_spacing_of_one_is_the_papers_time_axis():
+    result = cf.bepit(GAPPED, 2, BOX, b_value=1, knot_spacing=1, seed=0)
+    complete = GAPPED.time[~BOX.contains(GAPPED.time, GAPPED.magnitude)]
+    weights = np.where((complete > 30) & (complete <= 60), 10**0.5, 1)  # eq. 23
+    shares = result.restored.forward(complete, 3.0)[0]
+    assert shares == pytest.approx(np.cumsum(weights) / weights.sum())
 
-    knots, between = 2.0 ** np.arange(11) - 1, np.geomspace(3, 500, 200)
-    straight = TimeScale(np.r_[-1e-9, knots], np.r_[0, total(knots)] / total(knots[-1]))
-    smooth = straight.smoothed(knots[[0, -1]], events=1e6)
-    truth = total(between) / total(knots[-1])
-    np.testing.assert_allclose(smooth.share(knots), straight.share(knots), atol=1e-12)
-    errors = [np.abs(scale.share(between) - truth).max() for scale in (smooth, straight)]
-    assert errors[0] <= errors[1] / 20 + 1e-12
+
+def test_the_law_with_a_fitted_b_uses_the_b_on_screen_and_carries_its_error():
+    catalog, _ = without(poisson(1500), cf.Region.box(0, 100, 2, 2.6))
+    fitted = cf.bepit(GAPPED, 2, BOX, marks="gutenberg_richter", seed=0)
+    assert fitted.b_value == cf.Study(GAPPED, mc=2, region=BOX).b_value
+
+    region, rng = cf.Region.box(0, 100, 2, 2.6), np.random.default_rng(0)
+    fitted = cf.bepit(catalog, 2, region, marks="gutenberg_richter", seed=0)
+    held = cf.bepit(catalog, 2, region, b_value=fitted.b_value, seed=0)
+    assert fitted.added_count == held.added_count
+    spreads = [np.std([draw_added_count(each, rng) for _ in range(200)]) for each in (fitted, held)]
+    assert spreads[0] > 1.2 * spreads[1]
 
 
 def test_wenchuan_with_the_papers_box(real_catalog):

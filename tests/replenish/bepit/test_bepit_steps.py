@@ -7,8 +7,7 @@ from scipy import stats
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.replenish.bepit.draws import draw_count, remove_nearest
-from catalogfill_widgets.replenish.bepit.image import bepit_image
-from catalogfill_widgets.replenish.bepit.record import Record
+from catalogfill_widgets.replenish.bepit.image import Record, bepit_image
 from catalogfill_widgets.replenish.bepit.weights import Overlap, solve_weights
 from tests.replenish.gapped import poisson, without
 

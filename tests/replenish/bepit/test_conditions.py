@@ -24,6 +24,12 @@ def test_a_region_that_breaks_condition_1_is_refused(region, cause):
         cf.bepit(CATALOG, 2, region)
 
 
+@pytest.mark.parametrize("b_value", [None, 1.0])
+def test_an_outage_is_refused_whether_or_not_its_curve_has_a_b_value(b_value):
+    with pytest.raises(cf.CatalogError, match=r"every magnitude from day 40 to 40\.5"):
+        cf.bepit(CATALOG, 2, cf.StepCurve([40, 40.5], [10], b_value=b_value))
+
+
 def test_a_b_value_is_a_way_out():
     region = cf.Region.box(0, 100, 2, 2.3)
     catalog, lost = without(CATALOG, region)

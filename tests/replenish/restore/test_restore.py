@@ -9,8 +9,9 @@ from scipy.stats import ks_2samp, kstest
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.magnitudes import snap
+from catalogfill_widgets.replenish.restore.method import redraw
 from tests.gutenberg_richter import poisson_catalog, with_box_gap
-from tests.replenish.restore_truth import missing_times
+from tests.replenish.gapped import small_sequence, truly_missing_times
 
 BOX = cf.StepCurve([40, 60], [2.7], floor=2.0)
 
@@ -26,11 +27,12 @@ def test_the_papers_synthetic_test(real_catalog, options):
     result = cf.restore(observed, seed=0, **options)
     filled = result.catalog
     assert len(filled) == pytest.approx(11_169, rel=0.04)
-    missing = missing_times(observed, real_catalog("restore_complete.zmap"))
+    missing = truly_missing_times(real_catalog("restore_complete.zmap"), observed)
     assert ks_2samp(filled.time[filled.added], missing).statistic < 0.16
     mainshock = observed.time[observed.magnitude.argmax()]
     assert result.gaps == ((mainshock, pytest.approx(mainshock + 3, abs=0.5)),)
-    assert (result.mc, result.mc_before, result.mc_after) == (2.0, 2.8, 2.1)
+    assert (result.mc, result.mc_before, result.mc_after) == (2.0, 2.8, 2.1)  # Section 3.
+    assert result.b_value == pytest.approx(1, abs=0.04)
 
 
 def test_amatrice_keeps_its_small_events_and_depths(real_catalog):
@@ -127,18 +129,34 @@ def test_notes(boxed):
         cf.restore(boxed, 2.0, completeness=cf.StepCurve([10, 11], [9]))
 
 
-def test_a_small_sequences_unseen_gap_is_pointed_out_and_a_complete_one_is_not():
-    model, shocks = cf.EtasParameters(0.5, 0.004, 2.0, 0.001, 1.1), [(200, 6.3)]
-    pointed_out = []
-    for seed in range(10):
-        whole = cf.simulate_etas(model, 2, 400, mainshocks=shocks, max_magnitude=5, seed=seed)
-        thinned = cf.thin(whole, cf.Helmstetter(shocks, 4.5, 0.75)).observed
+def test_a_small_sequences_gap_is_found_and_a_complete_one_is_left_alone():
+    touched, shares = [], []
+    for seed in range(20):
+        example = small_sequence(0.005, seed)
         with muted_warnings():
-            results = [cf.restore(each, 2, seed=0) for each in (whole, thinned)]
-        pointed_out.append(["too short" in " ".join(result.warnings) for result in results])
-    complete, gapped = np.sum(pointed_out, axis=0)
-    assert complete == 0
-    assert gapped >= 7
+            touched.append(cf.restore(example.truth, 2, seed=0).added_count > 0)
+            shares.append(
+                cf.restore(example.observed, 2, seed=0).added_count / len(example.missing)
+            )
+    assert sum(touched) <= 2
+    assert np.median(shares) == pytest.approx(1, abs=0.35)
+
+
+def test_the_papers_own_rules_give_its_lag_and_say_what_they_miss(real_catalog):
+    observed = real_catalog("restore_incomplete.zmap")
+    paper = {"alignment": "trailing", "gap_rule": "plain", "times": "uniform", "b_value": 1.0}
+    with pytest.warns(cf.CatalogWarning, match="plain rule"):
+        result = cf.restore(observed, 2.0, seed=0, **paper)
+    assert len(result.catalog) == pytest.approx(11_199, rel=0.06)  # Section 3.
+    ((start, end),) = result.gaps
+    assert 5 < end - start < 10  # It truly lasts 3 days.
+
+
+def test_a_bootstrap_draw_keeps_to_the_gap(boxed):
+    result = cf.restore(boxed, 2.0, completeness=BOX, seed=0)
+    drawn = redraw(result, np.random.default_rng(0))
+    assert drawn.added.sum() == pytest.approx(result.added_count, rel=0.2)
+    assert (drawn.magnitude < BOX(drawn.time))[drawn.added].all()
 
 
 def test_a_study_takes_the_same_windows_as_the_function():
@@ -148,12 +166,14 @@ def test_a_study_takes_the_same_windows_as_the_function():
     assert [(curve.window, curve.step) for curve in curves] == [(750, 187)] * 2
 
 
-def test_a_gap_too_short_for_the_window_is_pointed_out():
+def test_a_gap_far_shorter_than_the_window_is_found():
     catalog = poisson_catalog(5000, 0)
     raised = catalog.magnitude + np.r_[np.zeros(3000), 6, np.ones(25), np.zeros(1974)]
     catalog = catalog.replace(magnitude=raised)
-    with pytest.warns(cf.CatalogWarning, match="too short for these windows"):
-        assert not cf.restore(catalog, 2.0, window=2000, seed=0).gaps
+    ((first, last),) = np.searchsorted(
+        catalog.time, cf.restore(catalog, 2.0, window=2000, seed=0).gaps
+    )
+    assert (first, last) == (3000, pytest.approx(3025, abs=10))
 
 
 @pytest.mark.parametrize(
@@ -161,6 +181,9 @@ def test_a_gap_too_short_for_the_window_is_pointed_out():
     [
         ({"b_value": -1}, "b_value must be"),
         ({"b_value": 9}, "Raise mc or lower b"),
+        ({"gap_rule": "strict"}, "'plain'"),
+        ({"alignment": "leading"}, "'trailing'"),
+        ({"smoothing": 0}, "smoothing must be"),
         ({"times": "even"}, "'uniform'"),
         ({"completeness": 3.0}, "curve or a Region"),
         ({"mc": 9, "completeness": BOX}, "Lower mc"),
