@@ -69,6 +69,7 @@ READING = {
     "columns": _flag("time,magnitude,... in order, or role=heading,...", "NAMES", type=_columns),
     "timezone": _flag("of times that state none, such as Asia/Tokyo", "ZONE"),
     "date_order": _flag("of dates like 03/04/20", choices=("DMY", "MDY", "YMD"), type=str.upper),
+    "calendar": _flag("of the dates", choices=("gregorian", "solar_hijri", "buddhist", "minguo")),
     "decimal": _flag("the mark in 1,234: a point or a comma", "MARK", choices=(".", ",")),
     "encoding": _flag("such as cp1252", "NAME"),
     "sheet": _flag("of a workbook, by name or from 0", "SHEET", type=_name_or_position),

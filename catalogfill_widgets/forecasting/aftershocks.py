@@ -27,7 +27,7 @@ from ..errors import (
 from ..io.atomic import atomic_write
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
-from .counts import CountForecast, central_range
+from .counts import CountForecast, central_range, check_length
 from .generic import DEFAULT_REGIME, REGIMES
 from .past import YEAR, Past, Shock
 from .table import NOT_OFFICIAL, TABLE_LEVEL, WINDOWS, in_words, table_magnitudes, usgs_layout
@@ -274,14 +274,15 @@ def forecast_aftershocks(
     check_catalog(catalog)
     check_choice("regime", regime, REGIMES)
     first = catalog.end if start is None else catalog.to_days(start)
-    times = first + np.linspace(0, check_number("days", days, above=0), _FAN_POINTS)
+    length = check_length(days)
+    times = first + np.linspace(0, length, _FAN_POINTS)
     past = Past.known_at(catalog, first, None if mc is None else check_number("mc", mc))
     if min_magnitude is None:
         min_magnitude = past.counted_magnitude
     least = check_number("min_magnitude", min_magnitude, above=past.magnitude - _DEEPEST_COUNTED)
 
     # Always a year at least, so that the table and every shorter window share their futures.
-    reach = first - past.end + max(float(days), YEAR)
+    reach = first - past.end + max(length, YEAR)
     cascades = simulate_models(past, regime, reach, check_count("size", size), check_seed(seed))
     cautions = warn_all(_warnings(past, regime, cascades, times))
     known = past.catalog, past.mainshock, past.mc

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..catalog_time import to_days
+from ..errors import check_number
 from ..models.fitting.result import central_tails
 from ..results import Result
 
@@ -51,6 +54,12 @@ class CountForecast(Result):
             limits = np.quantile(self.cumulative, central_tails(level), 0, method="inverted_cdf")
             columns[f"low_{level * 100:g}"], columns[f"high_{level * 100:g}"] = limits
         return pd.DataFrame(columns)
+
+
+def check_length(days: Any) -> float:
+    """The length of a window, given as a number of days or as a time span."""
+    is_span = isinstance(days, timedelta | np.timedelta64)
+    return check_number("days", to_days(days, None) if is_span else days, above=0)
 
 
 def central_range(counts: Ints, level: float) -> tuple[int, int]:

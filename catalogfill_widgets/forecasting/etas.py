@@ -28,7 +28,7 @@ from ..models.gutenberg_richter import GutenbergRichter
 from ..parallel import run_tasks
 from ..progress import Progress
 from .check import ForecastCheck, check_forecast, recorded_on_clock
-from .counts import CountForecast
+from .counts import CountForecast, check_length
 from .futures import Futures
 
 #: By default nothing exceeds the largest event so far by more than this.
@@ -171,7 +171,7 @@ def forecast(
     if not isinstance(model, EtasFit | EtasPosterior):
         raise CatalogError("forecast() takes the result of fit_etas() or sample_etas().")
     first = model.end if start is None else model.catalog.to_days(start)
-    times = first + np.linspace(0, check_number("days", days, above=0), _FAN_POINTS)
+    times = first + np.linspace(0, check_length(days), _FAN_POINTS)
     known_until = min(first, max(model.catalog.end, model.end))
     past = model._observation.until(known_until)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,14 @@ from scipy.special import softmax
 from ..arrays import Floats, Ints, Seed
 from ..catalog import Catalog, Time
 from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
-from ..errors import Advice, CatalogError, check_number, check_seed, muted_warnings, warn_all
+from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
 from ..magnitudes import TOLERANCE
 from ..models.fitting.result import central_tails
 from ..progress import Progress, reporting
 from ..results import Result
 from .aftershocks import AftershockForecast, forecast_aftershocks
 from .check import recorded_on_clock
-from .counts import central_range
+from .counts import central_range, check_length
 from .generic import DEFAULT_REGIME, Regime
 from .past import Past, Shock, dominant_shock
 
@@ -162,15 +163,13 @@ def replay_forecasts(
     if incomplete := sum(bool(check.warnings) for check in checks):
         cautions.append(
             f"The catalog is incomplete at M {min_magnitude:g} in {incomplete} of the windows, so "
-            "their counts are low. Raise min_magnitude for a fair test."
+            "their counts are low. Count larger events for a fair test."
         )
     trials = tuple(forecasts), tuple(check.count for check in checks), tuple(baselines)
     return ForecastReplay(recorded, mainshock, *trials, warnings=warn_all(cautions))
 
 
-def _windows(
-    catalog: Catalog, starts: Sequence[Time] | None, days: ArrayLike | None
-) -> tuple[Shock, Floats, Floats]:
+def _windows(catalog: Catalog, starts: Any, days: ArrayLike | None) -> tuple[Shock, Floats, Floats]:
     """The mainshock, and the starts and lengths of the windows after it, in time order."""
     if not len(catalog):
         raise CatalogError("The catalog has no recorded event, so there is no sequence to replay.")
@@ -179,14 +178,16 @@ def _windows(
         mainshock = Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
         begins = mainshock.time + _LAGS
     else:
-        begins = np.array([catalog.to_days(each) for each in np.array(starts, object).flat])
+        begins = np.array(
+            [catalog.to_days(each) for each in (starts if np.ndim(starts) else [starts])]
+        )
         if not len(begins) or begins.min() <= catalog.time[0]:
             raise CatalogError("starts must hold one time or more, all after the mainshock.")
         mainshock = dominant_shock(catalog.subset(catalog.time < begins.min()), begins.min())
     given = np.ravel(begins - mainshock.time if days is None else days)
     if len(given) not in (1, len(begins)):
         raise CatalogError(f"days must be one length, or one for each of the {len(begins)} starts.")
-    lengths = np.resize([check_number("days", each, above=0) for each in given], len(begins))
+    lengths = np.resize([check_length(each) for each in given], len(begins))
     order = np.argsort(begins, kind="stable")
     return mainshock, begins[order], lengths[order]
 

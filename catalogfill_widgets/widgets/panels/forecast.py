@@ -45,9 +45,14 @@ _ABOUT_OUTLOOK = (
     "doubles. Its bars are 90% ranges, its dots are what happened, and its dashed line is "
     "Reasenberg and Jones's classic method."
 )
+_ABOUT_WINDOW = (
+    "How thickly the events lie in time, and in grey the window that is forecast. The forecast "
+    "knows only the events to the left of it."
+)
 _ABOUT_FITS = (
     "For comparison, forecasts from one ETAS fit each: of the events as observed, replenished or "
-    "censored. They take their fit as true, so their 90% bands are often too narrow, or run away."
+    "censored. They take their fit as true, so their 90% bands are often too narrow, or run away. "
+    "The black line is what happened."
 )
 _ABOUT_COUNTS = (
     "How many events each single fit's futures hold in the whole window. The dashed line is the "
@@ -111,6 +116,7 @@ class ForecastPanel(Panel):
             title="Forecast window",
             tools=[self.timeline.choice],
         )
+        self.strip.about = _ABOUT_WINDOW
         self.fan = Plot("Single fits", about=_ABOUT_FITS)
         self.counts = Plot("Their totals", about=_ABOUT_COUNTS)
         self.table = Text()
@@ -126,7 +132,7 @@ class ForecastPanel(Panel):
             row(self.start, ahead, self.days, self.magnitude, more),
             grid("3fr 2fr", "200px", self.chances, self.outlook),
             grid("1fr", "80px", self.strip),
-            grid("3fr 2fr 5fr", "180px", self.fan, self.counts, column(self.job, self.table)),
+            grid("3.4fr 2fr 4.8fr", "180px", self.fan, self.counts, column(self.job, self.table)),
             self._download,
         )
 

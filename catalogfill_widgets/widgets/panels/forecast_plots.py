@@ -50,6 +50,8 @@ def draw_outlook(plot: Plot, forecast: AftershockForecast, check: ForecastCheck 
         plot.line("median", days, fan["median"], _COLOR)
         plot.key("median, 50% and 90%", _COLOR)
         _draw_happened(plot, check)
+        if check:
+            plot.key("happened", INK)
 
 
 def draw_replay(plot: Plot, replay: ForecastReplay) -> None:
@@ -106,4 +108,3 @@ def draw_fits(
 def _draw_happened(plot: Plot, check: ForecastCheck | None) -> None:
     if check:
         plot.line("happened", check.times - check.times[0], check.cumulative, INK)
-        plot.key("happened", INK)
