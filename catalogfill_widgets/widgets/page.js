@@ -59,7 +59,9 @@ function serve(panel, model) {
   // Panels nest, and each serves the elements that are nearest to it.
   const isOwn = (element) => element?.closest(".cf-panel") === panel;
   const stop = new AbortController();
-  const listen = (type, act) => panel.addEventListener(type, act, { signal: stop.signal });
+  // On the way down, since a text box lets no key back up.
+  const options = { capture: true, signal: stop.signal };
+  const listen = (type, act) => panel.addEventListener(type, act, options);
 
   listen("click", ({ target }) => {
     if (!isOwn(target)) return;

@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+from tests.browser.lab import VIEWPORT
+
 OPEN = "import catalogfill_widgets as cf; bench = cf.Workbench({}); study = bench.study; bench"
 PLAIN = """
 def plain():
@@ -10,7 +12,9 @@ def plain():
     fits = {
         "observed": cf.fit_etas(study.catalog, study.mc, **interval),
         "replenished": cf.fit_etas(result.catalog, study.mc, **interval),
-        "censored": cf.fit_etas(study.catalog, study.mc, completeness=study.region, **interval),
+        "censored": cf.fit_etas(
+            study.catalog, study.mc, completeness=study.region, b_value=study.b_value, **interval
+        ),
     }
     return {"added": result.added_count, **{k: [f.alpha, f.count] for k, f in fits.items()}}
 
@@ -42,13 +46,11 @@ def assert_equals_plain_functions(notebook):
         assert shown[kind] == pytest.approx(plain[kind], abs=0.0051), kind
 
 
-def rightmost_handle(notebook, title):
-    """Of the largest part, which comes first."""
-    count = notebook.python("len(max(study.outline.parts, key=len))")
-    first = notebook.python(
-        f"sum(map(len, study.outline.parts[:[*map(len, study.outline.parts)].index({count})]))"
-    )
-    return notebook.centre(notebook.handles(title).nth(first + count - 1))
+def end_of_gap(notebook, title):
+    """The end of the first gap: the first handle on the floor after the one under the shock."""
+    handles = notebook.handles(title)
+    places = [notebook.centre(handles.nth(index)) for index in range(handles.count())]
+    return next(place for place in places[1:] if abs(place[1] - places[0][1]) < 2)
 
 
 @pytest.mark.parametrize("source", ["example", "wenchuan2008.txt"])
@@ -61,7 +63,7 @@ def test_dragging_a_vertex_moves_everything(lab, request, source):
         titles = "BEPIT image", "Restored image", "Events"
         before, pictures = numbers(notebook), [picture(notebook, title) for title in titles]
 
-        x, y = rightmost_handle(notebook, "BEPIT image")
+        x, y = end_of_gap(notebook, "BEPIT image")
         notebook.drag((x, y), (x - 25, y))
         notebook.settle()
         assert notebook.python("study.boundary") == "polygon"
@@ -72,11 +74,11 @@ def test_dragging_a_vertex_moves_everything(lab, request, source):
         assert_equals_plain_functions(notebook)
 
         # A rapid series, on the other plot: the screen must show the last one.
-        x, y = rightmost_handle(notebook, "Events")
+        x, y = end_of_gap(notebook, "Events")
         for shift in (40, -25, 15, -10, 25):
             notebook.drag((x, y), (x := x + shift, y), steps=3)
         notebook.settle()
-        assert rightmost_handle(notebook, "Events")[0] == pytest.approx(x, abs=2)
+        assert end_of_gap(notebook, "Events")[0] == pytest.approx(x, abs=2)
         assert numbers(notebook) != after
         assert_equals_plain_functions(notebook)
 
@@ -126,6 +128,36 @@ def test_each_slider_acts_and_panels_in_two_cells_stay_linked(lab):
             "[...document.querySelectorAll('.jp-OutputArea-output')]"
             ".every(e => e.scrollWidth <= e.clientWidth + 1)"
         )
+
+
+def test_plots_explain_themselves_grow_and_take_keys_and_every_control_has_a_name(lab):
+    with lab.notebook(OPEN.format("")) as notebook:
+        notebook.settle()
+        page, events = notebook.page, notebook.card("Events")
+        size = "bench.tabs.panels['Replenish'].plots.events.size"
+        width, height = notebook.python(size)
+        controls = page.locator(
+            ".cf-panel :is(select, input, [role=slider], .bqplot.figure):visible"
+        )
+        assert all(controls.evaluate_all("all => all.map(each => each.ariaLabel)"))
+
+        events.get_by_label("What am I looking at?").click()
+        assert events.get_by_role("tooltip").bounding_box()["height"] > 30
+        events.locator(".cf-enlarge").click()
+        notebook.wait_until(f"{size}[0] > 2 * {width}")
+
+        events.get_by_role("application").focus()
+        page.keyboard.press("n")
+        page.keyboard.press("Shift+ArrowRight")
+        notebook.wait_until("study.boundary == 'polygon'")
+        page.keyboard.press("Escape")
+        notebook.wait_until(f"{size} == {width, height}")
+
+        page.set_viewport_size({"width": 1366, "height": 1080})
+        try:
+            notebook.wait_until(f"{size}[1] > 1.5 * {height}")
+        finally:
+            page.set_viewport_size(VIEWPORT)
 
 
 def test_running_a_cell_again_frees_the_earlier_workbench(lab):

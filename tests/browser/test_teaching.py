@@ -23,8 +23,8 @@ def test_the_polygon_exercise_is_solved_with_the_mouse_as_the_solution_says(lab)
             """From one (day, magnitude) to another."""
             places = (
                 notebook.python(
-                    f"[float(panel.desk.events.x_axis.to_unit({day})),"
-                    f" float(panel.desk.events.y_axis.to_unit({size}))]"
+                    f"[float(panel.worksheet.events.x_axis.to_unit({day})),"
+                    f" float(panel.worksheet.events.y_axis.to_unit({size}))]"
                 )
                 for day, size in (start, end)
             )
@@ -32,6 +32,11 @@ def test_the_polygon_exercise_is_solved_with_the_mouse_as_the_solution_says(lab)
             notebook.drag(*[notebook.point(notebook.card("Events"), *place) for place in places])
             notebook.wait_until(f"id(panel.study.region) != {before} and not panel.study.busy")
             page.wait_for_timeout(500)
+
+        answer = page.get_by_placeholder("your answer").first
+        answer.fill("9")
+        answer.press("Enter")
+        page.get_by_text("✗ Not yet.").wait_for()
 
         notebook.choose("5. Draw the polygon")
         page.get_by_text("BEPIT adds").wait_for()

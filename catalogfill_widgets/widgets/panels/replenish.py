@@ -131,6 +131,11 @@ class ReplenishPanel(Panel):
             self.estimates.notes,
         )
 
+    @property
+    def doubts(self) -> Text:
+        """The released name of ``cautions``."""
+        return self.cautions
+
     def _next_seed(self) -> None:
         self.study.seed += 1
 

@@ -86,6 +86,11 @@ class ExercisePanel(Panel):
         )
 
     @property
+    def desk(self) -> Worksheet:
+        """The released name of ``worksheet``."""
+        return self.worksheet
+
+    @property
     def _key(self) -> tuple[int, str]:
         return self.seed.value, self.name.chosen
 
