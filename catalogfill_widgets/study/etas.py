@@ -224,8 +224,7 @@ class EtasResults(ReplenishResults):
             self.filled,
             size=_ENSEMBLE_SIZE,
             method=self.given("method"),
-            b_value=self.given("b_value"),
-            seed=self.given("seed"),
+            **self._fill_options(),
             progress=self.progress,
             **arguments,
         )
