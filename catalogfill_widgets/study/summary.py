@@ -76,7 +76,8 @@ def describe_residuals(residuals: Residuals, catalog: Catalog) -> str:
         f"The model {verdict} the timing of the events (KS test, {p_value(residuals.ks_p_value)})."
     )
     if not residuals.departures:
-        return f"{test} The count stays within the simultaneous {residuals.level:.0%} band."
+        band = "pointwise" if residuals.pointwise else "simultaneous"
+        return f"{test} The count stays within the {band} {residuals.level * 100:g}% band."
     first = residuals.quiescence or residuals.departures[0]
     start, end = (describe_time(catalog, day) for day in (first.start, first.end))
     count = len(residuals.departures)

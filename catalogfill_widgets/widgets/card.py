@@ -166,10 +166,10 @@ def advice_html(message: str | Exception) -> str:
     # The argument mc and the control Mc differ by a capital alone, so one sentence serves both.
     words = escape(re.sub(r"(?<= )mc(?=[,:.]?( |$))", "Mc", advice.on_screen))
     if not (advice.button and advice.changes):
-        return words
+        return f"<span>{words}</span>"
     changes = escape(json.dumps(dict(advice.changes), default=lambda value: value.tolist()))
     button = f'<button class="cf-advice" data-changes="{changes}">{escape(advice.button)}</button>'
-    return f"{words} {button}"
+    return f"<span>{words}</span> {button}"
 
 
 def warnings_html(warnings: Iterable[str]) -> str:

@@ -38,7 +38,7 @@ function nameControls(panel) {
   for (const button of panel.querySelectorAll("button[title]:not([aria-label])")) {
     if (/^\P{L}+$/u.test(button.textContent)) button.setAttribute("aria-label", button.title);
   }
-  for (const live of panel.querySelectorAll(":is(.cf-finding, .cf-notice, .cf-spoken):not([role])")) {
+  for (const live of panel.querySelectorAll(":is(.cf-answer-lines, .cf-finding, .cf-notice, .cf-spoken):not([role])")) {
     live.setAttribute("role", "status");
   }
 }

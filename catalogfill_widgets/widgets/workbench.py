@@ -1,4 +1,4 @@
-"""The workbench: every panel in tabs, under a header that opens, saves and exports."""
+"""The workbench: the answer, then every panel in tabs, under a header that opens and saves."""
 
 from functools import partial
 from html import escape
@@ -15,6 +15,7 @@ from .controls.export import ExportDrawer, file_name
 from .controls.opener import Opener
 from .controls.transfer import Download
 from .inputs import button, set_visible, toggle_visible
+from .panels.answer import Answer
 from .panels.catalog import CatalogPanel
 from .panels.completeness import CompletenessPanel
 from .panels.etas.panel import EtasPanel
@@ -72,6 +73,7 @@ class Workbench(TabbedPanel):
             button("Copy as Python", "A script that gives these results", self._toggle_script),
         )
         self.title = Text()
+        self.answer = Answer(self)
         self.activity = styled(w.HTML(), "cf-activity")
         builders = {name: partial(kind, self.study) for name, kind in _PANELS.items()}
         self.tabs = Tabs(builders, "Catalog" if self.study.awaits_choice else "Replenish")
@@ -85,7 +87,7 @@ class Workbench(TabbedPanel):
 
         header = row(self.title, self.opener.upload, *buttons, self.activity, self.download)
         drawers = self.opener.drawer, self.export, self.script
-        self.lay_out(styled(header, "cf-header"), *drawers, self.tabs)
+        self.lay_out(styled(header, "cf-header"), *drawers, self.answer, self.tabs)
 
     def _offer_sequences(self, snapshot: Snapshot) -> None:
         if snapshot.awaits_choice:

@@ -64,7 +64,7 @@ def test_dragging_a_vertex_moves_everything(lab, request, source):
         before, pictures = numbers(notebook), [picture(notebook, title) for title in titles]
 
         x, y = end_of_gap(notebook, "BEPIT image")
-        notebook.drag((x, y), (x - 25, y))
+        notebook.drag((x, y), (x - 10, y))
         notebook.settle()
         assert notebook.python("study.boundary") == "polygon"
         after = numbers(notebook)

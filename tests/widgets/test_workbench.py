@@ -1,6 +1,7 @@
 import importlib
 import threading
 import time
+from html import escape
 from io import BytesIO
 
 import ipywidgets as w
@@ -216,6 +217,25 @@ def test_advice_speaks_to_a_student_and_its_button_mends_the_study(opened):
     assert "mc=" not in card._message.value
     take_advice(panel, "Use <2.5>")
     assert (settle(panel.study), panel.study.mc, card._message.value) == (set(), 2.5, "")
+
+
+def test_the_answer_calls_a_bad_boundary_bad_and_offers_the_way_back(opened):
+    bench = opened(source=cf.Study(mc=2.5))
+    study, lines = bench.study, bench.answer.lines.html
+    assert "Sound" in lines.value
+    assert escape(study.assessment.sentence) in lines.value
+
+    study.g = 5.5
+    bench.answer.why.click()
+    assert settle(study) == set()
+    assert "Doubtful" in lines.value
+    assert "boundary is too low" in lines.value
+    assert "yours" in bench.answer.evidence.plot.legend
+    assert f"{study.assessment.interval('alpha')[0]:.2f}" in bench.answer.evidence.ranges.html.value
+
+    take_advice(bench, "Back to automatic")
+    settle(study)
+    assert (study.boundary, "Sound" in lines.value) == ("automatic", True)
 
 
 def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monkeypatch):

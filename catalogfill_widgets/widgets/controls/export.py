@@ -36,6 +36,7 @@ _CATALOGS = {
     "QuakeML": ".xml",
 }
 _PAPER_FIGURES = {
+    "assessment": lambda snapshot: snapshot.assessment,
     "overview": lambda snapshot: snapshot.replenishment,
     "sweep": lambda snapshot: snapshot.sweep,
     "residuals": lambda snapshot: snapshot.residuals("censored"),

@@ -14,6 +14,7 @@ from ...study.summary import describe_completeness
 from ...study.wording import p_value
 from ..card import Finding, Text, grid, row, styled
 from ..controls import gap as gap_controls
+from ..controls import method_options
 from ..controls.timeline import Timeline
 from ..inputs import Choice, More, button
 from ..panel import Panel
@@ -30,6 +31,7 @@ _MC_METHODS = {
     "b-stability": "b_stability",
     "KS": "ks",
 }
+_ROOM_FOR_COUNT = 24, 12
 _ABOUT_THROUGH_TIME = (
     "Mc(t) is the smallest magnitude that was surely recorded at each time. The line in use is "
     "the boundary of the gaps, which are shaded. Sliding windows give a second opinion."
@@ -108,7 +110,9 @@ class CompletenessPanel(Panel):
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
         sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
-        self.more = More(self.step, self.significance, self.shocks, leftward=True)
+        self.options = method_options.cell_options(self)
+        rarer = self.shocks, self.step, self.significance, *self.options.values()
+        self.more = More(*rarer, leftward=True)
         self.lay_out(
             self.finding,
             grid("repeat(5, 1fr) auto", "auto", *sliders, self.more),
@@ -223,13 +227,15 @@ class HomogeneityPlots:
         self.d = Plot("Fullest − emptiest", about=_ABOUT_TEST.format(difference))
         self.plots = self.cells, self.r, self.d
         self._subscription = panel.watch(self._draw, *self.plots, lane="checks")
+        self.cells.on_resize(self._subscription.refresh)
 
     def _draw(self, snapshot: Snapshot) -> None:
         is_observed = self.which.chosen == "observed"
         test = snapshot.homogeneity_before if is_observed else snapshot.homogeneity_after
         color = palette.FIT[self.which.chosen]
         with self.cells.drawing(*SQUARE) as plot:
-            plot.cells(test.counts, "{}", color, text_size=9)
+            has_room = (np.array(plot.size) / test.counts.shape > _ROOM_FOR_COUNT).all()
+            plot.cells(test.counts, "{}" if has_room else "", color, text_size=9)
         _draw_null(self.r, "Ratio", test.null_r, test.r, test.p_r, color)
         _draw_null(self.d, "Events", test.null_d, test.d, test.p_d, color)
 

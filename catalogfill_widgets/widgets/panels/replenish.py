@@ -11,6 +11,7 @@ from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
 from ..card import Text, column, grid, row, styled
 from ..controls import gap as gap_controls
+from ..controls import method_options
 from ..inputs import Choice, More, button, set_visible, switch
 from ..panel import Panel
 from ..plotting import charts
@@ -21,6 +22,7 @@ from ..plotting.time_axes import EventNumberAxis, date_axis
 from .estimates import Estimates
 from .region_plots import SQUARE, RegionPlots
 
+_METHODS = {"BEPIT": "bepit", "RESTORE": "restore", "Fitted ETAS": "etas"}
 _BOUNDARIES = {
     "Automatic": "automatic",
     "G and H curve": "helmstetter",
@@ -43,9 +45,7 @@ class ReplenishPanel(Panel):
     def __init__(self, study: Any = None) -> None:
         super().__init__(study)
 
-        self.method = self.choice(
-            "method", "Method", "How the gap is filled", {"BEPIT": "bepit", "RESTORE": "restore"}
-        )
+        self.method = self.choice("method", "Method", "How the gap is filled", _METHODS)
         self.boundary = self.choice(
             "boundary", "Boundary", "What sets the edge of the gap", _BOUNDARIES
         )
@@ -58,13 +58,8 @@ class ReplenishPanel(Panel):
         self.reveal = switch(
             "Reveal the truth", "Show the truly missing events and parameters", self._show_truth
         )
-        self.locations = self.choice(
-            "locations",
-            "Added epicentres",
-            "How the added events are placed on the map",
-            {"Near recorded ones": "kernel", "In Delaunay triangles": "delaunay"},
-        )
-        self.more = More(self.step, self.locations)
+        self.options = method_options.fill_options(self)
+        self.more = More(self.step, *self.options.values())
         actions = row(
             button("New draw", "Draw the added events with the next seed", self._next_seed),
             button("Undo", "Take back the last change", self.study.undo),
@@ -120,7 +115,7 @@ class ReplenishPanel(Panel):
                 self.plots.image,
             ),
             grid(
-                "auto repeat(3, minmax(0, 1fr))",
+                "minmax(345px, auto) repeat(3, minmax(0, 1fr))",
                 "175px",
                 self.estimates,
                 self.cumulative,

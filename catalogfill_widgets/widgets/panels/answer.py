@@ -1,0 +1,150 @@
+"""The answer above the tabs: a grade and a sentence, with the evidence under "Why?"."""
+
+from html import escape
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+
+from ... import palette
+from ...analysis.assessment import fits as kinds
+from ...analysis.assessment.answer import Assessment
+from ...study.snapshot import Snapshot
+from ...study.study import Study
+from ..card import Text, advice_html, column, grid, row, styled
+from ..inputs import Choice, button, set_visible
+from ..lifetime import making_parts
+from ..panel import Panel
+from ..plotting.axes import Axis, LogAxis
+from ..plotting.plot import INK, Plot
+
+_GRADES = {
+    "sound": ("✓ Sound.", palette.TRUE, "Quote these numbers."),
+    "doubtful": ("⚠ Doubtful.", palette.ALERT, "Quote these, with their ranges."),
+    "unusable": ("✗ Unusable.", palette.ALERT, ""),
+}
+_POOLED = "They pool many fits, with 90% ranges. The tabs show single fits, at your own settings."
+_NAMES = {"alpha": "α", "b_value": "b", "p": "p", "c": "c (days)", "missing": "missing"}
+_COLORS = {
+    kinds.AS_RECORDED: palette.OBSERVED,
+    kinds.REPLENISHED: palette.ADDED,
+    kinds.CENSORED: palette.CENSORED,
+    kinds.BLIND_TIME: palette.TRUE,
+    kinds.GIVEN: palette.ALERT,
+}
+_ABOUT = (
+    "Each dot is one fit, by its cutoff magnitude and its way of allowing for the gap. The line "
+    "is the answer, and the band its 90% range. Fits as recorded ignore the gap, and do not count."
+)
+# The answer takes a second or two, so it waits until the mouse has rested and the plots are done.
+_WHEN = {"lane": "answer", "priority": "idle", "delay": 0.15}
+# The fits of one cutoff stand this far apart, in magnitude, so that none hides another.
+_DODGE = 0.02
+
+
+class Answer(w.VBox):
+    """Two lines that never change their height, since a plot below may be in mid-drag."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._study = panel.study
+        self.lines = styled(Text(), "cf-answer-lines")
+        self.lines.html.value = '<p class="cf-faint">Working out the answer…</p>'
+        self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
+        self.evidence: EvidencePanel | None = None
+        super().__init__([row(self.lines, self.why)])
+        styled(self, "cf-answer")
+        panel.watch(self._say, self.lines, **_WHEN)
+
+    def _say(self, snapshot: Snapshot) -> None:
+        set_visible(self.why, not snapshot.awaits_choice)
+        snapshot.require_choice()
+        answer = snapshot.assessment
+        grade, color, use = _GRADES[answer.trust]
+        sentence = "No estimate can be trusted." if not use else answer.sentence
+        reason = advice_html(answer.reasons[0]) if answer.reasons else _POOLED
+        tone = "cf-faint" if answer.trust == "sound" else "cf-warning"
+        self.lines.html.value = (
+            f'<p><b style="color:{color}">{grade}</b> {escape(sentence)} '
+            f'<span class="cf-faint">{use}</span></p><p class="cf-reason {tone}">{reason}</p>'
+        )
+        self.why.description = self._label(len(answer.reasons))
+
+    def _label(self, reasons: int) -> str:
+        return f"Why? {f'({reasons}) ' * (reasons > 1)}{self.why.description[-1]}"
+
+    def _toggle(self) -> None:
+        is_opening = self.why.description.endswith("▸")
+        self.why.description = self.why.description[:-1] + ("▾" if is_opening else "▸")
+        if self.evidence is None:
+            with making_parts():
+                self.evidence = EvidencePanel(self._study)
+            self.children += (self.evidence,)
+        set_visible(self.evidence, is_opening)
+        self.evidence.set_active(is_opening)
+
+
+class EvidencePanel(Panel):
+    """Every reason for the grade, each estimate with its range, and the fits behind them."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        names = {label: name for name, label in _NAMES.items() if name != "missing"}
+        self.quantity = Choice("", "The estimate to plot", names, lambda _: self._view.refresh())
+        self.reasons, self.ranges = Text(), styled(Text("The answer"), "cf-quiet")
+        self.plot = styled(Plot("Fits", about=_ABOUT, tools=[self.quantity]), "cf-quiet")
+        self.fits = styled(Text("Their numbers", about="Weight is a fit's share in α."), "cf-quiet")
+        cards = self.reasons, self.ranges, self.plot, self.fits
+        self._view = self.watch(self._show, *cards, **_WHEN)
+        evidence = grid("auto minmax(0, 1fr) auto", "210px", *cards[1:])
+        self.lay_out(styled(column(self.reasons, evidence), "cf-drawer", "cf-evidence"))
+
+    def _show(self, snapshot: Snapshot) -> None:
+        answer = snapshot.assessment
+        self.reasons.html.value = "".join(f"<p>• {advice_html(r)}</p>" for r in answer.reasons)
+        fits = answer.evidence
+        for card in (self.ranges, self.plot, self.fits):
+            set_visible(card, not fits.empty)
+        if not fits.empty:
+            self.ranges.tabulate(_ranges(answer))
+            self.fits.tabulate(_numbers(fits))
+            self._draw(answer, fits, self.quantity.chosen)
+
+    def _draw(self, answer: Assessment, fits: pd.DataFrame, name: str) -> None:
+        kind = fits["method"].mask(fits["gap"] == kinds.GIVEN, kinds.GIVEN)
+        x = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 2.5)
+        low, high = answer.interval(name)
+        cutoffs = Axis.around("Cutoff magnitude", x)
+        values = (LogAxis if name == "c" else Axis).around(_NAMES[name], fits[name], low, high)
+        with self.plot.drawing(cutoffs, values) as plot:
+            plot.band("range", [cutoffs.low, cutoffs.high], low, high, palette.MUTED)
+            plot.horizontal("answer", getattr(answer, name), INK)
+            for label, color in _COLORS.items():
+                if (rows := (kind == label) & np.isfinite(fits[name])).any():
+                    plot.markers(label, x[rows], fits[name][rows], color, size=30)
+                    plot.key(label, color)
+
+
+def _ranges(answer: Assessment) -> pd.DataFrame:
+    def written(name: str, value: float) -> str:
+        if not np.isfinite(value):
+            return "–"
+        return format(value, {"missing": ",.0f", "c": ".2g"}.get(name, ".2f"))
+
+    rows = [
+        (
+            label,
+            written(name, getattr(answer, name)),
+            " to ".join(written(name, end) for end in answer.interval(name)),
+        )
+        for name, label in _NAMES.items()
+    ]
+    return pd.DataFrame(rows, columns=[f"M ≥ {answer.mc:g}", "value", "90% range"])
+
+
+def _numbers(fits: pd.DataFrame) -> pd.DataFrame:
+    styles = {"mc": "g", "events": ",", "alpha": ".2f", "b_value": ".2f", "p": ".2f"}
+    styles |= {"missing": ",.0f", "weight": ".0%"}
+    table = fits[["mc", "method", "gap", *list(styles)[1:]]].copy()
+    for name, style in styles.items():
+        table[name] = table[name].map(f"{{:{style}}}".format, na_action="ignore")
+    return table.rename(columns={"mc": "Mc", **_NAMES})
