@@ -49,6 +49,7 @@ def on_corpus():
                 "name": entry.name,
                 "events": len(catalog),
                 **{name: getattr(low, name) for name in ("mc", "trust", "b_value", "alpha", "p")},
+                "missing": low.missing,
                 "ratio": low.missing / max(low.recorded, 1),
                 "reach": reach(low),
                 "change": np.nan if high.trust == "unusable" else high.alpha - low.alpha,

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
 from ..arrays import Floats
 from ..blas import one_blas_thread
@@ -150,6 +151,14 @@ class BlindTimeFit:
     def load(self) -> Floats:
         """N at each event."""
         return self.blind_time * self.rate.true_rate(self.parameters)[0][self.rate.slots]
+
+    @property
+    def expected(self) -> Floats:
+        """The events that should be scored, between each point of the grid and the one before."""
+        rate, observation = self.rate, self.observation
+        above = np.exp(-self.beta * observation.rise(rate.grid - rate.gaps / 2))
+        counts = rate.true_rate(self.parameters)[1] * above * (rate.grid > observation.start)
+        return counts * exprel(-self.blind_time * counts / np.where(rate.gaps > 0, rate.gaps, 1))
 
     def to_curve(self) -> BlindTimeCurve:
         rates, mc = (

@@ -29,7 +29,7 @@ from ...progress import Progress
 from ...results import Result
 from . import cutoff, reasons
 from .fits import AUTOMATIC, CENSORED, Fit, Fitting
-from .pooling import Pooled, pool, weights
+from .pooling import Pooled, gap_misfit, pool, weights
 from .reasons import GRADES, SOUND, UNUSABLE, Reason, rounded
 
 NAMES = ("b_value", "alpha", "p", "c", "missing")
@@ -99,7 +99,9 @@ class Assessment(Result):
     def evidence(self) -> pd.DataFrame:
         """One row a fit, with its standard errors and its ``weight`` in α."""
         table = _table(self._fits)
-        return table.assign(missing=table["missing"].clip(0).round(), weight=weights(table))
+        return table.assign(
+            missing=table["missing"].clip(0).round(), weight=weights(table, self.mc)
+        )
 
     @property
     def sentence(self) -> str:
@@ -213,7 +215,7 @@ def _judge(
         yield reasons.bad_boundary(f"Your boundary cannot be used. {Advice.of(error).finding}")
         return
     automatic = (one for one in answer._fits if (one.method, one.gap) == (CENSORED, AUTOMATIC))
-    events = max((one.events for one in automatic), default=0)
+    events = next((one.events for one in automatic if one.mc == answer.mc), 0)
     yield from reasons.about_boundary(fit, events, answer._pooled)
 
 
@@ -239,12 +241,18 @@ def _assess(
     first = GapSearch.of(catalog, mc)
     change = cutoff.network_change(first)
     mc = mc if is_given else cutoff.correctable(first, change)
-    cutoffs = cutoff.pooled_cutoffs(inside, mc)
-    tasks = [first if each == first.mc else each for each in cutoffs]
-    batches = run_tasks(
-        _fits_at, fitting, tasks, executor=executor, progress=progress, label="Assessing"
-    )
-    fits = tuple(fit for batch in batches for fit in batch)
+    fits: tuple[Fit, ...] = ()
+    while True:
+        new = sorted({*cutoff.pooled_cutoffs(inside, mc)} - {fit.mc for fit in fits})
+        tasks = [first if each == first.mc else each for each in new]
+        batches = run_tasks(
+            _fits_at, fitting, tasks, executor=executor, progress=progress, label="Assessing"
+        )
+        fits += tuple(fit for batch in batches for fit in batch)
+        misfit, higher = gap_misfit(_table(fits), mc), cutoff.next_cutoff(inside, mc)
+        if is_given or higher is None or misfit < cutoff.MOST_GAP_MISFIT:
+            break
+        mc = higher
 
     pooled, count = pool(_table(fits), mc), int(inside.above(mc).sum())
     found = (
@@ -252,6 +260,7 @@ def _assess(
         *reasons.too_few(count, mc, is_given),
         *reasons.changed_network(catalog, change, mc),
         *reasons.about_cutoff(mc, usual, is_given),
+        *reasons.unexplained_gap(misfit, mc, cutoff.next_cutoff(inside, mc)),
         *reasons.about_estimates(pooled, max(count, 1), mc),
     )
     return Assessment(mc, count, pooled, fits, found, fitting)

@@ -25,8 +25,10 @@ _MOST_MISSING = 1.0
 # share and this many standard errors.
 _B_RANGE, _B_RISE, _B_ERRORS = 0.5, 0.1, 2.0
 _STEP, _MOST_STEPS = 0.1, 15
-# Fits are pooled at these distances above the cutoff. The last is mostly clear of the gap.
-_POOLED_OFFSETS = (0.0, 0.3, 0.6, 0.9)
+# Fits are pooled at this many cutoffs, this far apart. The last is mostly clear of the gap.
+_POOLED_CUTOFFS, _POOLED_STEP = 4, 0.3
+#: A cutoff is too low where the fits miss the count above the gap by this many standard errors.
+MOST_GAP_MISFIT = 2.0
 # A change in the network lasts this many days, and this share of the record. A shock in this share
 # at its beginning explains it otherwise.
 _LASTING_DAYS, _LASTING_SHARE, _OPENING_SHARE = 60, 0.15, 0.1
@@ -66,8 +68,17 @@ def correctable(search: GapSearch, change: NetworkChange | None) -> float:
 
 
 def pooled_cutoffs(catalog: Catalog, mc: float) -> list[float]:
-    cutoffs = dict.fromkeys([mc, *(_raised(catalog, mc, offset) for offset in _POOLED_OFFSETS[1:])])
+    """``mc`` and those above it whose fits are pooled, as far as events last."""
+    cutoffs = [mc]
+    while len(cutoffs) < _POOLED_CUTOFFS:
+        cutoffs.append(_raised(catalog, cutoffs[-1], _POOLED_STEP))
     return [each for each in cutoffs if np.count_nonzero(catalog.above(each)) >= LEAST_EVENTS]
+
+
+def next_cutoff(catalog: Catalog, mc: float) -> float | None:
+    """The next of the pooled cutoffs, if enough events reach it."""
+    higher = _raised(catalog, mc, _POOLED_STEP)
+    return higher if np.count_nonzero(catalog.above(higher)) >= _WORTH_KEEPING else None
 
 
 def network_change(search: GapSearch) -> NetworkChange | None:

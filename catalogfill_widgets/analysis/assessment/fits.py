@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from ...arrays import Floats
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve, Envelope, Region
 from ...completeness.detection.likelihood import LN10
@@ -16,6 +17,7 @@ from ...completeness.shocks import possible_gap_openers
 from ...errors import CatalogError
 from ...gap_search import GapSearch
 from ...models.blind_time import BlindTimeFit
+from ...models.censoring.observation import Observation
 from ...models.etas.fit import EtasFit, fit_etas
 from ...models.etas.likelihood import EtasLikelihood
 from ...replenish.bepit.method import bepit
@@ -25,6 +27,8 @@ REPLENISHED = "replenished"
 #: The curve that the magnitudes alone prove, and that curve with a gap after every sizeable shock.
 AUTOMATIC, EVERY_SHOCK = "automatic", "every shock"
 GIVEN = "yours"
+# Real sequences stray from a good fit by about this share, however many events they have.
+_USUAL_STRAYING = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Fit:
     b_error: float
     #: Events of ``mc`` or more. Chance can make it negative where next to none are missing.
     missing: float
+    #: By how many standard errors the events above the gap outnumber those that the fit expects.
+    gap_misfit: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +98,23 @@ def _row(fit: EtasFit, method: str, gap: str, missing: float) -> Fit:
 
 def _censored_row(fit: EtasFit, gap: str) -> Fit:
     likelihood = EtasLikelihood(fit._observation, True, (fit.c, fit.c))
-    return _row(fit, CENSORED, gap, likelihood.missing(fit.parameters))
+    row = _row(fit, CENSORED, gap, likelihood.missing(fit.parameters))
+    expected = likelihood.rate_and_counts(fit.parameters)[1]
+    return replace(row, gap_misfit=_gap_misfit(fit._observation, likelihood, expected))
+
+
+def _gap_misfit(observation: Observation, rate: EtasLikelihood, expected: Floats) -> float:
+    """The count above the curve against that expected, each weighted by the curve's height.
+
+    Few events are scored in the gap, so a fit can give it up for the sake of the small clusters
+    outside it. α and the number missing then come out far too low.
+    """
+    height = observation.rise(rate.grid - rate.gaps / 2)
+    # One event more on each side keeps an empty gap from seeming a misfit.
+    found, due = observation.event_rise[observation.scored].sum() + 1, height @ expected + 1
+    return float(
+        np.log(found / due) / np.hypot(np.sqrt(height**2 @ expected + 1) / due, _USUAL_STRAYING)
+    )
 
 
 def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> CompletenessCurve:
@@ -115,4 +137,5 @@ def _with_blind_time(censored: EtasFit, gap: str) -> Fit:
         *(censored.mc, BLIND_TIME, gap, censored.count),
         *(model.alpha, alpha_error, model.p, model.p * log_p_error, model.c, log_c_error),
         *(fit.beta / LN10, beta_error / LN10, fit.rate.missing(model)),
+        _gap_misfit(observation, fit.rate, fit.expected),
     )

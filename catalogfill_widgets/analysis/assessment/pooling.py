@@ -34,6 +34,8 @@ _MISSING_MISFIT = 0.25
 _FEW = 10.0
 # A fit further than this many times the scatter from the median counts as if it were there.
 _OUTLYING = 1.5
+# The error of a parameter that ended on its bound.
+_ON_BOUND = 3.0
 _MAD_TO_SD = 1.4826
 
 
@@ -55,16 +57,23 @@ class Pooled:
         return low, high
 
 
-def weights(fits: pd.DataFrame) -> Floats:
-    """Each fit's share in α. One that has no error, since it ended on a bound, has none."""
-    shares = _weights(fits, "alpha")
+def weights(fits: pd.DataFrame, mc: float) -> Floats:
+    """Each fit's share in b, α, p and c. One below ``mc``, or with α on a bound, has none."""
+    variance = fits["alpha_error"].to_numpy() ** 2 + _MISFIT["alpha"] ** 2
+    shares = np.nan_to_num(_credit(fits) / variance) * (fits["mc"].to_numpy() >= mc)
     return shares / (shares.sum() or 1)
 
 
 def pool(fits: pd.DataFrame, mc: float) -> dict[str, Pooled]:
-    """b_value, alpha, p and c from the fits at every cutoff, and missing from those at ``mc``."""
-    pooled = {name: _pool_parameter(fits, name) for name in _ERRORS}
+    """b_value, alpha, p and c from the fits at ``mc`` and above, and missing from those at it."""
+    pooled = {name: _pool_parameter(fits, weights(fits, mc), name) for name in _ERRORS}
     return pooled | {"missing": _pool_missing(fits[fits["mc"] == mc])}
+
+
+def gap_misfit(fits: pd.DataFrame, mc: float) -> float:
+    """The mean of that of the censored fits at ``mc``."""
+    rows = fits[(fits["mc"] == mc) & fits["method"].isin([CENSORED, BLIND_TIME])]
+    return float(np.average(rows["gap_misfit"], weights=_by_method(rows))) if len(rows) else 0.0
 
 
 def _by_method(fits: pd.DataFrame) -> Floats:
@@ -72,13 +81,13 @@ def _by_method(fits: pd.DataFrame) -> Floats:
     return np.array([_METHOD_WEIGHTS.get(key, 0.0) for key in keys])
 
 
-def _weights(fits: pd.DataFrame, name: str) -> Floats:
-    variance = fits[_ERRORS[name]].to_numpy() ** 2 + _MISFIT[name] ** 2
-    return np.nan_to_num(_by_method(fits) / variance)
+def _credit(fits: pd.DataFrame) -> Floats:
+    """The weight of a fit's method, less where it fails to explain the events above the gap."""
+    excess = (fits["gap_misfit"].abs().to_numpy() - 1).clip(0, 8)
+    return _by_method(fits) * np.exp(-(excess**2) / 2)
 
 
-def _pool_parameter(fits: pd.DataFrame, name: str) -> Pooled:
-    shares = _weights(fits, name)
+def _pool_parameter(fits: pd.DataFrame, shares: Floats, name: str) -> Pooled:
     used, shares = fits[shares > 0], shares[shares > 0]
     if used.empty:
         return Pooled()
@@ -89,13 +98,13 @@ def _pool_parameter(fits: pd.DataFrame, name: str) -> Pooled:
     values = np.clip(values, middle - 2 * reach, middle + 2 * reach)
     value = float(np.average(np.clip(values, middle - reach, middle + reach), weights=shares))
     scatter = np.sqrt(np.average((values - value) ** 2, weights=shares))
-    own = _median(used[_ERRORS[name]].to_numpy(), shares)
+    own = _median(np.nan_to_num(used[_ERRORS[name]].to_numpy(), nan=_ON_BOUND), shares)
     error = float(np.sqrt(own**2 + scatter**2 + _MISFIT[name] ** 2))
     return Pooled(float(np.exp(value)), error, 0.0) if name == "c" else Pooled(value, error)
 
 
 def _pool_missing(fits: pd.DataFrame) -> Pooled:
-    shares, counts = _by_method(fits), fits["missing"].to_numpy().clip(0)
+    shares, counts = _credit(fits), fits["missing"].to_numpy().clip(0)
     is_used = (shares > 0) & np.isfinite(counts)
     if not is_used.any():
         return Pooled()

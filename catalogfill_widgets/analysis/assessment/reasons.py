@@ -9,7 +9,7 @@ from ...catalog import Catalog
 from ...errors import Advice
 from ...wording import describe_time
 from ..sequences import find_sequences
-from .cutoff import LEAST_EVENTS, NetworkChange
+from .cutoff import LEAST_EVENTS, MOST_GAP_MISFIT, NetworkChange
 from .fits import Fit
 from .pooling import Pooled
 
@@ -103,6 +103,17 @@ def about_cutoff(mc: float, usual: float, is_given: bool) -> Iterator[Reason]:
             changes={"mc": mc},
         )
         yield Reason(SOUND, advice)
+
+
+def unexplained_gap(misfit: float, mc: float, higher: float | None) -> Iterator[Reason]:
+    if misfit < 1.5 * MOST_GAP_MISFIT:
+        return
+    finding = (
+        f"From M {mc:g} up, ETAS expects far fewer events just after the large shocks than were "
+        "recorded there, so it cannot correct the gap."
+    )
+    advice = Advice(finding, "Quote the intervals, and no single fit.")
+    yield Reason(DOUBTFUL, advice if higher is None else _about_mc(finding, "Raise", higher))
 
 
 def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iterator[Reason]:
