@@ -85,6 +85,11 @@ def check_rows(restoration: Restoration) -> list[str]:
             f"only {uncovered} events fall in the times when magnitude {level:.3g} is outside "
             "the region."
         )
+    elif (top := _unlinked_top(overlap)) is not None:
+        finding = (
+            f"events of magnitude {top:.3g} or more are recorded only while the smaller ones are "
+            "hidden, so nothing shows how many those are."
+        )
     elif weights.iterations == MOST_ITERATIONS or _rests_on(weights.magnitude, _FEW_EFFECTIVE_ROWS):
         finding = (
             "a few small events outside the region carry huge weights, so the number added is "
@@ -93,6 +98,20 @@ def check_rows(restoration: Restoration) -> list[str]:
     else:
         return []
     return [_with_ways_out(f"Condition 1 barely holds: {finding}")]
+
+
+def _unlinked_top(overlap: Overlap) -> float | None:
+    """A top of the region that no event reaches in the times when the top is lower.
+
+    Eqs. 21 to 24 then have no solution, and each iteration adds more events.
+    """
+    record = overlap.record
+    magnitude = record.magnitude[overlap.complete]
+    tops = overlap.sections.tops(len(record))[overlap.complete]
+    tops[magnitude < tops] = -np.inf  # These lie below a floating part.
+    order = np.argsort(tops, kind="stable")
+    unlinked = np.maximum.accumulate(magnitude[order])[:-1] < tops[order][1:]
+    return float(tops[order][1:][unlinked][0] + record.step / 2) if unlinked.any() else None
 
 
 def _with_ways_out(finding: str) -> Advice:

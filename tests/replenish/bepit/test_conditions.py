@@ -60,6 +60,18 @@ def test_a_doubtful_region_warns(hidden, region, doubt):
     assert len(result.warnings) == 1
 
 
+def test_large_events_that_come_only_during_the_gap_show_nothing_about_it():
+    region = cf.Region.box(30, 60, 2, 3)
+    catalog, lost = without(CATALOG, region)
+    catalog = catalog.subset((catalog.magnitude < 3) | region.contains(catalog.time, 2))
+    with pytest.warns(cf.CatalogWarning) as caught:
+        cf.bepit(catalog, 2, region, seed=0)
+    assert any("only while the smaller ones are hidden" in str(each.message) for each in caught)
+    with pytest.warns(cf.CatalogWarning, match="follow the Gutenberg–Richter law"):
+        result = cf.bepit(catalog, 2, cf.StepCurve([30, 60], [3], b_value=1), seed=0)
+    assert result.added_count == pytest.approx(lost, rel=0.3)
+
+
 def test_another_b_value_during_the_gap_warns():
     catalog = poisson(20_000, step=0)
     during = (catalog.time > 30) & (catalog.time < 60)
