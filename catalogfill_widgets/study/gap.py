@@ -11,11 +11,18 @@ from ..completeness.detection.helmstetter_fit import fit_helmstetter
 from ..completeness.helmstetter import Helmstetter
 from ..completeness.magnitudes.b_value import b_above_curve
 from ..completeness.magnitudes.mc import McEstimate, automatic_mc, estimate_mc
-from ..completeness.windows.curve import WindowCurve, fitting_window, window_completeness
+from ..completeness.shocks import mainshocks
+from ..completeness.windows.curve import (
+    ALIGNMENTS,
+    GAP_RULES,
+    WindowCurve,
+    fitting_window,
+    window_completeness,
+)
 from ..errors import CatalogError
 from ..gap_search import find_completeness
 from ..models.blind_time import fit_blind_time
-from ..replenish.restore.method import RestoreResult, restore
+from ..replenish.restore.method import reference_mc
 from . import parameters as checks
 from .memory import remembered
 from .outline import Outline
@@ -24,6 +31,7 @@ from .selection import SelectionResults
 from .wording import code_arguments, code_pairs
 
 _USUAL_WINDOW = 1000
+_WINDOW_OPTIONS = ("significance", "alignment", "gap_rule", "quiet_end", "seed")
 
 
 class GapSettings(HasTraits):
@@ -41,6 +49,9 @@ class GapSettings(HasTraits):
     window = Parameter(checks.count(1), estimated=True)
     step = Parameter(checks.count(1), estimated=True)
     significance = Parameter(checks.number(above=0, below=1), 0.05)
+    alignment = Parameter(checks.choice(ALIGNMENTS), "centred")
+    gap_rule = Parameter(checks.choice(GAP_RULES), "tested")
+    quiet_end = Parameter(checks.time, estimated=True)
     region = Parameter(checks.instance(Region), estimated=True)
     corners = Parameter(checks.corners)
 
@@ -54,6 +65,8 @@ class GapResults(SelectionResults):
 
     @remembered
     def _usual_mc(self) -> float:
+        if self.given("quiet_end") is not None:
+            return reference_mc(self.selected, self.given("quiet_end"))[0]
         return automatic_mc(self.selected)
 
     @remembered
@@ -151,9 +164,15 @@ class GapResults(SelectionResults):
         return {
             "window": self.window,
             "step": self.step,
-            "significance": self.given("significance"),
-            "seed": self.given("seed"),
+            **{name: self.given(name) for name in _WINDOW_OPTIONS},
         }
+
+    @property
+    def quiet_end(self) -> float:
+        events = self.selected
+        return self._given_or(
+            "quiet_end", lambda: float(events.time[mainshocks(events.magnitude)[0]])
+        )
 
     @property
     def restore_finds_gaps(self) -> bool:
@@ -166,7 +185,7 @@ class GapResults(SelectionResults):
     def completeness(self) -> CompletenessCurve:
         """Mc(t) of the boundary in use."""
         if self.restore_finds_gaps:
-            return self._restored_by_windows().curve
+            return self.windows
         match self.given("boundary"):
             case "polygon":
                 return self.region.to_curve()
@@ -194,22 +213,15 @@ class GapResults(SelectionResults):
             return Outline.of(self.region, self.given("corners"))
         return Outline.following(self.completeness, self.selected, self.mc)
 
-    @remembered
-    def _restored_by_windows(self) -> RestoreResult:
-        return restore(self.selected, self.mc, **self._window_arguments() | self._draw_arguments())
-
-    def _draw_arguments(self) -> dict[str, Any]:
-        return {name: self.given(name) for name in ("b_value", "locations", "seed")}
-
 
 def boundary_code(snapshot: GapResults) -> list[str]:
     """Lines of the script that define ``gap``."""
-    match snapshot.given("boundary"):
+    match "windows" if snapshot.restore_finds_gaps else snapshot.given("boundary"):
         case "polygon":
             return _region(snapshot.region)
         case "windows":
-            seed = code_arguments(seed=snapshot.given("seed"))
-            return [f"gap = cf.window_completeness(catalog, mc{windows_code(snapshot)}{seed})"]
+            options = code_arguments(**snapshot._window_arguments())
+            return [f"gap = cf.window_completeness(catalog, mc{options})"]
         case "blind_time":
             given = snapshot.given("blind_time")
             changed = "" if given is None else f".with_blind_time({given!r})"
@@ -231,8 +243,3 @@ def _region(region: Region) -> list[str]:
         "cf.Region.empty()"
     ]
     return [f"gap = {parts[0]}", *(f"gap |= {part}" for part in parts[1:])]
-
-
-def windows_code(snapshot: GapResults) -> str:
-    level = snapshot.given("significance")
-    return code_arguments(window=snapshot.window, step=snapshot.step, significance=level)

@@ -33,7 +33,7 @@ _UNDO_STEPS = 100
 # Setting one of these selects the boundary that it belongs to.
 _BOUNDARY_OF = {
     **dict.fromkeys(("g", "h", "shock_magnitude"), "helmstetter"),
-    **dict.fromkeys(("window", "step", "significance"), "windows"),
+    **dict.fromkeys(("window", "step", "significance", "alignment", "gap_rule"), "windows"),
     "blind_time": "blind_time",
     "region": "polygon",
 }
@@ -154,6 +154,8 @@ class Study(
         """Complete a change with what follows from it."""
         if "catalog" in changes:
             values.update({name: None for name in _SOURCE if name not in changes})
+        if changes.get("b_value") is not None and "marks" not in changes:
+            values["marks"] = None  # A b-value that is set always has an effect.
         if "boundary" not in changes:
             for name in changes:
                 if name in _BOUNDARY_OF and values[name] is not None:

@@ -18,9 +18,9 @@ LEAST_EVENTS = 40
 # More events than this only slow the fits down, whose errors are by then those of the model.
 _MOST_EVENTS = 15_000
 # The cutoff is not raised so far that fewer than this are left.
-_WORTH_KEEPING = 150
+_WORTH_KEEPING = 200
 # Where more are missing than this for each one recorded, the answer is mostly made up.
-_MOST_MISSING = 1.0
+_MOST_MISSING = 1.5
 # Where the network still fades out, b rises with the cutoff: over this range, by more than this
 # share and this many standard errors.
 _B_RANGE, _B_RISE, _B_ERRORS = 0.5, 0.1, 2.0
@@ -54,14 +54,13 @@ def affordable(catalog: Catalog, mc: float) -> float:
 def correctable(search: GapSearch, change: NetworkChange | None) -> float:
     """The lowest cutoff from the search's own that passes each test, as far as events last."""
     catalog, mc, curve = search.catalog, search.mc, search.curve(search.best)
+    if change and np.count_nonzero(catalog.above(change.level)) >= _WORTH_KEEPING:
+        mc = change.level
     for _ in range(_MOST_STEPS):
         higher = _raised(catalog, mc, _STEP)
         if np.count_nonzero(catalog.above(higher)) < _WORTH_KEEPING:
             break
-        is_changed = change is not None and mc < change.level
-        if not (
-            is_changed or _is_fading(catalog, mc, curve) or _is_mostly_missing(catalog, mc, curve)
-        ):
+        if not (_is_fading(catalog, mc, curve) or _is_mostly_missing(catalog, mc, curve)):
             break
         mc = higher
     return mc

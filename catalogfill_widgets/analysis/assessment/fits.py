@@ -20,6 +20,7 @@ from ...models.blind_time import BlindTimeFit
 from ...models.censoring.observation import Observation
 from ...models.etas.fit import EtasFit, fit_etas
 from ...models.etas.likelihood import EtasLikelihood
+from ...models.etas.parameters import EtasParameters
 from ...replenish.bepit.method import bepit
 
 AS_RECORDED, CENSORED, BLIND_TIME = "as recorded", "censored", "blind time"
@@ -29,6 +30,8 @@ AUTOMATIC, EVERY_SHOCK = "automatic", "every shock"
 GIVEN = "yours"
 # Real sequences stray from a good fit by about this share, however many events they have.
 _USUAL_STRAYING = 0.1
+# In scaling its count in the gap, a fit weighs as much as this many events one unit above mc.
+_WEIGHT_OF_FIT = 30
 
 
 @dataclass(frozen=True)
@@ -98,23 +101,28 @@ def _row(fit: EtasFit, method: str, gap: str, missing: float) -> Fit:
 
 def _censored_row(fit: EtasFit, gap: str) -> Fit:
     likelihood = EtasLikelihood(fit._observation, True, (fit.c, fit.c))
-    row = _row(fit, CENSORED, gap, likelihood.missing(fit.parameters))
     expected = likelihood.rate_and_counts(fit.parameters)[1]
-    return replace(row, gap_misfit=_gap_misfit(fit._observation, likelihood, expected))
+    missing, misfit = _in_the_gap(fit._observation, likelihood, fit.parameters, expected)
+    return replace(_row(fit, CENSORED, gap, missing), gap_misfit=misfit)
 
 
-def _gap_misfit(observation: Observation, rate: EtasLikelihood, expected: Floats) -> float:
-    """The count above the curve against that expected, each weighted by the curve's height.
+def _in_the_gap(
+    observation: Observation, rate: EtasLikelihood, model: EtasParameters, expected: Floats
+) -> tuple[float, float]:
+    """The number missing, and the misfit of the count above the curve, weighted by its height.
 
     Few events are scored in the gap, so a fit can give it up for the sake of the small clusters
-    outside it. α and the number missing then come out far too low.
+    outside it. α then comes out far too low, and so would the number missing if the model's count
+    in the gap were not scaled to the events that were found there.
     """
     height = observation.rise(rate.grid - rate.gaps / 2)
+    found, due = observation.event_rise[observation.scored].sum(), height @ expected
+    counts = rate.true_rate(model)[1] * (rate.grid > observation.start)
+    scale = np.where(height > 0, (found + _WEIGHT_OF_FIT) / (due + _WEIGHT_OF_FIT), 1)
+    missing = counts @ scale - np.count_nonzero(observation.time >= observation.start)
     # One event more on each side keeps an empty gap from seeming a misfit.
-    found, due = observation.event_rise[observation.scored].sum() + 1, height @ expected + 1
-    return float(
-        np.log(found / due) / np.hypot(np.sqrt(height**2 @ expected + 1) / due, _USUAL_STRAYING)
-    )
+    error = np.hypot(np.sqrt(height**2 @ expected + 1) / (due + 1), _USUAL_STRAYING)
+    return float(missing), float(np.log((found + 1) / (due + 1)) / error)
 
 
 def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> CompletenessCurve:
@@ -136,6 +144,6 @@ def _with_blind_time(censored: EtasFit, gap: str) -> Fit:
     return Fit(
         *(censored.mc, BLIND_TIME, gap, censored.count),
         *(model.alpha, alpha_error, model.p, model.p * log_p_error, model.c, log_c_error),
-        *(fit.beta / LN10, beta_error / LN10, fit.rate.missing(model)),
-        _gap_misfit(observation, fit.rate, fit.expected),
+        *(fit.beta / LN10, beta_error / LN10),
+        *_in_the_gap(observation, fit.rate, model, fit.expected),
     )

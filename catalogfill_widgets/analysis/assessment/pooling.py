@@ -26,7 +26,7 @@ _METHOD_WEIGHTS = {
 }
 # The third term, of ln c for c. With it, the intervals of real sequences hold the values that are
 # found after part of the record is hidden, or the cutoff is raised.
-_MISFIT = {"b_value": 0.03, "alpha": 0.14, "p": 0.03, "c": 0.3}
+_MISFIT = {"b_value": 0.03, "alpha": 0.11, "p": 0.03, "c": 0.3}
 _ERRORS = {"b_value": "b_error", "alpha": "alpha_error", "p": "p_error", "c": "log_c_error"}
 # The same for the logarithm of the number missing, most of which are where least is recorded.
 _MISSING_MISFIT = 0.25
@@ -109,7 +109,7 @@ def _pool_missing(fits: pd.DataFrame) -> Pooled:
     if not is_used.any():
         return Pooled()
     shares, logs = shares[is_used], np.log(counts[is_used] + _FEW)
-    middle = np.average(logs, weights=shares)
+    middle = np.log(np.average(np.exp(logs), weights=shares))
     variance = np.average((logs - middle) ** 2, weights=shares) + _MISSING_MISFIT**2
     # The few events recorded in a small gap say little of those around them.
     variance += _FEW / np.exp(middle) / 2

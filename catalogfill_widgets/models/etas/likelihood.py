@@ -151,10 +151,9 @@ class EtasLikelihood(EtasRate):
         scored = observation.time[observation.scored]
         self._scored_slots = self.slots[observation.scored]
         self._counts = self._on_grid(self._scored_slots, np.ones(len(scored)))
-        self._recorded = np.count_nonzero(observation.time >= observation.start)
-        self._is_inside = (self.grid > observation.start) & (self.grid <= observation.end)
+        is_inside = (self.grid > observation.start) & (self.grid <= observation.end)
         #: π on the interval that ends at each grid point, and 0 outside the fitted interval.
-        self._seen = observation.seen_share(self.grid - self.gaps / 2) * self._is_inside
+        self._seen = observation.seen_share(self.grid - self.gaps / 2) * is_inside
         self.exposure = float(self._seen @ self.gaps)
         self.log_seen = float(np.log(observation.seen_share(scored)).sum())
 
@@ -169,10 +168,6 @@ class EtasLikelihood(EtasRate):
         """λ at each grid point, and the events expected to be seen since the point before."""
         rate, count = self.true_rate(model)
         return rate, self._seen * np.where(self._seen > 0, count, 0)
-
-    def missing(self, model: Model) -> float:
-        """The events expected in the fitted interval, less those recorded."""
-        return float(self.true_rate(model)[1][self._is_inside].sum() - self._recorded)
 
     def value(self, model: Model) -> float:
         """log L, which is −inf where the missed events would multiply without end."""
