@@ -1,13 +1,20 @@
 import json
 import math
+import re
 
 import pytest
 
 import catalogfill_widgets as cf
-from tests.browser.lab import wait_for
+from tests.browser.lab import VIEWPORT, wait_for
 from tests.networks import network
 
 OPEN = "import catalogfill_widgets as cf; study = cf.Study({!r}); cf.{}(study)"
+ITALY = "horus_1960_2019.csv.gz"
+ANSWER = ".cf-answer"
+
+
+def list_line(page, words):
+    return page.locator(".cf-sequence-list button", has_text=words).first
 
 
 class MapOnScreen:
@@ -96,3 +103,31 @@ def test_looking_around_and_drawing_areas_across_the_date_line(lab, tmp_path):
         page.mouse.click(*notebook.point(plot, 0.5, 0.5))
         notebook.settle()
         assert notebook.python("study.selection") == cropped
+
+
+def test_from_the_italian_catalog_to_the_answer_for_l_aquila(lab, shared_data):
+    with lab.notebook(OPEN.format(None, "Workbench")) as notebook:
+        notebook.settle()
+        page = notebook.page
+        page.locator(".cf-header input[type=file]").set_input_files(
+            shared_data / "catalogs" / ITALY
+        )
+        list_line(page, "L'Aquila").wait_for()
+        notebook.settle()
+        assert "Use the whole catalog" in notebook.text(ANSWER)
+        assert "α" not in notebook.text(ANSWER)
+        assert MapOnScreen(notebook).card.get_by_role("button", name="L'Aquila").first.is_visible()
+
+        page.get_by_role("searchbox", name="Find a sequence").fill("aquila 2009")
+        page.locator(".cf-sequence-list button:visible").first.click()
+        answer = page.locator(ANSWER).filter(has_text="α")
+        answer.wait_for()
+        notebook.settle()
+        assert notebook.python("float(study.selected.magnitude.max())") == 6.29
+        shown = float(re.search(r"α\D+([\d.]*\d)", answer.inner_text())[1])
+        assert shown == pytest.approx(notebook.python("float(study.assessment.alpha)"), abs=0.051)
+        box = answer.bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] < VIEWPORT["height"]
+
+        notebook.press("Undo")
+        page.locator(ANSWER).filter(has_text="Use the whole catalog").wait_for()
