@@ -37,7 +37,7 @@ FLOORS = {
 #: A low and a high value of each tuned constant. The product's own are not among them, since they
 #: were chosen with every network in view.
 CANDIDATES = [
-    Tuning(*values) for values in itertools.product((30, 120), (12, 50), (0.15, 0.4), (0.0, 0.15))
+    Tuning(*values) for values in itertools.product((30, 120), (12, 50), (0.2, 0.35), (0.0, 0.15))
 ]
 
 
@@ -129,9 +129,14 @@ def cross_validated(trials):
         )
         for tuning in CANDIDATES
     ]
+
+    def rank(table):
+        """The least error, among the settings whose 90% ranges hold to within two points."""
+        return max(abs(table.held_90.mean() - 0.9), 0.02), table.error.mean()
+
     held_out = []
     for network in FLOORS:
-        best = min(tables, key=lambda table: table.error[table.network != network].mean())
+        best = min(tables, key=lambda table: rank(table[table.network != network]))
         held_out.append(best[best.network == network])
     report_scores("Cross-validated by network", pd.concat(held_out))
     worst = max(table.error.sum() / table.baseline.sum() for table in tables)
@@ -195,7 +200,6 @@ def speed(trials):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cross-validate", action="store_true", help="takes two minutes more")
     parser.add_argument("--other-windows", action="store_true", help="takes a minute more")
     arguments = parser.parse_args()
     ridgecrest()
@@ -203,10 +207,9 @@ def main():
     trials = list(trials_of(corpus, WINDOWS))
     speed(trials)
     as_shipped("With the product's constants", trials)
+    cross_validated(trials)
     if arguments.other_windows:
         as_shipped("From 15 minutes to 120 days", list(trials_of(corpus, OTHER_WINDOWS)))
-    if arguments.cross_validate:
-        cross_validated(trials)
 
 
 if __name__ == "__main__":

@@ -157,18 +157,14 @@ class AftershockForecast(CountForecast):
             )
         since = self.catalog.select(start=self.mainshock.time)
         since = since.subset(since.time > self.mainshock.time)
-        parameters = {
-            "a": np.log10(
-                np.median(np.concatenate([m.draws.productivity[:, 0] for m in self._models]))
-            ),
-            "b": self.b_value,
-            "p": np.mean(np.concatenate([each.p for each in self._models])),
-        }
-        rounded = {name: round(float(value), 3) for name, value in parameters.items()}
-        rounded |= {"magMain": self.mainshock.magnitude, "c": REGIMES[self.regime].c}
-        return _written(
-            json.dumps(usgs_layout(self.table(), since, self.start, rounded), indent=1), path
-        )
+        a = np.log10(np.concatenate([each.draws.productivity[:, 0] for each in self._models]))
+        p = np.concatenate([each.p for each in self._models])
+        fitted = {"a": a.mean(), "aSigma": a.std(), "p": p.mean(), "pSigma": p.std()}
+        parameters = {name: round(float(value), 3) for name, value in fitted.items()}
+        parameters |= {"b": round(self.b_value, 3), "c": REGIMES[self.regime].c}
+        parameters["magMain"] = self.mainshock.magnitude
+        layout = usgs_layout(self.table(), since, self.start, parameters)
+        return _written(json.dumps(layout, indent=1), path)
 
     def to_dataframe(self) -> pd.DataFrame:
         """The same as `table`."""

@@ -20,9 +20,9 @@ _LARGEST_PARENT = 1.0
 #: The most direct aftershocks that an event has on average, so that every cascade dies out.
 _MOST_BRANCHING = 0.9
 #: The model's error has heavy tails: Student's t with these degrees of freedom, up to tenfold.
-_TAILS, _LARGEST_ERROR = 4, np.log(10)
+_TAILS, _LARGEST_ERROR = 3, np.log(10)
 #: Where a future would hold more events that trigger, only its larger ones do, to bound the cost.
-_MOST_TRIGGERS = 150
+_MOST_TRIGGERS = 80
 #: The sequence's b holds up to this far above m₀. Beyond, where it has few events, b is 1.
 _KNEE = 1.5
 

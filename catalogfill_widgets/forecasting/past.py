@@ -84,7 +84,9 @@ class Past:
         floor = _network_level(known, shock) if mc is None else mc
         mc = float(snap_up(max(floor, shock.magnitude - _DEEPEST), known.magnitude_step))
         time = known.time[known.above(mc)]
-        background = _unclustered_rate(time[time < shock.time], known.start, shock.time)
+        background = None
+        if shock.time - known.start >= MONTH:
+            background = _unclustered_rate(time[time < shock.time], known.start, shock.time)
 
         mainshock = shock if _stands_out(shock, known, mc, background or 0.0) else None
         if mainshock:
@@ -148,7 +150,7 @@ def _network_level(known: Catalog, shock: Shock) -> float:
 
 def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
     """The Poisson rate that leaves as many equal slots empty. A cluster fills only one or two."""
-    if last - first < MONTH:
+    if last <= first:
         return None
     slots = max(len(time), 1)
     filled = len(

@@ -44,7 +44,7 @@ class Tuning(NamedTuple):
     #: The prior b = 1 weighs as much as this many magnitudes.
     b_events: float = 25.0
     #: The scale of the factor, in its logarithm, by which the coming rate departs from the model.
-    scatter: float = 0.25
+    scatter: float = 0.28
     #: Direct aftershocks decay with a p this much above that of whole sequences.
     steepening: float = 0.1
 
@@ -171,7 +171,7 @@ class Posterior:
         if rate is None:
             share, spread = _UNKNOWN_BACKGROUND
             span = max(past.end - past.edges[0], MONTH)
-            rate = share * max(past.counts.sum(), 1) / span
+            rate = share * (past.counts.sum() + TOLERANCE) / span
         to_pivot = past.magnitude - PIVOT - past.catalog.threshold(past.mc)
         return Draws(b, p_step, rate * np.exp(spread * scores[:, 4]) * 10 ** (-b * to_pivot), 10**a)
 

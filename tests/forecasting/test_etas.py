@@ -56,6 +56,10 @@ def test_missed_events_are_carried_into_a_censored_forecast():
     assert dropped.median < 0.92 * whole.median
     with pytest.warns(cf.CatalogWarning, match="incomplete"):
         assert carried.compare().count < carried.compare(sequence.truth).count
+    # Too few events to show their own gap, in a catalog that is a copy of the fitted one.
+    brief = cf.forecast(models[1], 0.02, min_magnitude=2.5, size=20, seed=0)
+    with pytest.warns(cf.CatalogWarning, match="incomplete"):
+        brief.compare(sequence.observed.select(end=130))
 
 
 def test_a_posterior_widens_the_forecast(catalog):
