@@ -57,6 +57,11 @@ class Advice(str):
         )
 
 
+def with_automatic_mc(finding: str, way_out: str) -> Advice:
+    """Advice about a cutoff that cannot work, with a button that has it estimated again."""
+    return Advice(finding, way_out, button="Automatic Mc", changes={"mc": None})
+
+
 class CatalogError(ValueError):
     """A problem with the user's input. The message names the cause and the way out."""
 

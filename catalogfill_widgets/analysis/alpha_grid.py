@@ -1,5 +1,6 @@
 """How the censored estimate of ETAS α depends on the choice of Helmstetter's G and H."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import product
@@ -19,7 +20,7 @@ from ..parallel import run_tasks
 from ..progress import Progress
 from ..results import Result
 
-# Around the values for southern California, G = 4.5 and H = 0.75.
+# Around the values for southern California, G = 4.7 and H = 0.75.
 _USUAL_G = (3.5, 3.75, 4.0, 4.25, 4.5, 4.75, 5.0, 5.25, 5.5)
 _USUAL_H = (0.45, 0.6, 0.75, 0.9, 1.05)
 
@@ -57,6 +58,8 @@ def alpha_grid(
     b_value: float | None = None,
     start: Time | None = None,
     end: Time | None = None,
+    missed_triggers: bool | None = None,
+    fixed: Mapping[str, float] | None = None,
     executor: Executor | None = None,
     progress: Progress = False,
 ) -> AlphaGrid:
@@ -73,7 +76,7 @@ def alpha_grid(
         The values to try.
     shocks
         The (time, magnitude) pairs that open gaps. By default the catalog's large shocks.
-    b_value, start, end
+    b_value, start, end, missed_triggers, fixed
         As for :func:`fit_etas`.
     executor
         A ``concurrent.futures`` executor or a Dask client. Local threads by default.
@@ -89,7 +92,7 @@ def alpha_grid(
     --------
     >>> import catalogfill_widgets as cf
     >>> sequence = cf.example("sequence")  # simulated with α = 2.2, G = 4.5 and H = 0.75
-    >>> alpha_grid(sequence.observed, 2.0, g=[4.0, 4.5], h=[0.75]).alpha.round(1)
+    >>> cf.alpha_grid(sequence.observed, 2.0, g=[4.0, 4.5], h=[0.75]).alpha.round(1)
     array([[2.2],
            [2.2]])
     """
@@ -98,6 +101,7 @@ def alpha_grid(
     shocks = gap_openers(catalog, mc) if shocks is None else shocks
     curves = [Helmstetter(shocks, *pair, floor=mc) for pair in product(g_values, h_values)]
     shared = {"catalog": catalog, "mc": mc, "b_value": b_value, "start": start, "end": end}
+    shared |= {"missed_triggers": missed_triggers, "fixed": fixed}
     cells = run_tasks(_fit_cell, shared, curves, executor=executor, progress=progress, label="Grid")
     alpha, stderr, count, reasons = zip(*cells, strict=True)
     failures = [reason for reason in reasons if reason]

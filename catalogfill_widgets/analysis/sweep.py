@@ -1,6 +1,6 @@
 """ETAS and Omori estimates against the magnitude cutoff, as in Zhuang et al. (2017), Table 2."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import product
@@ -73,6 +73,7 @@ class _Setup:
     catalogs: dict[str, Catalog]
     interval: dict[str, Any]
     censoring: dict[str, Any]
+    etas: dict[str, Any]
 
 
 def sweep(
@@ -84,6 +85,8 @@ def sweep(
     b_value: float | None = None,
     start: Time | None = None,
     end: Time | None = None,
+    missed_triggers: bool | None = None,
+    fixed: Mapping[str, float] | None = None,
     models: Iterable[str] = MODELS,
     executor: Executor | None = None,
     progress: Progress = False,
@@ -105,6 +108,8 @@ def sweep(
         Also fit the observed events censored by this curve or region.
     start, end
         The interval to fit.
+    missed_triggers, fixed
+        As in `fit_etas`, for the ETAS fits.
     models
         Any of ``"etas"`` and ``"omori"``.
     executor
@@ -139,6 +144,7 @@ def sweep(
         catalogs,
         {key: None if time is None else catalog.to_days(time) for key, time in interval.items()},
         {"completeness": completeness, "b_value": b_value},
+        {"missed_triggers": missed_triggers, "fixed": fixed},
     )
     chosen = _default_cutoffs(catalog, replenished) if cutoffs is None else _checked(cutoffs)
     tasks = list(product(names, catalogs, chosen.tolist()))
@@ -176,6 +182,7 @@ def _fit_row(setup: _Setup, task: tuple[str, str, float]) -> dict[str, Any]:
     model, kind, cutoff = task
     row: dict[str, Any] = {"model": model, "kind": kind, "cutoff": cutoff}
     options = setup.interval | (setup.censoring if kind == "censored" else {})
+    options |= setup.etas if model == "etas" else {}
     try:
         fit = (fit_etas if model == "etas" else fit_omori)(setup.catalogs[kind], cutoff, **options)
     except CatalogError as error:

@@ -2,6 +2,7 @@
 
 A released version of the format is read for good. To change it, raise ``VERSION``, convert older
 manifests in ``_unpack``, and keep a file of each version under ``tests/study/files``.
+Version 2 only has more parameters than version 1, and their defaults keep the meaning of its files.
 """
 
 import json
@@ -27,7 +28,7 @@ from ..io.limits import MAX_BYTES
 from ..models.etas.parameters import EtasParameters
 from .memory import Values
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".catalogfill"
 
 _FOLDER = "catalogfill"

@@ -19,7 +19,7 @@ from ..completeness.windows.curve import (
     fitting_window,
     window_completeness,
 )
-from ..errors import CatalogError
+from ..errors import Advice, CatalogError, with_automatic_mc
 from ..gap_search import find_completeness
 from ..models.blind_time import fit_blind_time
 from ..replenish.restore.method import reference_mc
@@ -80,7 +80,9 @@ class GapResults(SelectionResults):
         """The selected events of magnitude ``mc`` or more."""
         kept = self.selected.select(min_magnitude=self.mc)
         if len(kept) == 0:
-            raise CatalogError(f"No event has magnitude {self.mc:g} or more. Lower Mc.")
+            raise CatalogError(
+                with_automatic_mc(f"No event has magnitude {self.mc:g} or more.", "Lower Mc.")
+            )
         return kept
 
     @property
@@ -109,7 +111,16 @@ class GapResults(SelectionResults):
             )
         large = self.selected.select(min_magnitude=least)
         if len(large) == 0:
-            raise CatalogError(f"No event reaches magnitude {least:g}. Lower shock_magnitude.")
+            finding = f"No event reaches magnitude {least:g}."
+            raise CatalogError(
+                Advice(
+                    finding,
+                    "Lower shock_magnitude.",
+                    on_screen=f"{finding} Lower “Gaps after M ≥”.",
+                    button="Choose the shocks for me",
+                    changes={"shock_magnitude": None},
+                )
+            )
         shocks = list(zip(large.time, large.magnitude, strict=True))
         return fit_helmstetter(self.selected, self.mc, shocks=shocks)
 

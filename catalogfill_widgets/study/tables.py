@@ -36,8 +36,8 @@ def _region(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def _completeness(snapshot: Snapshot) -> pd.DataFrame:
-    times = snapshot.completeness.knots(snapshot.selected.start, snapshot.selected.end)
-    return pd.DataFrame({"time": times, "mc": snapshot.completeness(times).clip(snapshot.mc)})
+    table = snapshot.completeness.to_dataframe(snapshot.selected.start, snapshot.selected.end)
+    return table.assign(mc=table["mc"].clip(snapshot.mc))
 
 
 def _homogeneity(snapshot: Snapshot, when: str) -> pd.DataFrame:

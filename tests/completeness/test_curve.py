@@ -101,3 +101,13 @@ def test_large_shocks_are_near_the_largest_and_well_above_mc():
 def test_bad_curves_name_the_cause(make, cause):
     with pytest.raises(cf.CatalogError, match=cause):
         make()
+
+
+def test_a_curve_gives_a_table_that_shows_its_jumps():
+    table = cf.StepCurve([10, 11, 15], [4.0, 3.0], floor=2).to_dataframe()
+    assert table.mc.tolist() == [2, 4, 4, 3, 3, 2]
+    assert table.time.round(9).tolist() == [10, 10, 11, 11, 15, 15]
+    table = (
+        cf.Helmstetter([(10, 7.5)], 4.5, 0.75, floor=2).to_dataframe(end=12).query("time > 10.1")
+    )
+    np.testing.assert_allclose(table.mc, 3 - 0.75 * np.log10(table.time - 10))

@@ -28,8 +28,6 @@ REPLENISHED = "replenished"
 #: The curve that the magnitudes alone prove, and that curve with a gap after every sizeable shock.
 AUTOMATIC, EVERY_SHOCK = "automatic", "every shock"
 GIVEN = "yours"
-# Real sequences stray from a good fit by about this share, however many events they have.
-_USUAL_STRAYING = 0.1
 # In scaling its count in the gap, a fit weighs as much as this many events one unit above mc.
 _WEIGHT_OF_FIT = 30
 
@@ -109,20 +107,11 @@ def _censored_row(fit: EtasFit, gap: str) -> Fit:
 def _in_the_gap(
     observation: Observation, rate: EtasLikelihood, model: EtasParameters, expected: Floats
 ) -> tuple[float, float]:
-    """The number missing, and the misfit of the count above the curve, weighted by its height.
-
-    Few events are scored in the gap, so a fit can give it up for the sake of the small clusters
-    outside it. α then comes out far too low, and so would the number missing if the model's count
-    in the gap were not scaled to the events that were found there.
-    """
-    height = observation.rise(rate.grid - rate.gaps / 2)
-    found, due = observation.event_rise[observation.scored].sum(), height @ expected
+    """The number missing, with the count in the gap scaled to what was found, and the misfit."""
+    misfit, in_gap = rate.gap_misfit(expected), observation.rise(rate.grid - rate.gaps / 2) > 0
     counts = rate.true_rate(model)[1] * (rate.grid > observation.start)
-    scale = np.where(height > 0, (found + _WEIGHT_OF_FIT) / (due + _WEIGHT_OF_FIT), 1)
-    missing = counts @ scale - np.count_nonzero(observation.time >= observation.start)
-    # One event more on each side keeps an empty gap from seeming a misfit.
-    error = np.hypot(np.sqrt(height**2 @ expected + 1) / (due + 1), _USUAL_STRAYING)
-    return float(missing), float(np.log((found + 1) / (due + 1)) / error)
+    counts[in_gap] *= (misfit.found + _WEIGHT_OF_FIT) / (misfit.due + _WEIGHT_OF_FIT)
+    return counts.sum() - np.count_nonzero(observation.time >= observation.start), misfit.errors
 
 
 def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> CompletenessCurve:

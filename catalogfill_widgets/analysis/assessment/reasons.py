@@ -7,9 +7,10 @@ import numpy as np
 
 from ...catalog import Catalog
 from ...errors import Advice
+from ...models.etas.likelihood import CLEAR_MISFIT
 from ...wording import describe_time
 from ..sequences import find_sequences
-from .cutoff import LEAST_EVENTS, MOST_GAP_MISFIT, NetworkChange
+from .cutoff import LEAST_EVENTS, NetworkChange
 from .fits import Fit
 from .pooling import Pooled
 
@@ -106,7 +107,7 @@ def about_cutoff(mc: float, usual: float, is_given: bool) -> Iterator[Reason]:
 
 
 def unexplained_gap(misfit: float, mc: float, higher: float | None) -> Iterator[Reason]:
-    if misfit < 1.5 * MOST_GAP_MISFIT:
+    if misfit < CLEAR_MISFIT:
         return
     finding = (
         f"From M {mc:g} up, ETAS expects far fewer events just after the large shocks than were "

@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 from ...arrays import Floats, Ints
 from ...catalog import Catalog
-from ...errors import CatalogError
+from ...errors import CatalogError, with_automatic_mc
 from ...magnitudes import snap
 from ..magnitudes.bins import Bins, determined
 
@@ -58,9 +58,12 @@ class Sample:
         kept = catalog.above(mc) & determined(catalog)
         magnitude = catalog.magnitude[kept]
         if len(magnitude) < _LEAST_EVENTS:
-            raise CatalogError(
+            finding = (
                 f"Too few events: {len(magnitude)} have magnitude {mc:g} or more, and finding a "
-                f"gap needs at least {_LEAST_EVENTS}. Lower mc, or select more of the catalog."
+                f"gap needs at least {_LEAST_EVENTS}."
+            )
+            raise CatalogError(
+                with_automatic_mc(finding, "Lower mc, or select more of the catalog.")
             )
         bins = Bins.covering(magnitude, catalog.magnitude_step, lowest=mc)
         threshold = catalog.threshold(mc)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...catalog import Catalog
+from ...errors import with_automatic_mc
 from ...magnitudes import TOLERANCE, snap_up
 from ..boundary import CompletenessCurve
 from .bins import determined
@@ -26,10 +27,11 @@ def low_mc_warnings(
         return []
     if curve and not _starts_far_above(excess[curve(catalog.time[kept]) <= mc + TOLERANCE]):
         return []
-    return [
+    finding = (
         f"The catalog begins at M {catalog.magnitude[kept].min():.3g}, well above mc {mc:g}. "
-        "That biases b, and what depends on it. Raise mc."
-    ]
+        "That biases b, and what depends on it."
+    )
+    return [with_automatic_mc(finding, "Raise mc.")]
 
 
 def _starts_far_above(excess: Floats) -> bool:

@@ -11,7 +11,7 @@ from ...arrays import Floats, Mask
 from ...catalog import Catalog, Time, check_catalog
 from ...completeness.boundary import CompletenessCurve, Region
 from ...completeness.magnitudes.checks import low_mc_warnings
-from ...errors import CatalogError, check_number
+from ...errors import Advice, CatalogError, check_number, with_automatic_mc
 from ...magnitudes import snap, snap_up
 
 #: This far above mc nothing is seen, so a higher or infinite curve is cut off here.
@@ -130,11 +130,15 @@ class Observation:
         """Refuse to fit fewer than ``least`` events."""
         if self.count < least:
             curve = "" if self.completeness is None else " and above the completeness curve"
-            raise CatalogError(
+            finding = (
                 f"Too few events: {self.count} of magnitude {self.mc:g} or more{curve} lie between "
-                f"day {self.start:g} and {self.end:g}, and {model} needs at least {least}. "
-                "Lower mc or widen the interval."
+                f"day {self.start:g} and {self.end:g}, and {model} needs at least {least}."
             )
+            is_cut = (self.start, self.end) != (self.catalog.start, self.catalog.end)
+            way_out = "Lower mc or widen the interval."
+            changes = {"start": None, "end": None}
+            widen = Advice(finding, way_out, button="Clear the interval", changes=changes)
+            raise CatalogError(widen if is_cut else with_automatic_mc(finding, way_out))
 
     @cached_property
     def _excess(self) -> Floats:
@@ -148,7 +152,11 @@ class Observation:
             return self.given_b_value
         step = self.catalog.magnitude_step
         if self._excess.sum() <= 1e-3 * step:
-            raise CatalogError("No magnitude lies above the lowest, so give b_value or lower mc.")
+            raise CatalogError(
+                with_automatic_mc(
+                    "No magnitude lies above the lowest, so there is no b-value.", "Lower mc."
+                )
+            )
         mean = self._excess.mean()
         return (math.log1p(step / mean) / step if step else 1 / mean) / math.log(10)
 

@@ -12,17 +12,19 @@ from ...arrays import Floats
 from ...blas import one_blas_thread
 from ...catalog import Catalog, Time
 from ...completeness.boundary import CompletenessCurve, Region
-from ...errors import CatalogError, check_number, warn_all
+from ...errors import Advice, CatalogError, check_number, warn_all
 from ..censoring.observation import Observation, checked_times
 from ..fitting.newton import Peak
 from ..fitting.result import LikelihoodFit, central_tails
 from ..fitting.search_space import Estimate, Space
-from .likelihood import expected_count, intensity
+from .likelihood import CLEAR_MISFIT, EtasLikelihood, Values, expected_count, intensity
 from .parameters import NAMES, EtasParameters
 from .search import LEAST_GAIN, etas_space, search
 
 LEAST_EVENTS = 10
 _FEW_EVENTS = 50
+#: Raising mc by this much leaves half of the events, and half as many to make up.
+_CUTOFF_STEP = 0.3
 #: Another maximum is a rival when its α differs by this much.
 _RIVAL_DISTANCE = 0.2
 #: An α this low, where most events were added, comes from the way that they were drawn.
@@ -182,10 +184,12 @@ def fit_etas(
     found = search(observation, space, missed_triggers, guess)
     best, *others = found.peaks
 
-    estimate = Estimate.at(best, space, found.exposure, observation.count)
+    estimate = Estimate.at(best, space, found.likelihood.exposure, observation.count)
     rival, cautions = _rival(best, others, space)
     if "k" not in space.fixed and -1e-3 < found.gain < LEAST_GAIN:
         rival, cautions = None, [_NO_CLUSTERING]
+    elif _leaves_gap_unexplained(found.likelihood, estimate) and not space.fixed:
+        cautions = [_unexplained_gap(observation.mc)]
     elif "alpha" not in space.fixed and found.alpha < _SWARM_ALPHA and observation.is_mostly_added:
         cautions.append(_ADDED_SWARM)
     elif estimate.covariance[_ALPHA, _ALPHA] > _USELESS_ERROR**2:
@@ -203,14 +207,35 @@ def fit_etas(
     )
 
 
+def _leaves_gap_unexplained(likelihood: EtasLikelihood, estimate: Estimate) -> bool:
+    if not likelihood.has_gap:
+        return False
+    expected = likelihood.rate_and_counts(Values(**estimate.values))[1]
+    return likelihood.gap_misfit(expected).errors > CLEAR_MISFIT
+
+
+def _unexplained_gap(mc: float) -> Advice:
+    finding = (
+        "This fit expects far fewer events just after the large shocks than were recorded, so its "
+        "α is too low."
+    )
+    higher = round(mc + _CUTOFF_STEP, 6)
+    return Advice(finding, "Raise mc.", button=f"Use Mc {higher:g}", changes={"mc": higher})
+
+
 def _rival(best: Peak, others: list[Peak], space: Space) -> tuple[EtasParameters | None, list[str]]:
     alpha = space.values(best.position)["alpha"]
     for peak in others:
         values, shortfall = space.values(peak.position), best.value - peak.value
         if peak.converged and abs(values["alpha"] - alpha) > _RIVAL_DISTANCE and shortfall > 1e-3:
+            finding = f"A second fit, with α = {values['alpha']:.2f}, describes these events"
             return EtasParameters(**values), [
-                f"The likelihood has a second maximum at α = {values['alpha']:.2f}, lower by "
-                f"{shortfall:.1f} in log L. ETAS may not describe this sequence well."
+                Advice(
+                    f"The likelihood has a second maximum at α = {values['alpha']:.2f}, lower by "
+                    f"{shortfall:.1f} in log L.",
+                    "ETAS may not describe this sequence well.",
+                    on_screen=f"{finding} less well, but shows that α is not settled at this Mc.",
+                )
             ]
     return None, []
 

@@ -28,6 +28,10 @@ _SPLITS = (0.25, 0.6)
 _NOTABLE_RISE = 1e-4  # magnitude units
 #: Missed aftershocks crowd just after their parent, so a long wait is split at these lags, in days.
 _EARLY_LAGS = 0.002 * 5.0 ** np.arange(5)
+#: Real sequences stray from a good fit by about this share, however many events they have.
+_USUAL_STRAYING = 0.1
+#: A fit that misses the count above the gap by this many standard errors has not corrected it.
+CLEAR_MISFIT = 3.0
 
 
 class Model(Protocol):
@@ -53,6 +57,24 @@ class Values(NamedTuple):
     alpha: float
     c: float
     p: float
+
+
+class GapMisfit(NamedTuple):
+    """The events above the curve, found and due, each counted by the curve's height above mc.
+
+    Few events are scored in the gap, so a fit can give it up for the sake of the small clusters
+    outside it. α then comes out far too low, and far more events are found than are due.
+    """
+
+    found: float
+    due: float
+    variance: float
+
+    @property
+    def errors(self) -> float:
+        """By how many standard errors. One event more keeps an empty gap from seeming a misfit."""
+        error = np.hypot(np.sqrt(self.variance + 1) / (self.due + 1), _USUAL_STRAYING)
+        return float(np.log((self.found + 1) / (self.due + 1)) / error)
 
 
 class EtasRate:
@@ -154,8 +176,13 @@ class EtasLikelihood(EtasRate):
         is_inside = (self.grid > observation.start) & (self.grid <= observation.end)
         #: π on the interval that ends at each grid point, and 0 outside the fitted interval.
         self._seen = observation.seen_share(self.grid - self.gaps / 2) * is_inside
+        self._heights = observation.rise(self.grid - self.gaps / 2)
         self.exposure = float(self._seen @ self.gaps)
         self.log_seen = float(np.log(observation.seen_share(scored)).sum())
+
+    @property
+    def has_gap(self) -> bool:
+        return bool(self._heights.any())
 
     def triggered(self, alpha: float, c: float, p: float) -> tuple[Floats, Floats]:
         """For K = 1, the rate that recorded events trigger, and ∫π of it since the point before."""
@@ -168,6 +195,11 @@ class EtasLikelihood(EtasRate):
         """λ at each grid point, and the events expected to be seen since the point before."""
         rate, count = self.true_rate(model)
         return rate, self._seen * np.where(self._seen > 0, count, 0)
+
+    def gap_misfit(self, expected: Floats) -> "GapMisfit":
+        """Of the counts expected to be seen, in each interval of the grid."""
+        heights = self._heights
+        return GapMisfit(self._counts @ heights, expected @ heights, expected @ heights**2)
 
     def value(self, model: Model) -> float:
         """log L, which is −inf where the missed events would multiply without end."""

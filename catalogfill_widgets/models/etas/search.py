@@ -38,7 +38,7 @@ class Search:
 
     peaks: list[Peak]
     missed_triggers: bool
-    exposure: float
+    likelihood: EtasLikelihood
     #: How far the best lies above the log L of a constant rate.
     gain: float
 
@@ -74,7 +74,7 @@ def search(
         peaks = _cold_peaks(papers, space, constant)
         if likelihood.has_missed:
             peaks = from_starts([peak.position for peak in peaks])
-    return Search(peaks, with_missed, likelihood.exposure, peaks[0].value - constant)
+    return Search(peaks, with_missed, likelihood, peaks[0].value - constant)
 
 
 def _is_proper(peak: Peak, space: Space, constant: float) -> bool:

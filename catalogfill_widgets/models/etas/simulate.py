@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Seed
 from ...catalog import Catalog, Time
-from ...errors import CatalogError, check_count, check_number, check_seed
+from ...errors import Advice, CatalogError, check_count, check_number, check_seed
 from ...magnitudes import snap
 from ..gutenberg_richter import GutenbergRichter
 from .branching import Branching, Generation
@@ -100,9 +100,13 @@ def _grow(
         generations.append(branching.children(generations[-1], rng, limit + 1 - size))
         size += len(generations[-1].time)
     if size > limit:
+        finding = f"The simulation passed its limit of {limit:,} events, so it may be exploding."
         raise CatalogError(
-            f"The simulation passed its limit of {limit:,} events, so the sequence may be "
-            "exploding. Lower k, alpha, the mainshocks or max_magnitude, or raise mc or max_events."
+            Advice(
+                finding,
+                "Lower k, alpha, the mainshocks or max_magnitude, or raise mc or max_events.",
+                on_screen=f"{finding} Lower K, α or the mainshocks.",
+            )
         )
     return generations
 

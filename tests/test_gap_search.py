@@ -175,3 +175,13 @@ def test_the_gap_of_the_eruption_record_is_the_far_past(real_catalog):
     assert len(new) > 5000
     assert np.mean(new.time < 1800 * 365.25) > 0.95
     assert (new.magnitude % 1 == 0).all()
+
+
+def test_g_and_h_are_found_from_the_few_events_above_a_deep_gap():
+    fits = []
+    for seed in range(5):
+        truth = sequence("M7", seed, g=None).observed.select(min_magnitude=3.8)
+        curve = cf.Helmstetter([(truth.time[truth.magnitude.argmax()], 7)], 2.8, 0.75)
+        with muted_warnings():
+            fits.append(cf.fit_helmstetter(cf.thin(truth, curve).observed, 3.8).g)
+    assert np.median(fits) == pytest.approx(2.8, abs=0.4)
