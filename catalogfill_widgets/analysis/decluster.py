@@ -272,13 +272,14 @@ def _nearest_neighbours(
     """Each event's nearest earlier one, and log10 η. 1/η is an ETAS rate with c = 0 and p = 1."""
     x, y = Area.around(longitude, latitude).to_km(longitude, latitude)
     years = time / DAYS_PER_YEAR
-    tree = SourceTree(Sources.points(years, x, y, magnitude)).weighted(
+    parent, nearness = SourceTree(Sources.points(years, x, y, magnitude)).strongest(
         10 ** (b * magnitude),
         np.full(len(x), _LEAST_DISTANCE_KM**2),
         Decay(0.0, 1.0, dimension / 2),
+        np.column_stack([years, x, y]),
     )
-    parent, log_rate = tree.strongest(np.column_stack([years, x, y]))
-    return parent, -log_rate / np.log(10)
+    with np.errstate(divide="ignore"):
+        return parent, -np.log10(nearness)
 
 
 def _between_modes(proximity: Floats, is_usual: bool) -> tuple[float, list[str]]:

@@ -13,11 +13,11 @@ from ...progress import Progress
 from ..fitting.compiled import kernel
 from .parameters import SpatialEtasParameters
 from .sources import Sources
-from .tree import Decay, Pairs, SourceTree, WeightedTree
+from .tree import Decay, Pairs, SourceTree
 from .vector_math import vector_exp, vector_log
 
 #: The largest share of a rate that one stand-in may carry. A rate is then good to about as much.
-#: Ten times less would cost half as much again, and would change no estimate.
+#: That moves no estimate by a hundredth of its error.
 TOLERANCE = 0.002
 #: Points go to the threads in batches of this many. It is fixed, so that sums round alike on any
 #: number of cores.
@@ -25,19 +25,20 @@ _BATCH = 512
 _Answer = TypeVar("_Answer")
 
 
-def _weighted(tree: SourceTree, model: SpatialEtasParameters, blur: float = 0) -> WeightedTree:
-    """The tree under a model, with ``blur`` km² added to every s."""
-    scale = tree.sources.scale(model) + blur
-    weight = tree.sources.productivity(model) * (model.q - 1) / math.pi * scale ** (model.q - 1)
-    return tree.weighted(weight, scale, Decay(model.c, model.p, model.q))
+def _weights(
+    sources: Sources, model: SpatialEtasParameters, blur: float = 0.0
+) -> tuple[Floats, Floats, Decay]:
+    """A model in the tree's terms, with ``blur`` km² added to every s."""
+    scale = sources.scale(model) + blur
+    weight = sources.productivity(model) * (model.q - 1) / math.pi * scale ** (model.q - 1)
+    return weight, scale, Decay(model.c, model.p, model.q)
 
 
 def likeliest_parents(
     parents: Sources, model: SpatialEtasParameters, points: Floats
 ) -> tuple[Ints, Floats]:
     """For each (time, x, y), the parent that adds most to the rate, or −1, and what it adds."""
-    parent, log_rate = _weighted(SourceTree(parents), model).strongest(points)
-    return parent, np.exp(log_rate)
+    return SourceTree(parents).strongest(*_weights(parents, model), points)
 
 
 def triggered_rate(
@@ -49,11 +50,12 @@ def triggered_rate(
     blur: float = 0.0,
 ) -> Floats:
     """Events a day and km² at each (time, x, y). The pairs are dropped batch by batch."""
-    weighted, table = _weighted(tree, model, blur), _source_table(tree, model, blur)
+    sampler = tree.sampler(*_weights(tree.sources, model, blur))
+    table = _source_table(tree, model, blur)
 
     def work(rows: slice) -> Floats:
-        pairs = weighted.pairs(points[rows], floor[rows], tolerance, rows.start)
-        return _sums(*pairs, points[rows], table, *weighted.decay, floor[rows], False)[0]
+        pairs = sampler.pairs(points[rows], floor[rows], tolerance, rows.start)
+        return _sums(*pairs, points[rows], table, *sampler.decay, floor[rows], False)[0]
 
     return np.concatenate([np.empty(0), *_in_batches(work, len(points), False)])
 
@@ -71,9 +73,9 @@ class PairSample:
         progress: Progress = False,
     ) -> None:
         self._tree, self._points, self._progress = tree, points, progress
-        weighted = _weighted(tree, model)
+        sampler = tree.sampler(*_weights(tree.sources, model))
         self._batches: list[Pairs] = self._map(
-            lambda rows: weighted.pairs(points[rows], floor[rows], tolerance, rows.start)
+            lambda rows: sampler.pairs(points[rows], floor[rows], tolerance, rows.start)
         )
 
     def _map(self, work: Callable[[slice], _Answer]) -> list[_Answer]:

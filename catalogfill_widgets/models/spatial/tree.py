@@ -1,9 +1,10 @@
-"""A tree over the parents in time and space, which spares the sum over all pairs.
+"""Trees over the parents in time and space, which spare the sum over all pairs.
 
-Each branch knows a bound on what its parents can add to the rate at a point. A branch whose bound
-is a small share of the rate is not opened: one of its parents, drawn in proportion to its weight,
-stands for all. That is stratified importance sampling, so the sum is unbiased for any parameters,
-and nothing is cut off at any distance or lag.
+Looking back from any moment, the past is cut into blocks of 1, 4, 16, … events, a few of each size,
+and each block is a tree in space. A branch knows a bound on what its parents can add to the rate
+at a point. A branch whose bound is a small share of the rate is not opened: one of its parents,
+drawn in proportion to its weight, stands for all. That is stratified importance sampling, so the
+sum is unbiased for any parameters, and nothing is cut off at any distance or lag.
 """
 
 import math
@@ -17,10 +18,15 @@ from ..fitting.compiled import kernel
 from .sources import Sources
 
 #: Lists are padded to a multiple of this, so that the loops over them are whole vectors.
-PADDING = 16
+_PADDING = 16
 #: Steps by the golden ratio cover the unit interval more evenly than random numbers do.
 _GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1
-_FIRST, _LAST, _WEST, _EAST, _SOUTH, _NORTH, _SCALE, _SQUEEZE = range(8)
+#: A branch whose bound is below this share of the limit is drawn from only now and then, and
+#: counts that much more when it is. Most branches are so faint.
+_FAINT = 0.2
+_ONE = float(np.float64(1).view(np.int64))
+#: What a branch knows: its latest time, its box, its least s, and its sums of w and of w·s^−q.
+_LAST, _EAST, _NORTH, _WEST, _SOUTH, _SCALE, _WEIGHT, _PEAK = range(8)
 
 
 class Decay(NamedTuple):
@@ -42,39 +48,47 @@ class Pairs(NamedTuple):
 
 
 class SourceTree:
-    """A balanced k-d tree. Branch n holds branches 2n and 2n + 1, and a leaf is one parent."""
+    """For each size of block, the order of the parents that makes every block a k-d tree.
+
+    In a block of n parents, branch i holds branches 2i and 2i + 1, and n to 2n − 1 are the leaves.
+    """
 
     def __init__(self, sources: Sources) -> None:
-        self.sources, self._frames = sources, sources.frames()
-        depth = max(len(sources) - 1, 1).bit_length()
-        # Repeats fill the leaves up to a power of two, and get no weight.
-        order = np.arange(2**depth) * len(sources) // 2**depth
-        for level in range(depth):
-            rows = order.reshape(2**level, -1)
-            keys = sources.time[rows]
-            if level % 2:
+        self.sources, count = sources, len(sources)
+        self._order = np.tile(np.arange(count), ((count.bit_length() + 1) // 2, 1))
+        for level, order in enumerate(self._order):
+            in_blocks = order[: count - count % 4**level]
+            for size in 2 ** np.arange(2 * level, 1, -1):
+                rows = in_blocks.reshape(-1, size)
                 x, y = sources.x[rows], sources.y[rows]
-                keys = np.where((x.var(axis=1) > y.var(axis=1))[:, None], x, y)
-            order = np.take_along_axis(rows, np.argsort(keys, axis=1), axis=1).ravel()
-        self._order = order
-        self._is_repeat = np.ones(len(order), bool)
-        self._is_repeat[np.unique(order, return_index=True)[1]] = False
+                keys = np.where((np.ptp(x, axis=1) > np.ptp(y, axis=1))[:, None], x, y)
+                rows[:] = np.take_along_axis(rows, np.argpartition(keys, size // 2, axis=1), axis=1)
 
-    def weighted(self, weight: Floats, scale: Floats, decay: Decay) -> "WeightedTree":
-        """The tree for parents of these weights w and scales s."""
-        sources = self.sources
-        time, x, y = sources.time, sources.x, sources.y
-        leaves = np.column_stack([time, time, x, x, y, y, scale, sources.stretch**-2.0])
-        weights = np.where(self._is_repeat, 0.0, weight[self._order])
-        return WeightedTree(
-            *_branches(leaves[self._order], weights), self._order, self._frames, decay
-        )
+    def sampler(self, weight: Floats, scale: Floats, decay: Decay) -> "PairSampler":
+        """For parents of these weights w and scales s."""
+        branches = self._branches(weight, scale, decay.q, adds_weights=True)
+        return PairSampler(self.sources.time, branches, self._order, self.sources.frames(), decay)
+
+    def strongest(
+        self, weight: Floats, scale: Floats, decay: Decay, points: Floats
+    ) -> tuple[Ints, Floats]:
+        """Exactly, for each (time, x, y): the parent that adds most, or −1, and what it adds."""
+        branches = self._branches(weight, scale, decay.q, adds_weights=False)
+        earlier = np.searchsorted(self.sources.time, points[:, 0])
+        return _strongest(branches, self._order, self.sources.frames(), *decay, points, earlier)
+
+    def _branches(self, weight: Floats, scale: Floats, q: float, *, adds_weights: bool) -> Floats:
+        time, x, y = self.sources.time, self.sources.x, self.sources.y
+        # An ellipse enters as the round kernel that covers it.
+        cover = self.sources.stretch**2
+        sizes = scale * cover, weight * cover**q, weight * scale**-q
+        leaves = np.column_stack([time, x, y, x, y, *sizes])
+        return _merge(leaves, self._order, adds_weights)
 
 
-class WeightedTree(NamedTuple):
-    boxes: Floats
-    total: Floats
-    largest: Floats
+class PairSampler(NamedTuple):
+    time: Floats
+    branches: Floats
     order: Ints
     frames: Floats
     decay: Decay
@@ -85,55 +99,56 @@ class WeightedTree(NamedTuple):
         ``floor`` is a rough or low guess at each rate. The closer it is, the fewer the pairs.
         ``offset`` numbers the first point, so that the draws do not repeat from batch to batch.
         """
-        tree = self.boxes, self.total, self.order, self.frames
-        return Pairs(*_select(*tree, *self.decay, points, floor, float(tolerance), offset))
-
-    def strongest(self, points: Floats) -> tuple[Ints, Floats]:
-        """Exactly, for each (time, x, y): the parent that adds most or −1, and ln of that."""
-        return _strongest(self.boxes, self.largest, self.order, self.frames, *self.decay, points)
+        tree = self.branches, self.order, self.frames, *self.decay
+        earlier = np.searchsorted(self.time, points[:, 0])
+        return Pairs(*_select(*tree, points, earlier, floor, float(tolerance), offset))
 
 
 @kernel
-def _branches(leaves: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    count = len(leaves)
-    boxes, total, largest = np.empty((2 * count, 8)), np.zeros(2 * count), np.zeros(2 * count)
-    for leaf in range(count):
-        total[count + leaf] = largest[count + leaf] = weights[leaf]
-        for side in range(8):
-            boxes[count + leaf, side] = leaves[leaf, side]
-    for branch in range(count - 1, 0, -1):
-        left, right = 2 * branch, 2 * branch + 1
-        total[branch] = total[left] + total[right]
-        largest[branch] = max(largest[left], largest[right])
-        for side in range(8):
-            a = boxes[left if total[left] > 0 else right, side]
-            b = boxes[right if total[right] > 0 else left, side]
-            boxes[branch, side] = max(a, b) if side in (_LAST, _EAST, _NORTH) else min(a, b)
-    return boxes, total, largest
+def _merge(leaves: Floats, order: Ints, adds_weights: bool) -> Floats:
+    """The branches of the block that begins with parent i begin at row 2·(level·count + i)."""
+    levels, count = order.shape
+    branches = np.empty((2 * levels * count, 8))
+    for level in range(levels):
+        size = 4**level
+        for first in range(0, count - size + 1, size):
+            base = 2 * (level * count + first)
+            for leaf in range(size):
+                for fact in range(8):
+                    branches[base + size + leaf, fact] = leaves[order[level, first + leaf], fact]
+            for branch in range(size - 1, 0, -1):
+                for fact in range(8):
+                    a, b = branches[base + 2 * branch, fact], branches[base + 2 * branch + 1, fact]
+                    merged = min(a, b) if _WEST <= fact <= _SCALE else max(a, b)
+                    branches[base + branch, fact] = (
+                        a + b if fact >= _WEIGHT and adds_weights else merged
+                    )
+    return branches
 
 
 @kernel
-def _rough_log2(value: float) -> float:
-    """A float's bits, read as an integer, are its logarithm: never too high, nor 0.09 too low."""
-    return np.float64(value).view(np.int64) * 2.0**-52 - 1023
+def _next_level(level: int, remaining: int) -> int:
+    """After a block, the next one back is four times as large if the past divides evenly."""
+    return level + (remaining % (4 << 2 * level) == 0)
 
 
 @kernel
-def _rough_exp2(value: float) -> float:
-    return np.int64((max(value, -1000.0) + 1023) * 2.0**52).view(np.float64)
+def _rough_power(value: float, exponent: float) -> float:
+    """value^−exponent, never too low. A float's bits, read as an integer, are nearly its log2."""
+    bits = _ONE - exponent * (np.float64(value).view(np.int64) - _ONE)
+    return np.int64(min(max(bits, 0.0), 2 * _ONE)).view(np.float64)
 
 
 @kernel
 def _bound(
-    boxes: Floats, branch: int, c: float, p: float, q: float, time: float, x: float, y: float
+    branches: Floats, row: int, c: float, p: float, q: float, time: float, x: float, y: float
 ) -> float:
-    """No less than log2 of the decay from any parent in the branch."""
-    east = max(max(boxes[branch, _WEST] - x, x - boxes[branch, _EAST]), 0.0)
-    north = max(max(boxes[branch, _SOUTH] - y, y - boxes[branch, _NORTH]), 0.0)
-    spread = boxes[branch, _SCALE] + boxes[branch, _SQUEEZE] * (east * east + north * north)
-    lag = max(time - boxes[branch, _LAST], 0.0)
-    bound = -p * _rough_log2(lag + c) - q * _rough_log2(spread)
-    return bound if boxes[branch, _FIRST] < time else -np.inf
+    """No less than what the branch's parents add to the rate."""
+    at = np.uint64(row)
+    east = max(max(branches[at, _WEST] - x, x - branches[at, _EAST]), 0.0)
+    north = max(max(branches[at, _SOUTH] - y, y - branches[at, _NORTH]), 0.0)
+    in_space = branches[at, _WEIGHT] * _rough_power(branches[at, _SCALE] + east**2 + north**2, q)
+    return min(in_space, branches[at, _PEAK]) * _rough_power(time - branches[at, _LAST] + c, p)
 
 
 @kernel
@@ -146,122 +161,115 @@ def _distance2(frames: Floats, source: int, x: float, y: float) -> float:
 
 @kernel
 def _select(
-    boxes: Floats,
-    total: Floats,
+    branches: Floats,
     order: Ints,
     frames: Floats,
     c: float,
     p: float,
     q: float,
     points: Floats,
+    earlier: Ints,
     floor: Floats,
     tolerance: float,
     offset: int,
 ) -> tuple[Ints, NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]:
-    leaves, first = len(order), np.zeros(len(points) + 1, np.int64)
-    room = 64 * len(points) + leaves + PADDING
-    found = np.empty((room, 3), np.float32)
+    """Recent blocks and strong branches go first, so the running ``rate`` soon nears λ."""
+    sources, first = order.shape[1], np.zeros(len(points) + 1, np.int64)
+    waiting, bounds = np.empty(64, np.int64), np.empty(64)
+    # Rows of parent, factor and r². Single precision numbers 16 million parents exactly.
+    found, count = np.empty((200 * len(points) + sources + _PADDING, 3), np.float32), 0
     for point in range(len(points)):
-        if first[point] + leaves + PADDING > len(found):
+        if count + sources + _PADDING > len(found):
             found = np.concatenate((found, found))
-        phase = (offset + point) * _GOLDEN
-        first[point + 1] = first[point] + _walk(
-            boxes, total, order, frames, c, p, q, points[point], floor[point], tolerance, phase,
-            found[first[point] :],
-        )  # fmt: skip
-    found = found[: first[-1]]
-    return first, found[:, 0].astype(np.int32), found[:, 1].copy(), found[:, 2].copy()
+        time, x, y = points[point, 0], points[point, 1], points[point, 2]
+        remaining, level, rate = earlier[point], 0, 0.0
+        while remaining:
+            size = 1 << 2 * level
+            remaining -= size
+            base = 2 * (level * sources + remaining)
+            waiting[0], bounds[0], depth = 1, _bound(branches, base + 1, c, p, q, time, x, y), 1
+            while depth:
+                depth -= 1
+                branch, limit = waiting[depth], tolerance * max(floor[point], rate)
+                if branch < size and bounds[depth] > limit:
+                    a = _bound(branches, base + 2 * branch, c, p, q, time, x, y)
+                    b = _bound(branches, base + 2 * branch + 1, c, p, q, time, x, y)
+                    waiting[depth], bounds[depth] = 2 * branch + (a > b), min(a, b)
+                    waiting[depth + 1], bounds[depth + 1] = 2 * branch + (a <= b), max(a, b)
+                    depth += 2
+                    continue
+                draw = (offset + point) * _GOLDEN + (base + branch) * _SILVER
+                draw -= np.floor(draw)
+                if draw * _FAINT * limit >= bounds[depth]:
+                    continue
+                odds = max(_FAINT * limit / bounds[depth], 1.0)
+                leaf = _draw_leaf(branches, base, branch, size, draw * odds)
+                if branches[base + leaf, _WEIGHT] > 0:
+                    source = order[level, remaining + leaf - size]
+                    factor = (
+                        odds * branches[base + branch, _WEIGHT] / branches[base + leaf, _WEIGHT]
+                    )
+                    found[count, 0], found[count, 1] = source, factor
+                    found[count, 2] = _distance2(frames, source, x, y)
+                    count += 1
+                    rate += factor * _bound(branches, base + leaf, c, p, q, time, x, y)
+            level = _next_level(level, remaining)
+        while count % _PADDING:
+            found[count, 0], found[count, 1], found[count, 2] = found[count - 1, 0], 0.0, 0.0
+            count += 1
+        first[point + 1] = count
+    return (
+        first,
+        found[:count, 0].astype(np.int32),
+        found[:count, 1].copy(),
+        found[:count, 2].copy(),
+    )
 
 
 @kernel
-def _walk(
-    boxes: Floats,
-    total: Floats,
-    order: Ints,
-    frames: Floats,
-    c: float,
-    p: float,
-    q: float,
-    point: Floats,
-    floor: float,
-    tolerance: float,
-    phase: float,
-    found: NDArray[np.float32],
-) -> int:
-    """Fill rows of (parent, factor, r²). Strong branches go first, so ``rate`` soon nears λ."""
-    time, x, y, leaves = point[0], point[1], point[2], len(order)
-    waiting, bounds = np.empty(64, np.int64), np.empty(64)
-    waiting[0], bounds[0], depth, count = 1, np.inf, int(total[1] > 0), 0
-    rate = 0.0
-    while depth:
-        depth -= 1
-        branch = waiting[depth]
-        if branch < leaves and bounds[depth] > tolerance * max(floor, rate):
-            left, right = 2 * branch, 2 * branch + 1
-            a, b = (
-                _bound(boxes, left, c, p, q, time, x, y),
-                _bound(boxes, right, c, p, q, time, x, y),
-            )
-            a = total[left] * _rough_exp2(a) if a > -np.inf else 0.0
-            b = total[right] * _rough_exp2(b) if b > -np.inf else 0.0
-            waiting[depth], bounds[depth] = left + (a > b), min(a, b)
-            depth += min(a, b) > 0
-            waiting[depth], bounds[depth] = right - (a > b), max(a, b)
-            depth += max(a, b) > 0
-            continue
-        leaf, draw = branch, phase + branch * _SILVER
-        draw = (draw - np.floor(draw)) * total[branch]
-        while leaf < leaves:
-            goes_right = (draw >= total[2 * leaf]) & (total[2 * leaf + 1] > 0)
-            draw -= total[2 * leaf] * goes_right
-            leaf = 2 * leaf + goes_right
-        if boxes[leaf, _FIRST] < time:
-            source = order[leaf - leaves]
-            distance2 = _distance2(frames, source, x, y)
-            found[count, 0], found[count, 1] = source, total[branch] / total[leaf]
-            found[count, 2] = distance2
-            count += 1
-            in_time = p * _rough_log2(time - boxes[leaf, _FIRST] + c)
-            in_space = q * _rough_log2(boxes[leaf, _SCALE] + distance2)
-            rate += total[branch] * _rough_exp2(-in_time - in_space)
-    while count % PADDING:
-        found[count, 0], found[count, 1], found[count, 2] = found[0, 0], 0.0, found[0, 2]
-        count += 1
-    return count
+def _draw_leaf(branches: Floats, base: int, branch: int, size: int, share: float) -> int:
+    """The leaf at which the running weight of a branch passes a share of the whole."""
+    draw = share * branches[base + branch, _WEIGHT]
+    while branch < size:
+        left = branches[np.uint64(base + 2 * branch), _WEIGHT]
+        branch, draw = 2 * branch + (draw >= left), draw - left * (draw >= left)
+    return branch
 
 
 @kernel
 def _strongest(
-    boxes: Floats,
-    largest: Floats,
+    branches: Floats,
     order: Ints,
     frames: Floats,
     c: float,
     p: float,
     q: float,
     points: Floats,
+    earlier: Ints,
 ) -> tuple[Ints, Floats]:
-    parent, best = np.full(len(points), -1), np.full(len(points), -np.inf)
-    waiting, leaves, log_largest = np.empty(64, np.int64), len(order), np.log(largest)
+    parent, best = np.full(len(points), -1), np.zeros(len(points))
+    waiting = np.empty(64, np.int64)
     for point in range(len(points)):
         time, x, y = points[point, 0], points[point, 1], points[point, 2]
-        waiting[0], depth = 1, 1
-        while depth:
-            depth -= 1
-            branch = waiting[depth]
-            bound = math.log(2) * _bound(boxes, branch, c, p, q, time, x, y)
-            if log_largest[branch] + bound <= best[point]:
-                continue
-            if branch < leaves:
-                left = _bound(boxes, 2 * branch, c, p, q, time, x, y)
-                is_left_nearer = left > _bound(boxes, 2 * branch + 1, c, p, q, time, x, y)
-                waiting[depth] = 2 * branch + is_left_nearer
-                waiting[depth + 1] = 2 * branch + 1 - is_left_nearer
-                depth += 2
-                continue
-            source = order[branch - leaves]
-            in_time = p * math.log(time - boxes[branch, _FIRST] + c)
-            in_space = q * math.log(boxes[branch, _SCALE] + _distance2(frames, source, x, y))
-            if log_largest[branch] - in_time - in_space > best[point]:
-                parent[point], best[point] = source, log_largest[branch] - in_time - in_space
+        remaining, level = earlier[point], 0
+        while remaining:
+            size = 1 << 2 * level
+            remaining -= size
+            base, waiting[0], depth = 2 * (level * order.shape[1] + remaining), 1, 1
+            while depth:
+                depth -= 1
+                branch = waiting[depth]
+                if _bound(branches, base + branch, c, p, q, time, x, y) <= best[point]:
+                    continue
+                if branch < size:
+                    waiting[depth], waiting[depth + 1] = 2 * branch, 2 * branch + 1
+                    depth += 2
+                    continue
+                source, row = order[level, remaining + branch - size], base + branch
+                cover = frames[source, 4] ** 2 + frames[source, 5] ** 2
+                spread = 1 + _distance2(frames, source, x, y) * cover / branches[row, _SCALE]
+                rate = branches[row, _PEAK] * (time - branches[row, _LAST] + c) ** -p * spread**-q
+                if rate > best[point]:
+                    parent[point], best[point] = source, rate
+            level = _next_level(level, remaining)
     return parent, best
