@@ -16,7 +16,9 @@ from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.replenish.rate import MOST_PER_RECORDED
 from tests.replenish import gapped
 
-from .common import DATA, report
+from .common import corpus, report
+
+BLINDED = cf.EtasParameters(mu=0.5, k=0.004, alpha=2.0, c=0.005, p=1.1)
 
 
 def by_curve(example):
@@ -24,8 +26,10 @@ def by_curve(example):
 
 
 def by_blind_time(seed, seconds=100):
-    """An M6.5 sequence in which an event is lost if a larger one came just before it."""
-    truth = gapped.small_sequence(0.005, seed, g=None, magnitude_step=0).observed
+    """An M7 sequence in which an event is lost if a larger one came just before it."""
+    truth = cf.simulate_etas(
+        BLINDED, 2, 400, mainshocks=[(200, 7.0)], max_magnitude=6, magnitude_step=0, seed=seed
+    )
     firsts = np.searchsorted(truth.time, truth.time - seconds / 86_400)
     seen = [
         truth.magnitude[first : row + 1].argmax() == row - first for row, first in enumerate(firsts)
@@ -36,7 +40,7 @@ def by_blind_time(seed, seconds=100):
 KINDS = {
     "M6.5, c = 0.001": lambda seed: by_curve(gapped.small_sequence(0.001, seed)),
     "M6.5, c = 0.03": lambda seed: by_curve(gapped.small_sequence(0.03, seed)),
-    "M6.5, blind for 100 s": by_blind_time,
+    "M7, blind for 100 s": by_blind_time,
     "M7.5": lambda seed: by_curve(gapped.sequence("M7.5", seed)),
     "M7.3, strong secondary triggering": lambda seed: by_curve(
         gapped.sequence("M7.3, c = 0.005", seed)
@@ -67,15 +71,14 @@ def simulated(kind, sequences, executor):
         report("    90% intervals that hold the truth", 100 * holds.mean(), "%")
 
 
-def corpus():
+def real():
     """Each file at its automatic cutoff, under its automatic curve."""
     fills = {
         "BEPIT": lambda catalog, mc, curve: cf.bepit(catalog, mc, curve, seed=0),
         "RESTORE": lambda catalog, mc, curve: cf.restore(catalog, mc, seed=0),
     }
     rows = {name: [] for name in fills}
-    for path in sorted((DATA / "sequences").glob("*.csv.gz")):
-        catalog = cf.read_catalog(path)
+    for _, catalog in corpus():
         mc = automatic_mc(catalog)
         curve = cf.find_completeness(catalog, mc)
         for name, fill in fills.items():
@@ -94,5 +97,4 @@ if __name__ == "__main__":
     with muted_warnings(), ThreadPoolExecutor(1) as one_thread:
         for name in KINDS:
             simulated(name, int(sys.argv[1]) if len(sys.argv) > 1 else 30, one_thread)
-        if (DATA / "sequences").is_dir():
-            corpus()
+        real()

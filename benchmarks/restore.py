@@ -32,6 +32,19 @@ def synthetic_test():
     report("    time, with 200 bootstraps and Mc before and after", seconds, "s", at_most=3)
 
 
+def by_the_papers_rules():
+    paper = {"alignment": "trailing", "gap_rule": "plain", "times": "uniform", "b_value": 1.0}
+    result = cf.restore(real_catalog("restore_incomplete.zmap"), 2.0, seed=0, **paper)
+    report("The paper's rules on its test: events after filling (11,199)", len(result.catalog))
+    report("    length of the gap (its program: 8.2)", np.ptp(result.gaps), "days")
+    amatrice = real_catalog("amatrice2016.zmap")
+    for label, options in (("the paper's rules", paper), ("ours", {"b_value": 1.0})):
+        result = cf.restore(amatrice, 1.3, seed=0, **options)
+        report(f"Amatrice at mc 1.3, {label}: added (5,999)", result.added_count)
+        report("    gaps (4)", len(result.gaps))
+    report("Amatrice: Mc of the quiet period (1.3)", cf.restore(amatrice, seed=0).mc)
+
+
 def steep_gaps():
     sequences = [cf.example("sequence", seed) for seed in range(30)]
     for label, given in (("sliding windows", False), ("the true curve", True)):
@@ -85,6 +98,7 @@ def live_speed():
 if __name__ == "__main__":
     with muted_warnings():
         synthetic_test()
+        by_the_papers_rules()
         steep_gaps()
         complete_catalogs()
         homogeneity_level()
