@@ -317,11 +317,8 @@ def _warnings(past: Past, regime: str, cascades: dict[str, Cascades], times: Flo
     elif np.median(background) > 0.5:
         cautions.append("The aftershocks have died down, so this is mostly a background forecast.")
     elif past.counts.sum() < _TOO_FEW_TO_LEARN:
-        finding = (
-            "Hardly an aftershock is recorded above the gap yet, so the forecast rests on generic "
-            f"values ({REGIMES[regime].label})."
-        )
-        on_screen = f"{finding} Under More, choose the Setting that fits the place."
+        finding = f"With hardly an aftershock yet, this rests on generic values ({REGIMES[regime].label})."
+        on_screen = f"{finding} Check the Setting, under More."
         cautions.append(
             Advice(finding, "Give the regime that fits the place.", on_screen=on_screen)
         )

@@ -39,12 +39,20 @@ def in_words(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each magnitude and a column for each window: "chance (range)"."""
     cells: dict[str, dict[str, str]] = {}
     for row in table.to_dict("records"):
-        spread = f" ({row['low']:,}-{row['high']:,})" * (row["high"] > 0)
+        spread = f" ({_brief(row['low'])}-{_brief(row['high'])})" * (row["high"] > 0)
         column = cells.setdefault(row["window"], {})
         column[f"M ≥ {row['magnitude']:g}"] = percent(row["chance"]) + spread
     for window, chance in table.groupby("window")["chance_of_larger"].first().dropna().items():
         cells[str(window)]["Larger shock"] = percent(chance)
     return pd.DataFrame(cells)
+
+
+def _brief(count: int) -> str:
+    """Two figures are all that the end of a wide range means."""
+    for size, suffix, least in ((1e6, "M", 1e6), (1e3, "k", 1e4)):
+        if count >= least:
+            return f"{float(f'{count / size:.2g}'):g}{suffix}"
+    return f"{count:,}"
 
 
 def usgs_layout(

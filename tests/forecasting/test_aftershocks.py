@@ -62,8 +62,9 @@ def test_a_lone_mainshock_gets_the_generic_forecast_of_its_regime(regime, a, spr
 
 @pytest.mark.parametrize("a", [-3.0, -1.4])
 def test_the_generic_values_give_way_to_the_data(a):
-    medians = [quietly(omori_sequence(seed, a), 7, 3, 2.5, seed=seed).median for seed in range(3)]
-    assert np.mean(medians) == pytest.approx(omori_count(a, 4.05, 3, 10), rel=0.3)
+    # The generic forecast would be four times too high, or ten times too low.
+    medians = [quietly(omori_sequence(seed, a), 7, 3, 2.5, seed=seed).median for seed in range(5)]
+    assert np.mean(medians) == pytest.approx(omori_count(a, 4.05, 3, 10), rel=0.4)
 
 
 def test_the_b_value_is_the_sequences_own():

@@ -11,7 +11,7 @@ from ...forecasting.aftershocks import AftershockForecast
 from ...forecasting.check import ForecastCheck
 from ...forecasting.etas import Forecast
 from ...forecasting.generic import REGIMES
-from ...forecasting.table import NOT_OFFICIAL, TABLE_KEY, in_words, percent
+from ...forecasting.table import TABLE_KEY, in_words, percent
 from ...study.forecast import describe_forecast, describe_outcome
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
@@ -132,7 +132,7 @@ class ForecastPanel(Panel):
             row(self.start, ahead, self.days, self.magnitude, more),
             grid("3fr 2fr", "200px", self.chances, self.outlook),
             grid("1fr", "80px", self.strip),
-            grid("3.4fr 2fr 4.8fr", "180px", self.fan, self.counts, column(self.job, self.table)),
+            grid("3fr 1.9fr 5.1fr", "180px", self.fan, self.counts, column(self.job, self.table)),
             self._download,
         )
 
@@ -198,7 +198,8 @@ class ForecastPanel(Panel):
         draw_fits(self.fan, self.counts, fits, checks["combined"])
 
         # A fit that knows the gap's shape can see a loss that the window's own events do not show.
-        notes = [text for check in checks.values() if check for text in check.warnings] + notes
+        stated, *seen = (check.warnings if check else () for check in checks.values())
+        notes = [text for texts in seen for text in texts if text not in stated] + notes
         large = self._large_magnitude(snapshot)
         rows = [_comparison(name, each, checks[name], large) for name, each in forecasts.items()]
         self.table.tabulate(pd.DataFrame(rows), notes)
@@ -230,7 +231,7 @@ def _table_html(forecast: AftershockForecast) -> str:
     body = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
     return (
         f'<table class="cf-table">{body}</table>'
-        f'<p class="cf-faint">The futures are {parts}.<br>{NOT_OFFICIAL}</p>'
+        f'<p class="cf-faint">Not an official warning. Futures: {parts}.</p>'
     )
 
 
