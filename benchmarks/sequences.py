@@ -60,11 +60,13 @@ def italian_path(lab):
     with lab.notebook(OPEN.format("")) as notebook:
         notebook.settle()
         page = notebook.page
+        # The example's answer stays on the screen, dimmed, until another replaces it.
+        earlier = page.locator(f"{ANSWER} p", has_text="α").first.inner_text()
         began = time.perf_counter()
         page.locator(".cf-header input[type=file]").set_input_files(real_path(ITALY))
         list_line(page, "L'Aquila").click()
         clicked = time.perf_counter()
-        page.locator(ANSWER).filter(has_text="α").wait_for()
+        page.locator(ANSWER).filter(has_text="α", has_not_text=earlier).wait_for()
         answered = time.perf_counter()
         report("From uploading the file to the list of sequences", clicked - began, "s")
         report("From the click on L'Aquila to the answer", answered - clicked, "s")

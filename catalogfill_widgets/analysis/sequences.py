@@ -20,7 +20,7 @@ from ..results import Result
 
 # A burst holds this many times the usual number of events, and a few more so that chance alone
 # does not make one, within any of these numbers of days.
-_BURST_FACTOR, _BURST_SURPLUS, _BURST_DAYS = 4, 8, (0.1, 1.0, 7.0, 30.0)
+_BURST_FACTOR, _BURST_SURPLUS, _BURST_DAYS = 3, 8, (0.1, 1.0, 7.0, 30.0)
 # A sequence lasts while events come this many times faster than usual.
 _ACTIVE_FACTOR = 2
 # Earlier events are foreshocks only within the first of these, and after the last such long pause.
@@ -38,6 +38,8 @@ _LEAST_ELSEWHERE = 2
 # box if that one leads them by this in magnitude and has this share of all events, unless the
 # catalog is so large that a needless fit would cost the user far more than a needless question.
 _DOMINANT_LEAD, _DOMINANT_SHARE, _LARGE_CATALOG = 0.5, 0.25, 40_000
+# Neighbours are sought in single precision, which is twice as fast and good to this.
+_ROUNDING_KM = 1.0
 _SECONDS_PER_DAY = 86_400
 
 
@@ -185,7 +187,6 @@ class _Search:
         if not self._has_places:
             # All events are then taken to be at one place.
             self._east = self._north = np.zeros(len(catalog))
-        # Single precision halves the time of the search, and is good to 0.2 km at its least radius.
         self._directions = directions(self._east, self._north).astype(np.float32)
         self.is_free = np.isfinite(self._east + self._north)
 
@@ -193,11 +194,11 @@ class _Search:
         """The sequence that this event is the largest of, whose events are then taken."""
         time, magnitude = self._time[shock], self._catalog.magnitude[shock]
         widest = _widest_radius_km(magnitude)
-        soon = self._near(shock, widest, time, time + _BURST_DAYS[-1])
+        soon = self._near(shock, widest + _ROUNDING_KM, time, time + _BURST_DAYS[-1])
         soon = soon[self.is_free[soon] & (soon > shock)]
         if len(soon) < _BURST_SURPLUS:
             return None
-        rows = self._near(shock, widest + 2, time - _USUAL_DAYS, time + _USUAL_DAYS)
+        rows = self._near(shock, widest + _ROUNDING_KM, time - _USUAL_DAYS, time + _USUAL_DAYS)
         if not self._is_burst(shock, soon, rows):
             return None
 

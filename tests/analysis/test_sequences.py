@@ -76,6 +76,8 @@ def test_the_year_of_landers_is_a_region_led_by_landers(real_catalog):
     # Joshua Tree came before it, and the rupture ran 70 km to the north.
     assert f"{largest.start:%Y-%m}" == "1992-04"
     assert 70 < largest.radius_km < 170
+    # The Mojave and Little Skull Mountain earthquakes lie beyond it.
+    assert [item.magnitude for item in found][1:3] == [5.7, 5.4]
 
 
 def test_every_listed_italian_mainshock_is_in_a_sequence(shared_data, real_catalog):
