@@ -170,7 +170,7 @@ class Panel(w.VBox):
 
         def send(value: float | None) -> None:
             setting = None if value is None else value * unit
-            if self.attempt(self._check, name, label, setting):
+            if self.attempt(self._check_typed, name, label, setting):
                 self.change(**{name: setting})
             following.refresh()
 
@@ -191,7 +191,7 @@ class Panel(w.VBox):
         following = self.watch(follow, lane="sliders")
         return control
 
-    def _check(self, name: str, label: str, value: float | None) -> None:
+    def _check_typed(self, name: str, label: str, value: float | None) -> None:
         """Refuse a typed value by the name of its control, not of its parameter."""
         try:
             getattr(Study, name).checked(value, self.study.catalog)

@@ -16,6 +16,7 @@ from catalogfill_widgets.study import gap
 from catalogfill_widgets.widgets.card import Card, Text
 from catalogfill_widgets.widgets.controls.job import JobBar
 from catalogfill_widgets.widgets.panels import estimates
+from catalogfill_widgets.widgets.plotting.map import Map
 from tests.browser.lab import wait_for
 from tests.io.fdsn_server import EVENTS, serving
 from tests.widgets.helpers import PATIENCE, live_widgets, screen, settle, take_advice, within
@@ -36,7 +37,7 @@ def test_every_view_draws_the_example(opened):
     for view in every_view(bench):
         problems = settle(bench.study)
         assert [text for text in problems if "Press Start" not in text] == [], type(view)
-        assert screen(view)["marks"], type(view)
+        assert screen(view)["marks"] or any(each.dots for each in within(view, Map)), type(view)
 
 
 @pytest.mark.parametrize(
@@ -243,13 +244,14 @@ def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monke
     bench.export.state.say("Saved a.csv.")
     monkeypatch.setattr(gap, "find_completeness", None)
     bench.study.open(real_catalog("horus_1960_2019.csv.gz").select(min_magnitude=3.5))
-    assert settle(bench.study) == set()
+    (problem,) = settle(bench.study)
+    assert "sequences" in problem
     assert bench.tabs.titles[bench.tabs.selected_index] == "Catalog"
     assert bench.export.state.html.value == ""
     panel = bench.tabs.show("Replenish")
-    assert settle(bench.study) == set()
+    assert settle(bench.study) == {problem}
     assert "Pick one" in panel._notice.value
-    bench.tabs.set_active(False)
+    bench.set_active(False)
     monkeypatch.undo()
     take_advice(panel, "Use the whole catalog")
     assert not bench.study.awaits_choice

@@ -116,9 +116,9 @@ def _table(name: str, snapshot: Snapshot, suffix: str) -> bytes:
 
 
 def _paper(name: str, snapshot: Snapshot, suffix: str) -> bytes:
-    from ... import figures
+    import catalogfill_widgets as cf
 
-    return _picture(getattr(figures, f"plot_{name}")(_PAPER_FIGURES[name](snapshot)), suffix)
+    return _picture(getattr(cf, f"plot_{name}")(_PAPER_FIGURES[name](snapshot)), suffix)
 
 
 def _live(plot: Plot | Map, snapshot: Snapshot, suffix: str) -> bytes:

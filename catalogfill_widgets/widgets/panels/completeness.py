@@ -110,7 +110,8 @@ class CompletenessPanel(Panel):
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
         sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
-        self.options = method_options.cell_options(self)
+        self.options = method_options.window_options(self, always=True)
+        self.options |= method_options.cell_options(self)
         rarer = self.shocks, self.step, self.significance, *self.options.values()
         self.more = More(*rarer, leftward=True)
         self.lay_out(

@@ -94,7 +94,7 @@ class Estimates(Card):
             # The panel has already said why there is no replenishment.
             problems = [] if _repeats_replenishment(error, snapshot) else [Advice.of(error)]
         else:
-            cells, problems = _cells(fit), list(fit.warnings)
+            cells, problems = _cells(fit), [*map(Advice.of, fit.warnings)]
         self.columns[kind].html.value = self._column(kind, palette.FIT[kind], cells)
         note.say("", (Advice.of(problem).about(f"ETAS, {kind}") for problem in problems))
 

@@ -58,7 +58,7 @@ class ReplenishPanel(Panel):
         self.reveal = switch(
             "Reveal the truth", "Show the truly missing events and parameters", self._show_truth
         )
-        self.options = method_options.fill_options(self)
+        self.options = method_options.fill_options(self) | method_options.window_options(self)
         self.more = More(self.step, *self.options.values())
         actions = row(
             button("New draw", "Draw the added events with the next seed", self._next_seed),
