@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test lint browser environment
+.PHONY: lab test lint docs figures browser environment
 
 lab: .venv/lab.done
 	$(BIN)/catalogfill lab
@@ -16,6 +16,15 @@ lint: environment
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The site gets its figures drawn afresh. Those in docs/figures are for readers of the Markdown.
+docs: environment
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
+	$(BIN)/python docs/site/draw_figures.py build/site/_images
+	@echo "Open build/site/index.html"
+
+figures: environment
+	$(BIN)/python docs/site/draw_figures.py docs/figures
 
 browser: environment
 	@command -v chromium || command -v chromium-browser || $(BIN)/playwright install chromium \

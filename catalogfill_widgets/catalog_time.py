@@ -34,6 +34,8 @@ _CLOCK_ALONE = re.compile(r"\s*\d\d?:[\d:.]+\s*([ap]m)?\s*$", re.IGNORECASE)
 def to_days(time: Time, origin: pd.Timestamp | None) -> float:
     """Days since the origin. A date is in UTC unless it says otherwise.
 
+    >>> from datetime import timedelta
+    >>> from catalogfill_widgets.catalog_time import to_days, to_utc
     >>> to_days("2016-08-25 12:00", to_utc("2016-08-24")), to_days(timedelta(hours=6), None)
     (1.5, 0.25)
     """

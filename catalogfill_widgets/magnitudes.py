@@ -18,6 +18,8 @@ _LEAST_FOR_COARSE_STEP = 12
 def detect_step(magnitude: Floats) -> float:
     """The coarsest usual step on which nearly all magnitudes lie, or 0.
 
+    >>> import numpy as np
+    >>> from catalogfill_widgets.magnitudes import detect_step
     >>> detect_step(np.array([2.2999999, 3.1, 4.0]))
     0.1
     """

@@ -48,6 +48,7 @@ def run_tasks(
     By default there is one local thread for each usable core. Tasks run with warnings muted. If a
     task or the progress callback raises, the tasks that have not begun are cancelled.
 
+    >>> from catalogfill_widgets.parallel import run_tasks
     >>> run_tasks(pow, 2, [3, 4, 5])
     [8, 16, 32]
     """

@@ -34,7 +34,7 @@ def run(*command, **options):
 def commit_copy(repository):
     """A git repository of the working tree as it is now."""
     shutil.copytree(ROOT / PACKAGE, repository / PACKAGE, ignore=shutil.ignore_patterns("__pyc*"))
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, repository)
     settings = "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"
     for step in (["init"], ["add", "."], ["commit", "--no-verify", "--message=Copy"]):

@@ -73,6 +73,7 @@ def homogeneity(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> magnitudes = 2 + np.random.default_rng(0).exponential(0.43, 1000)
     >>> magnitudes[:200] += 1  # nothing below M3 at first

@@ -69,6 +69,7 @@ def find_provider(provider: str) -> tuple[str, Provider]:
 
 def query_url(provider: Provider) -> str:
     """
+    >>> from catalogfill_widgets.io.providers import Provider, query_url
     >>> query_url(Provider("https://example.org/", ""))
     'https://example.org/fdsnws/event/1/query'
     """
@@ -117,6 +118,8 @@ def checked_span(name: str, low: float | None, high: float | None) -> Span:
 def limit_parameters(spans: Mapping[str, Span]) -> dict[str, float]:
     """A little more than is wanted, so that the bins at the limits come whole.
 
+    >>> import numpy as np
+    >>> from catalogfill_widgets.io.providers import limit_parameters
     >>> limit_parameters({"magnitude": (2.0, np.inf)})
     {'minmagnitude': 1.94}
     """

@@ -182,6 +182,7 @@ def unique_headings(headings: Iterable[str]) -> list[str]:
 
 def counted(rows: Mask | int, noun: str) -> str:
     """
+    >>> from catalogfill_widgets.io.table import counted
     >>> counted(1200, "row")
     '1,200 rows'
     """

@@ -13,6 +13,7 @@ _NUMBER = re.compile(r"[-+]\d+\.?\d*(e[-+]?\d+)?", re.IGNORECASE)
 def guard(cell: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run.
 
+    >>> from catalogfill_widgets.io.table_text import guard
     >>> guard("=1+1"), guard("-1.5"), guard(-1.5)
     ("'=1+1", '-1.5', -1.5)
     """

@@ -50,6 +50,7 @@ def fit_helmstetter(catalog: Catalog, mc: float, *, shocks: ArrayLike | None = N
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> rng = np.random.default_rng(0)
     >>> time = np.r_[0, 10 ** rng.uniform(-3, 2, 50_000)]

@@ -152,6 +152,8 @@ def cheapest_path(
 
     They are ``first_costs[first_rows[e], s]`` and ``second_costs[second_rows[e], s]``.
 
+    >>> import numpy as np
+    >>> from catalogfill_widgets.completeness.detection.path import cheapest_path
     >>> costs, rows = np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([0, 1, 0, 0, 1, 1, 1])
     >>> cheapest_path(costs, rows, np.zeros((1, 2)), 0 * rows, penalty=1.5).tolist()
     [0, 0, 0, 0, 1, 1, 1]

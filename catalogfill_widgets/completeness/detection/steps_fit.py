@@ -34,6 +34,7 @@ def fit_steps(catalog: Catalog, mc: float) -> StepCurve:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> rng = np.random.default_rng(0)
     >>> time, magnitude = rng.uniform(0, 100, 5000), (1.95 + rng.exponential(0.43, 5000)).round(1)

@@ -74,6 +74,7 @@ def estimate_b(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> magnitudes = 2 + np.random.default_rng(0).exponential(1 / np.log(10), 5000)
     >>> b = cf.estimate_b(cf.Catalog(np.arange(5000), magnitudes), 2.0)
@@ -131,6 +132,7 @@ def b_against_cutoff(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> magnitudes = 2 + np.random.default_rng(0).exponential(1 / np.log(10), 5000)
     >>> cf.b_against_cutoff(cf.Catalog(np.arange(5000), magnitudes), [2, 2.5]).b.round(1).tolist()

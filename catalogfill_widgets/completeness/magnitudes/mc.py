@@ -142,6 +142,7 @@ def estimate_mc(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import catalogfill_widgets as cf
     >>> rng = np.random.default_rng(0)
     >>> magnitudes = (1 + rng.exponential(0.43, 5000)).round(1)

@@ -96,6 +96,7 @@ def _tidy(text: str) -> str:
 def is_date(text: str) -> bool:
     """Whether a cell is spelled like a date, with or without a time of day.
 
+    >>> from catalogfill_widgets.io.cells.dates import is_date
     >>> is_date("4 Mar 2020 1:02 pm"), is_date("12:30")
     (True, False)
     """
@@ -162,6 +163,7 @@ def _read_shape(match: re.Match[str], letters: np.ndarray) -> dict[str, Floats |
 
 def to_zone(zone: Zone) -> tzinfo:
     """
+    >>> from catalogfill_widgets.io.cells.dates import to_zone
     >>> print(to_zone("UTC+5:30"), to_zone(-8), to_zone("Asia/Tokyo"))
     UTC+05:30 UTC-08:00 Asia/Tokyo
     """

@@ -63,6 +63,7 @@ _NOT_THE_VALUE = frozenset(("error", "err", "uncertainty", "unc", "sigma", "std"
 def plain(text: str) -> str:
     """Lower case, with no accents and no full-width forms.
 
+    >>> from catalogfill_widgets.io.cells.headings import plain
     >>> plain("Büyüklük Ｍ")
     'buyukluk m'
     """
@@ -97,6 +98,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def understand(heading: str) -> Heading:
     """
+    >>> from catalogfill_widgets.io.cells.headings import understand
     >>> found = understand("Origin Time (UTC+8)")
     >>> found.role, found.zone
     ('time', '+08:00')
@@ -172,6 +174,7 @@ def _zone_of_heading(heading: str, text: str, words: list[str]) -> str | None:
 def zones_in(text: str) -> list[str]:
     """The different zones that some sentences name.
 
+    >>> from catalogfill_widgets.io.cells.headings import zones_in
     >>> zones_in("All times are JST (UTC+9)"), zones_in("Hora de Chile"), zones_in("NORD-EST")
     (['+09:00'], ['America/Santiago'], [])
     """
@@ -232,6 +235,7 @@ def negative_side(role: str, headings: Iterable[str]) -> frozenset[str]:
 def counts_south_or_west(heading: str, role: str, headings: Iterable[str]) -> bool:
     """Whether a heading says that its degrees are south or west.
 
+    >>> from catalogfill_widgets.io.cells.headings import counts_south_or_west
     >>> [counts_south_or_west(h, "longitude", [h]) for h in ("Longitud (O)", "Länge (O)")]
     [True, False]
     """

@@ -51,6 +51,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def parse_number(text: str, decimal: str | None = None, *, large: bool = False) -> float:
     """One number, or NaN. Only a ``large`` quantity can have a mark between thousands.
 
+    >>> from catalogfill_widgets.io.cells.values import parse_number
     >>> parse_number("−3,125"), parse_number("3,125", ".", large=True)
     (-3.125, 3125.0)
     """
@@ -176,6 +177,7 @@ def to_years(column: Column, decimal: str | None) -> Floats:
 def parse_angle(text: str) -> float:
     """Degrees, from a decimal or from degrees, minutes and seconds with a hemisphere.
 
+    >>> from catalogfill_widgets.io.cells.values import parse_angle
     >>> parse_angle("32°45.0′S")
     -32.75
     """

@@ -62,6 +62,7 @@ def _split_epicentres(table: Table) -> Table:
 def _halves(cell: str) -> list[str]:
     """The two coordinates, or else text that is reported as unreadable.
 
+    >>> from catalogfill_widgets.io.formats import _halves
     >>> _halves("-35,5  -117,25"), _halves("-35.5,-117.25"), _halves("35.5 S 117.25 W")
     (['-35,5', '-117,25'], ['-35.5', '-117.25'], ['35.5 S', '117.25 W'])
     """

@@ -73,6 +73,7 @@ def _read_long(lines: list[str], separator: str) -> Table | None:
 def _find_separator(lines: list[str]) -> str:
     """The separator that leaves the most digits in cells that are whole numbers or dates.
 
+    >>> from catalogfill_widgets.io.formats.delimited import _find_separator
     >>> _find_separator(["1,5;2,5"]), _find_separator(["1,5 2,5"]), _find_separator(["1.5, 2.5"])
     (';', ' ', ',')
     """

@@ -130,6 +130,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 def _unnested(record: dict[str, Any]) -> dict[str, Any]:
     """
+    >>> from catalogfill_widgets.io.formats.objects import _unnested
     >>> _unnested({"id": 1, "magnitude": {"value": 3.1}})
     {'id': 1, 'magnitude.value': 3.1}
     """

@@ -10,6 +10,7 @@ from ...arrays import Floats
 def omori_integral(first: ArrayLike, last: ArrayLike, c: ArrayLike, p: ArrayLike) -> Floats:
     """The integral of (t + c)^−p between two lags, without loss of precision near p = 1.
 
+    >>> from catalogfill_widgets.models.omori.law import omori_integral
     >>> float(omori_integral(0.0, 1.0, c=1.0, p=2.0).round(6))
     0.5
     """
