@@ -106,6 +106,9 @@ class EtasResults(ReplenishResults):
     def _censoring(self) -> dict[str, Any]:
         return {"completeness": self.completeness, "b_value": self.b_value}
 
+    def _assumptions(self) -> dict[str, Any]:
+        return {"missed_triggers": self.given("missed_triggers"), "fixed": self.given("etas_fixed")}
+
     def _fit_arguments(self, kind: str) -> dict[str, Any]:
         check_choice("kind", kind, FITS)
         arguments = {
@@ -115,7 +118,7 @@ class EtasResults(ReplenishResults):
             **self._fitted_interval(),
         }
         if kind == "censored":
-            arguments |= self._censoring() | {"missed_triggers": self.given("missed_triggers")}
+            arguments |= self._censoring() | self._assumptions()
         return arguments
 
     @remembered
@@ -186,6 +189,7 @@ class EtasResults(ReplenishResults):
             self.kept,
             replenished=self.replenishment,
             **self._censoring(),
+            **self._assumptions(),
             **self._fitted_interval(),
             progress=self.progress,
         )
@@ -201,6 +205,7 @@ class EtasResults(ReplenishResults):
             h=max(round(self.h, 1), 0.5) + np.linspace(-0.4, 0.4, 5),
             shocks=self.helmstetter.shocks,
             b_value=self.given("b_value"),
+            **self._assumptions(),
             **self._fitted_interval(),
             progress=self.progress,
         )

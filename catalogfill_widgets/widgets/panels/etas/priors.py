@@ -28,7 +28,7 @@ class PriorsDrawer(More):
             box.continuous_update = False
             box.observe(lambda change, name=name: self._report(name, change.new), "value")
         hint = styled(
-            w.HTML(f"{_HINT} A held value applies to the Fit and Residuals too."), "cf-note"
+            w.HTML(f"{_HINT} A held value applies to the other ETAS views too."), "cf-note"
         )
         super().__init__(
             self.set, hint, *self.boxes.values(), label="Priors and held values", leftward=True
