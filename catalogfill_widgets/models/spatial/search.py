@@ -17,7 +17,7 @@ from .rates import TOLERANCE, PairSample
 
 #: For the first stage and for the later ones: the tolerance of the sums, and the step, in
 #: standard errors, at which the rounds end. Rough sums serve far from the peak.
-_ROUGH, _FINE = (0.2, 5.0), (TOLERANCE, 0.02)
+_ROUGH, _FINE = (0.05, 5.0), (TOLERANCE, 0.02)
 #: Pairs are chosen anew if a parameter has moved this far since, in its logarithm but for α and γ.
 _STALE = 0.4
 _MOST_STAGES = 5
