@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Seed, read_only
 from ..catalog import Catalog
-from ..completeness.detection.find import find_completeness
 from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
+from ..gap_search import find_completeness
 from ..geography import Polygon, unwrap
 from ..io.atomic import atomic_write
 from ..magnitudes import snap, snap_up
