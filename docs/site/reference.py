@@ -1,4 +1,4 @@
-"""Write a page for each public name from its docstring, and link every mention of the name to it."""
+"""Write a page for each public name from its docstring, and link mentions of the name to it."""
 
 import inspect
 import re
@@ -77,11 +77,8 @@ def link_names(app, doctree):
         is_plain_word = found[0].isalpha() and found[0].islower()
         is_free = not isinstance(code.parent, nodes.title | nodes.reference | pending_xref)
         if is_free and (not is_plain_word or (is_list_of_names and section_of(code) == "names")):
-            target = f"{PACKAGE}.{found[2]}"
-            link = pending_xref(
-                "", code.deepcopy(), refdomain="py", reftype="obj", reftarget=target
-            )
-            code.replace_self(link)
+            target = {"refdomain": "py", "reftype": "obj", "reftarget": f"{PACKAGE}.{found[2]}"}
+            code.replace_self(pending_xref("", code.deepcopy(), **target))
 
 
 def section_of(node):
