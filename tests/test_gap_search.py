@@ -123,7 +123,7 @@ def test_a_catalog_that_ends_inside_its_gap_falls_back_on_the_fitted_b_value():
     short, missing = (
         part.select(start=500, end=503) for part in (example.observed, example.missing)
     )
-    with pytest.warns(cf.CatalogWarning, match="Gutenberg–Richter law with the fitted b"):
+    with pytest.warns(cf.CatalogWarning, match="Gutenberg–Richter law with the curve's b"):
         result = cf.bepit(short, MC, seed=0)
     assert result.added_count == pytest.approx(len(missing), rel=0.35)
 

@@ -127,8 +127,7 @@ def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> Completen
 def _with_blind_time(censored: EtasFit, gap: str) -> Fit:
     """Under the same curve, with a blind time for whatever the curve leaves out."""
     observation = censored._observation
-    starts = [model for model in (censored.parameters, censored.rival) if model]
-    fit = BlindTimeFit.climbed(observation, observation.beta, starts)
+    fit = BlindTimeFit.climbed(observation, observation.beta, [censored.parameters])
     model, (_, _, alpha_error, log_c_error, log_p_error, _, beta_error) = fit.parameters, fit.stderr
     return Fit(
         *(censored.mc, BLIND_TIME, gap, censored.count),

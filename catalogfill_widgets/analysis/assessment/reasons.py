@@ -182,15 +182,15 @@ def about_boundary(
 ) -> Iterator[Reason]:
     missing, (low, high) = pooled["missing"], pooled["alpha"].interval()
     found = max(given.missing, 0)
-    if found < min(_LEAST_FOUND * missing.value, missing.interval()[0] - _NOTABLE_COUNT):
-        yield bad_boundary(
-            f"Your boundary is too low: it accounts for {found:,.0f} of about "
-            f"{rounded(missing.value):,.0f} missing events."
-        )
-    elif given.events < _LEAST_LEFT * automatic_events:
+    if given.events < _LEAST_LEFT * automatic_events:
         yield bad_boundary(
             f"Your boundary is too high: it leaves {given.events:,} events to fit, where "
             f"{automatic_events:,} are complete."
+        )
+    elif found < min(_LEAST_FOUND * missing.value, missing.interval()[0] - _NOTABLE_COUNT):
+        yield bad_boundary(
+            f"Your boundary is too low: it accounts for {found:,.0f} of about "
+            f"{rounded(missing.value):,.0f} missing events."
         )
     elif not low <= given.alpha <= high:
         yield bad_boundary(

@@ -17,9 +17,9 @@ from ..censoring.observation import Observation, checked_times
 from ..fitting.newton import Peak
 from ..fitting.result import LikelihoodFit, central_tails
 from ..fitting.search_space import Estimate, Space
-from .likelihood import CLEAR_MISFIT, EtasLikelihood, Values, expected_count, intensity
+from .likelihood import CLEAR_MISFIT, expected_count, intensity
 from .parameters import NAMES, EtasParameters
-from .search import LEAST_GAIN, etas_space, search
+from .search import LEAST_GAIN, etas_space, gap_misfit, search
 
 LEAST_EVENTS = 10
 _FEW_EVENTS = 50
@@ -186,9 +186,10 @@ def fit_etas(
 
     estimate = Estimate.at(best, space, found.likelihood.exposure, observation.count)
     rival, cautions = _rival(best, others, space)
+    is_testable = found.likelihood.has_gap and not space.fixed
     if "k" not in space.fixed and -1e-3 < found.gain < LEAST_GAIN:
         rival, cautions = None, [_NO_CLUSTERING]
-    elif _leaves_gap_unexplained(found.likelihood, estimate) and not space.fixed:
+    elif is_testable and gap_misfit(found.likelihood, space, best) > CLEAR_MISFIT:
         cautions = [_unexplained_gap(observation.mc)]
     elif "alpha" not in space.fixed and found.alpha < _SWARM_ALPHA and observation.is_mostly_added:
         cautions.append(_ADDED_SWARM)
@@ -207,13 +208,6 @@ def fit_etas(
     )
 
 
-def _leaves_gap_unexplained(likelihood: EtasLikelihood, estimate: Estimate) -> bool:
-    if not likelihood.has_gap:
-        return False
-    expected = likelihood.rate_and_counts(Values(**estimate.values))[1]
-    return likelihood.gap_misfit(expected).errors > CLEAR_MISFIT
-
-
 def _unexplained_gap(mc: float) -> Advice:
     finding = (
         "This fit expects far fewer events just after the large shocks than were recorded, so its "
@@ -227,16 +221,22 @@ def _rival(best: Peak, others: list[Peak], space: Space) -> tuple[EtasParameters
     alpha = space.values(best.position)["alpha"]
     for peak in others:
         values, shortfall = space.values(peak.position), best.value - peak.value
-        if peak.converged and abs(values["alpha"] - alpha) > _RIVAL_DISTANCE and shortfall > 1e-3:
-            finding = f"A second fit, with α = {values['alpha']:.2f}, describes these events"
-            return EtasParameters(**values), [
-                Advice(
-                    f"The likelihood has a second maximum at α = {values['alpha']:.2f}, lower by "
-                    f"{shortfall:.1f} in log L.",
-                    "ETAS may not describe this sequence well.",
-                    on_screen=f"{finding} less well, but shows that α is not settled at this Mc.",
-                )
-            ]
+        if (
+            peak.converged
+            and abs(values["alpha"] - alpha) > _RIVAL_DISTANCE
+            and abs(shortfall) > 1e-3
+        ):
+            verdict = (
+                f"lower by {shortfall:.1f} in log L"
+                if shortfall > 0
+                else f"higher by {-shortfall:.1f} in log L, but at odds with the count in the gap"
+            )
+            advice = Advice(
+                f"The likelihood has a second maximum at α = {values['alpha']:.2f}, {verdict}.",
+                "ETAS may not describe this sequence well.",
+                on_screen=f"α is not settled at this Mc: a second fit has {values['alpha']:.2f}.",
+            )
+            return EtasParameters(**values), [advice]
     return None, []
 
 

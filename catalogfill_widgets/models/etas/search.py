@@ -23,6 +23,8 @@ _DELAY_COUNT = 5
 LEAST_GAIN = 4.0
 #: Missed parents take over part of the triggering, so K must shrink by one of these factors.
 _K_FACTORS = 0.7 ** np.arange(30)
+#: A misfit in the gap of up to this many standard errors is chance.
+_FITS_GAP = 1.5
 
 
 def etas_space(observation: Observation, fixed: Mapping[str, float] | None) -> Space:
@@ -74,7 +76,18 @@ def search(
         peaks = _cold_peaks(papers, space, constant)
         if likelihood.has_missed:
             peaks = from_starts([peak.position for peak in peaks])
+            # Few events are scored in the gap, so the likelihood alone may prefer a maximum that
+            # they contradict. The sort is stable: among those that fit, the highest stays first.
+            peaks.sort(key=lambda peak: max(abs(gap_misfit(likelihood, space, peak)), _FITS_GAP))
     return Search(peaks, with_missed, likelihood, peaks[0].value - constant)
+
+
+def gap_misfit(likelihood: EtasLikelihood, space: Space, peak: Peak) -> float:
+    """By how many standard errors the events above the curve outnumber those due at a maximum."""
+    if not np.isfinite(peak.value):
+        return np.inf
+    expected = likelihood.rate_and_counts(Values(**space.values(peak.position)))[1]
+    return likelihood.gap_misfit(expected).errors
 
 
 def _is_proper(peak: Peak, space: Space, constant: float) -> bool:
