@@ -68,7 +68,7 @@ def locate_added(
         if method == "delaunay":
             (x, y, z), depth = _by_delaunay(events, days, draws[1:], neighbours)
         else:
-            shocks = _hiding_shocks(catalog, events, days)
+            shocks = _hiding_shocks(events, days)
             centres = _centres(events, days, shocks, draws[1], neighbours, method == "grid")
             x, y, z = _scattered(events.directions(centres), smoothing, draws[2:])
             depth = events.depth[centres]
@@ -114,16 +114,18 @@ def _pick_neighbour(recorded: Floats, days: Floats, draw: Floats, count: int) ->
     return _first_neighbour(recorded, days, count) + (draw * min(count, len(recorded))).astype(int)
 
 
-def _hiding_shocks(catalog: Catalog, events: _Located, days: Floats) -> Ints:
+def _hiding_shocks(events: _Located, days: Floats) -> Ints:
     """For each day, the earlier shock whose G/H curve is highest, or −1 where there is none."""
-    earlier = catalog.subset(catalog.time < days.max(initial=-np.inf))
-    shocks, highest = np.full(len(days), -1), np.full(len(days), -np.inf)
+    rows = slice(np.searchsorted(events.time, days.max(initial=-np.inf)))
+    earlier = Catalog(events.time[rows], events.magnitude[rows], magnitude_step=0)
+    shocks, strongest = np.full(len(days), -1), np.zeros(len(days))
     for time, magnitude in gap_openers(earlier, earlier.magnitude.min(initial=0)):
-        level = magnitude - USUAL_H * np.log10(np.where(days > time, days - time, np.inf))
-        rows = np.flatnonzero((events.time == time) & (events.magnitude == magnitude))
-        if len(rows):
-            shocks[level > highest] = rows[0]
-            highest = np.maximum(highest, level)
+        # The curve's height as a ratio, which spares a logarithm for every event.
+        size = 10 ** ((magnitude - earlier.magnitude.max()) / USUAL_H)
+        strength = size / np.where(days > time, days - time, np.inf)
+        for row in np.flatnonzero((events.time == time) & (events.magnitude == magnitude))[:1]:
+            shocks[strength > strongest] = row
+            strongest = np.maximum(strongest, strength)
     return shocks
 
 

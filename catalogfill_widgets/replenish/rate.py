@@ -40,7 +40,9 @@ _LAGS = np.geomspace(1e-5, 1e3, 65)  # days
 _LOG_C, _P = np.reshape(np.meshgrid(np.linspace(-4.5, 0.5, 14), np.linspace(0.6, 1.35, 6)), (2, -1))
 _PRIOR = np.exp(-(((_LOG_C + 2.57) / 1.37) ** 2) / 2 - ((_P - 1.05) / 0.15) ** 2 / 2)
 _LOG_C, _P, _PRIOR = np.r_[_LOG_C, 0], np.r_[_P, 0], np.r_[0.9 * _PRIOR / _PRIOR.sum(), 0.1]
+_DISTINCT_LOG_C, _ROW_OF_C = np.unique(_LOG_C, return_inverse=True)
 
+# A cell in which nothing at all can be seen must not divide by zero.
 _LEAST_SEEN = 1e-9
 # From a group's middle to its end, the rate glides up or down by at most this factor.
 _STEEPEST = 5
@@ -169,11 +171,14 @@ class GapRate:
         shock, lag = self._since_shock(self.edges[1:], self.middles)
         cells = np.flatnonzero((shock >= 0) & (self.edges[1:] <= self.first_ends[shock]))
         firsts = np.flatnonzero(np.diff(shock[cells], prepend=-1))
-        integrals = np.exp(_log_omori(lag[cells])) * np.diff(self.edges)[cells]
+        integrals = (
+            np.exp(-_P[:, None] * _log_lags(lag[cells])[_ROW_OF_C]) * np.diff(self.edges)[cells]
+        )
         shock, lag = self._since_shock(self.times, self.times)
         is_first = (shock >= 0) & (self.times <= self.first_ends[shock])
         follows = shock[is_first, None] == np.arange(len(self.shocks))
-        return cells, firsts, integrals, _log_omori(lag[is_first]) @ follows, follows.sum(axis=0)
+        at_events = -_P[:, None] * (_log_lags(lag[is_first]) @ follows)[_ROW_OF_C]
+        return cells, firsts, integrals, at_events, follows.sum(axis=0)
 
     def _since_shock(self, ends: Floats, times: Floats) -> tuple[Ints, Floats]:
         shock = np.searchsorted(self.shocks, ends) - 1
@@ -204,8 +209,9 @@ def _leading(shocks: Floats, sizes: Floats, complete: Floats, gap_ends: Floats) 
     return np.unique(shocks[kept])
 
 
-def _log_omori(lags: Floats) -> Floats:
-    return -_P[:, None] * np.log(lags + 10 ** _LOG_C[:, None])
+def _log_lags(lags: Floats) -> Floats:
+    """ln(t + c), with one row for each distinct c of the prior."""
+    return np.log(lags + 10 ** _DISTINCT_LOG_C[:, None])
 
 
 def _group_ends(times: Floats, breaks: Floats, spacing: int) -> Floats:
