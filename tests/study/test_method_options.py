@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
-from tests.replenish.gapped import small_sequence
+from tests.replenish.gapped import poisson, small_sequence, without
 from tests.widgets.helpers import settle
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
@@ -17,7 +17,6 @@ OPTIONS = {
     "times": ("uniform", {"method": "restore"}),
     "alignment": ("trailing", {"method": "restore", "gap_rule": "plain"}),
     "gap_rule": ("plain", {"method": "restore"}),
-    "quiet_end": (121.0, {"method": "restore"}),
     "locations": ("grid", {}),
     "smoothing": (5.0, {}),
     "map_bin": (0.1, {"locations": "grid"}),
@@ -49,6 +48,16 @@ def test_the_ensemble_uses_the_options():
         CATALOG, study.mc, study.completeness, model=None, knot_spacing=1, seed=0
     )
     assert study.count_ensemble.draws.equals(expected.draws)
+
+
+def test_the_quiet_period_gives_mc():
+    catalog, _ = without(poisson(8000), cf.Region.box(0, 30, 2, 2.5))
+    study = cf.Study(catalog, method="restore", quiet_end=30)
+    assert study.mc == 2.5
+    assert "quiet_end=30.0" in study.to_python()
+    study.quiet_end = 0.1
+    with pytest.raises(cf.CatalogError, match="quiet period needs 50"):
+        study.replenishment  # noqa: B018
 
 
 def test_the_cells_reach_the_test_and_the_script():
