@@ -51,7 +51,8 @@ class Catalog:
 
     Examples
     --------
-    >>> catalog = Catalog([2.0, 0.5, 1.0], [3.1, 5.0, 2.4], origin="2016-08-24")
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.Catalog([2.0, 0.5, 1.0], [3.1, 5.0, 2.4], origin="2016-08-24")
     >>> catalog.select(min_magnitude=3).time
     array([0.5, 2. ])
     >>> catalog.to_days("2016-08-25 12:00")

@@ -49,6 +49,8 @@ def towns_within(longitude: tuple[float, float], latitude: tuple[float, float]) 
 def describe_places(longitude: Floats, latitude: Floats) -> list[str]:
     """Each place by a town that a reader may know: one that is large for its distance.
 
+    >>> import numpy as np
+    >>> from catalogfill_widgets.places import describe_places
     >>> describe_places(np.array([13.38, -117.6, -150.0]), np.array([42.34, 35.95, -50.0]))
     ["L'Aquila", 'Ridgecrest (35 km N)', '50.0°S 150.0°W']
     """
