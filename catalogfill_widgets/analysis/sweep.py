@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from ..models.omori.fit import fit_omori
 from ..parallel import run_tasks
 from ..progress import Progress
 from ..replenish.bepit.result import BepitResult
+from ..replenish.model import EtasReplenishment
 from ..replenish.restore.method import RestoreResult
 from ..results import Result
 
@@ -28,6 +29,8 @@ MODELS = ("etas", "omori")
 PARAMETERS = ("mu", "k", "a", "c", "alpha", "p")
 
 _ERRORS = tuple(f"{name}_stderr" for name in PARAMETERS)
+Replenishment: TypeAlias = BepitResult | RestoreResult | EtasReplenishment
+
 _COLUMNS = ("model", "kind", "cutoff", "n", *PARAMETERS, *_ERRORS, "log_likelihood", "note")
 _MOST_DEFAULT_CUTOFFS = 29
 _LEAST_AT_DEFAULT_CUTOFF = 30
@@ -80,7 +83,7 @@ def sweep(
     catalog: Catalog,
     cutoffs: ArrayLike | None = None,
     *,
-    replenished: Catalog | BepitResult | RestoreResult | None = None,
+    replenished: Catalog | Replenishment | None = None,
     completeness: CompletenessCurve | Region | None = None,
     b_value: float | None = None,
     start: Time | None = None,
@@ -103,7 +106,7 @@ def sweep(
     cutoffs
         By default up to 29, 0.1 apart, from the replenishment's ``mc`` or the usual completeness.
     replenished
-        Also fit this catalog, or that of this BEPIT or RESTORE result.
+        Also fit this catalog, or that of this result of a replenishment.
     completeness, b_value
         Also fit the observed events censored by this curve or region.
     start, end
@@ -153,7 +156,7 @@ def sweep(
     return Sweep(table, warnings=warn_all(_failure_notes(table) + _jump_notes(table)))
 
 
-def _catalog_of(replenished: Catalog | BepitResult | RestoreResult) -> Catalog:
+def _catalog_of(replenished: Catalog | Replenishment) -> Catalog:
     catalog = getattr(replenished, "catalog", replenished)
     if not isinstance(catalog, Catalog):
         raise CatalogError(

@@ -82,7 +82,7 @@ class MissedProductivity:
         self._missed = missed
         steps = np.rint(missed.height(times) / _HEIGHT_STEP).astype(np.int64)
         is_used = np.bincount(steps, minlength=1) > 0
-        self._heights = _HEIGHT_STEP * np.flatnonzero(is_used)
+        self._heights = _HEIGHT_STEP * np.flatnonzero(is_used).astype(float)
         self._rows = (is_used.cumsum() - 1)[steps]
 
     def __call__(self, alpha: float) -> Floats:

@@ -161,9 +161,9 @@ class EtasLikelihood(EtasRate):
         first = observation.time.min(initial=observation.start) if missed_triggers else None
         knots = observation.knots(first)
         grid = _refined(merged([observation.time, knots, np.ravel(times)]), observation)
-        in_gap = observation.rise((grid[:-1] + grid[1:]) / 2) > 0 if missed_triggers else []
+        in_gap = missed_triggers & (observation.rise((grid[:-1] + grid[1:]) / 2) > 0)
         #: Whether any missed event triggers. If none does, λ is linear in μ and K.
-        self.has_missed = bool(np.any(in_gap))
+        self.has_missed = bool(in_gap.any())
         if self.has_missed:
             after_event = in_gap & np.isin(grid[:-1], observation.time)
             grid = merged([grid, lagged(grid, np.flatnonzero(after_event), _EARLY_LAGS)])
@@ -199,7 +199,8 @@ class EtasLikelihood(EtasRate):
     def gap_misfit(self, expected: Floats) -> "GapMisfit":
         """Of the counts expected to be seen, in each interval of the grid."""
         heights = self._heights
-        return GapMisfit(self._counts @ heights, expected @ heights, expected @ heights**2)
+        sums = self._counts @ heights, expected @ heights, expected @ heights**2
+        return GapMisfit(*map(float, sums))
 
     def value(self, model: Model) -> float:
         """log L, which is −inf where the missed events would multiply without end."""
