@@ -105,10 +105,11 @@ class GapResults(SelectionResults):
     def fitted_helmstetter(self) -> Helmstetter:
         least = self.given("shock_magnitude")
         if least is None:
-            found = self.automatic_curve.helmstetter
-            return (
-                found if isinstance(found, Helmstetter) else fit_helmstetter(self.selected, self.mc)
-            )
+            # Where the automatic curve is of this kind, the sliders must show its own G and H.
+            for found in (self.automatic_curve, self.automatic_curve.helmstetter):
+                if isinstance(found, Helmstetter):
+                    return found
+            return fit_helmstetter(self.selected, self.mc)
         large = self.selected.select(min_magnitude=least)
         if len(large) == 0:
             finding = f"No event reaches magnitude {least:g}."
