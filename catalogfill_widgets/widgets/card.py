@@ -122,6 +122,9 @@ class Card(w.VBox):
         else:
             set_dimmed(self, status.state != "current")
 
+    def clear_message(self) -> None:
+        self._message.value = ""
+
     def also_owns(self, *widgets: w.Widget) -> None:
         """Note widgets to close with this one, since they are not always among its parts."""
         self.owned += widgets

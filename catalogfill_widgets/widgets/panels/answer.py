@@ -48,12 +48,18 @@ class Answer(w.VBox):
     def __init__(self, panel: Panel) -> None:
         self._study = panel.study
         self.lines = styled(Text(), "cf-answer-lines")
-        self.lines.html.value = '<p class="cf-faint">Working out the answer…</p>'
         self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
         self.evidence: EvidencePanel | None = None
         super().__init__([row(self.lines, self.why)])
         styled(self, "cf-answer")
+        panel.watch(self._begin, lane="choices")
         panel.watch(self._say, self.lines, **_WHEN)
+
+    def _begin(self, snapshot: Snapshot) -> None:
+        """Another selection's answer is no guide to this one's, even dimmed."""
+        if len(snapshot.selected) and not snapshot.awaits_choice:
+            self.lines.clear_message()
+            self.lines.say("Working out the answer…")
 
     def _say(self, snapshot: Snapshot) -> None:
         set_visible(self.why, not snapshot.awaits_choice)

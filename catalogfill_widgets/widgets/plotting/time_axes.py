@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR, Catalog
-from ...completeness.shocks import gap_openers
+from ...completeness.shocks import MAINSHOCK_RANGE, gap_openers
 from .axes import Axis, round_values, short_number
 
 _SECOND = 1 / 86_400
@@ -32,8 +32,9 @@ _LAGS = {
 # The shocks that get a stretch of their own: so many, this near the largest in magnitude, and not
 # within so many days after a larger one, whose stretch shows them.
 _MOST_STRETCHES, _STRETCH_RANGE, _STRETCH_APART = 4, 1.25, 0.25
-# A shock less than this above the smallest events hides them for minutes only.
-_LEAST_HEIGHT = 3.0
+# An aftershock must show a gap: its next events are this much larger than usual. Otherwise the
+# empty first seconds of its stretch would look like one.
+_NEXT_EVENTS, _GAP_SIGN = 20, 0.6
 # Its next day holds this many events, and this many times those of the day before, gap and all.
 _LEAST_BURST, _SPEED_UP = 8, 1.3
 
@@ -221,10 +222,13 @@ def stretched_shocks(catalog: Catalog) -> list[tuple[float, float]]:
     shocks = gap_openers(catalog, lowest)
     chosen: list[tuple[float, float]] = []
     for time, magnitude in shocks[np.argsort(-shocks[:, 1], kind="stable")].tolist():
-        is_large = magnitude >= min(max(largest - _STRETCH_RANGE, lowest + _LEAST_HEIGHT), largest)
+        is_large = magnitude >= largest - _STRETCH_RANGE
         is_apart = not any(0 <= time - larger < _STRETCH_APART for larger, _ in chosen)
         before, at, after = np.searchsorted(catalog.time, time + np.array([-1, 0, 1]), "right")
         has_burst = after - at >= max(_LEAST_BURST, _SPEED_UP * (at - before))
-        if is_large and is_apart and has_burst:
+        following = catalog.magnitude[at : at + _NEXT_EVENTS]
+        leads = not chosen or (time < chosen[0][0] and magnitude >= largest - MAINSHOCK_RANGE)
+        has_gap = has_burst and following.mean() >= catalog.magnitude.mean() + _GAP_SIGN
+        if is_large and is_apart and (has_gap or (has_burst and leads)):
             chosen.append((time, magnitude))
     return sorted(chosen[:_MOST_STRETCHES])

@@ -45,6 +45,7 @@ class SweepView(Panel):
             name: Plot(
                 f"{_TITLES[name]}, {_SYMBOLS[name]}",
                 about=_ABOUT + (_STEADY if name in ("alpha", "c", "p") else _SCALED),
+                margin={"left": 56},
             )
             for name in PARAMETERS
         }
