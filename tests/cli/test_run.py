@@ -44,7 +44,12 @@ def test_a_run_gives_what_the_plain_functions_give(command, sequence_file):
     assert Path("out/overview.png").read_bytes().startswith(b"\x89PNG")
     assert f"{expected.added_count:,} events added" in output
     assert f"{alpha:.4g} ±" in output
-    assert errors[0] == "[1/5] Finding the gaps"
+    assert errors[0] == "[1/6] Assessing"
+
+    answer = cf.assess(catalog, seed=3)
+    assert found["assessment"]["trust"] == answer.trust
+    assert found["assessment"]["alpha"]["value"] == pytest.approx(answer.alpha)
+    assert output.index(answer.sentence) < output.index("events added")
 
 
 def test_flags_set_the_parameters(quick_run, sequence_file):

@@ -147,7 +147,7 @@ def assess(
 
     ETAS is fitted at four cutoffs, under two completeness curves, and in three ways: censored,
     with a blind time, and replenished. The fits are pooled, and their differences widen the
-    intervals. Input that cannot be used is graded "unusable", with the reason.
+    intervals. A catalog that cannot be used is graded "unusable", with the reason.
 
     Parameters
     ----------
@@ -172,9 +172,11 @@ def assess(
     >>> answer.trust, low < 2.2 < high
     ('sound', True)
     """
+    check_catalog(catalog)
+    draw_seed = int(check_seed(seed).integers(2**32))
     try:
         with muted_warnings():
-            fitting = _fitting(catalog, start, end, seed)
+            fitting = _fitting(catalog, start, end, draw_seed)
             answer = _assess(fitting, mc, executor, progress)
     except CatalogError as error:
         answer = _unusable(np.nan, 0, [Reason(UNUSABLE, Advice.of(error))])
@@ -219,13 +221,12 @@ def _judge(
     yield from reasons.about_boundary(fit, events, answer._pooled)
 
 
-def _fitting(catalog: Catalog, start: Time | None, end: Time | None, seed: Seed) -> Fitting:
-    check_catalog(catalog)
+def _fitting(catalog: Catalog, start: Time | None, end: Time | None, seed: int) -> Fitting:
     recorded = catalog.subset(determined(catalog) & ~catalog.added)
     if len(recorded) == 0:
         raise CatalogError("Too few events: the catalog has none. Select more of it.")
     interval = Observation.checked(recorded, 0, start, end)
-    return Fitting(recorded, interval.start, interval.end, int(check_seed(seed).integers(2**32)))
+    return Fitting(recorded, interval.start, interval.end, seed)
 
 
 def _assess(

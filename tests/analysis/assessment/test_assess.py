@@ -158,7 +158,6 @@ TIMES, SIZES = RNG.uniform(0, 100, 500), 2 + RNG.exponential(0.43, 500)
         (cf.Catalog(TIMES, SIZES), None, "no aftershocks"),
         (cf.Catalog(TIMES, 0 * SIZES + 3), None, ""),
         (cf.Catalog(0 * TIMES, SIZES), None, "is empty"),
-        ("catalog.csv", None, "read_catalog"),
     ],
 )
 def test_what_cannot_be_used_is_graded_unusable_with_the_reason(catalog, mc, words):

@@ -56,7 +56,7 @@ def test_b_against_cutoff_repeats_the_single_estimates():
     assert cf.b_against_cutoff(catalog, [2, 9]).b.isna().tolist() == [False, True]
 
 
-def test_doubts_and_refusals():
+def test_warnings_and_refusals():
     catalog = poisson_catalog(500, 0)
     with pytest.warns(cf.CatalogWarning, match="begins at M 2"):
         cf.estimate_b(catalog, 1.5)
