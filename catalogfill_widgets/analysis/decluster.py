@@ -307,8 +307,7 @@ def _between_modes(proximity: Floats, is_usual: bool) -> tuple[float, list[str]]
     # In one long sequence nearly all links are short, and a mixture would only halve those.
     cut = _USUAL_THRESHOLD if is_usual else cut
     finding = (
-        "The distances to nearest neighbours do not fall into two clear groups, so the cut "
-        f"between clusters and background, log10 η = {cut:.2g}, is only a guess."
+        f"The links do not form two clear groups, so the cut at log10 η = {cut:.2g} is a guess."
     )
     return cut, [Advice(finding, "Give threshold, or compare methods.", on_screen=finding)]
 

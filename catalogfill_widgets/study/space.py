@@ -30,7 +30,7 @@ class SpaceSettings(HasTraits):
     space_mc = Parameter(checks.number(), estimated=True)
     space_area = Parameter(lambda name, value, catalog: check_polygon(name, value))
     space_gap = Parameter(checks.choice(("near", "everywhere", "ignored")), "near")
-    space_zones = Parameter(checks.instance(bool), False)
+    space_zones = Parameter(checks.instance(bool), True)
     space_bandwidth = Parameter(checks.number(above=1e-3), estimated=True)
     space_time = Parameter(checks.time, estimated=True)
     decluster_method = Parameter(checks.choice(tuple(METHODS)), "stochastic")

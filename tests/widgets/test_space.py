@@ -32,7 +32,7 @@ def saved_by(shown, study, save):
 def test_a_drawn_area_is_fitted_and_copied_as_python(panel):
     study, background = panel.study, view(panel, "Background")
     background.map.hear({"drawn": {"polygon": NOTCHED}})
-    study.update(space_zones=True, space_gap="everywhere")
+    study.update(space_bandwidth=8, space_gap="everywhere")
     settle(study)
     fit = study.spatial_etas
     assert fit.count == len(region().select(polygon=NOTCHED))

@@ -255,7 +255,7 @@ def fit_spatial_etas(
         least 50 km. ``math.inf`` applies the curve everywhere, as is done anyway with a gap that
         no shock opened.
     missed_triggers
-        Whether the events lost under the curve trigger too.
+        Whether the events lost in a shock's gap trigger too.
     aftershock_zones
         Let the largest shocks trigger in an ellipse drawn from their first day of aftershocks.
     min_bandwidth

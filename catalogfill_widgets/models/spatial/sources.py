@@ -128,16 +128,17 @@ def missed_events(
     An event above a curve that lies Δ over mc implies exp(βΔ) − 1 others below it. Networks record
     the upper ones of those, down to the depth that accounts for the number found. Two magnitudes,
     by Gauss's rule, carry the productivity of the rest. Nobody knows where they were, so their
-    aftershocks are spread as those of the shock that hid them (``cause``) are.
+    aftershocks are spread as those of the shock that hid them (``cause``) are. Other gaps get no
+    stand-ins: put at the recorded events' own places, they would bias K more than they mend it.
     """
     in_gap = np.flatnonzero(is_complete & (rise > 0))
     depths = np.linspace(0, rise[in_gap].max(initial=0), _DEPTHS)
     implied = [np.expm1(beta * np.minimum(rise[in_gap], depth)).sum() for depth in depths]
     hidden = rise - np.interp((~is_complete).sum(), implied, depths)
-    rows = np.repeat(in_gap[hidden[in_gap] > 0], 2)
+    rows = np.repeat(in_gap[(hidden[in_gap] > 0) & (cause[in_gap] >= 0)], 2)
     above = hidden[rows] * np.resize(_GAUSS_POINTS, len(rows))
     return replace(
-        recorded[np.where(cause[rows] < 0, rows, cause[rows])],
+        recorded[cause[rows]],
         time=recorded.time[rows],
         excess=lowest + above,
         count=beta * hidden[rows] / 2 * np.exp(beta * (rise[rows] - above)),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .... import palette
 from ....catalog import DAYS_PER_YEAR
 from ....geography import outline_of
 from ....models.spatial.fit import SpatialEtasFit
@@ -13,7 +14,7 @@ from ....study.study import Study
 from ...card import Finding, Text, column, grid, row
 from ...controls.job import JobBar
 from ...inputs import More, button, set_visible
-from ...plotting.map import Map
+from ...plotting.map import Kinds, Map
 from .fitted import FitView, Raster, outline
 
 _CELLS = 40_000
@@ -39,7 +40,8 @@ _ABOUT_MAP = (
 _ABOUT_TABLE = (
     "Every event triggers others, fewer as time passes and with distance. Larger events trigger "
     "more, over a wider zone. The ranges take the model and its background map as true, so real "
-    "errors are larger."
+    "errors are larger. α is often lower here than in time alone: where a zone fits a rupture "
+    "badly, its aftershocks are credited to small events nearby."
 )
 
 
@@ -79,9 +81,10 @@ class BackgroundView(FitView):
         raster = Raster(fit.area, _CELLS)
         rates = 100 * DAYS_PER_YEAR * fit.background_rate(raster.longitude, raster.latitude)
         peak = float(rates.max()) or 1.0
-        events = fit.events
+        largest = np.argsort(-fit.events.magnitude, kind="stable")[:_SHOWN_EVENTS]
         self.map.show(
-            events.subset(np.sort(np.argsort(-events.magnitude, kind="stable")[:_SHOWN_EVENTS])),
+            fit.events.subset(largest),
+            colours=Kinds({"largest events": (np.ones(len(largest), bool), palette.OBSERVED)}),
             field=raster.field("Events a year per 100 km²", rates, (_COLOUR_RANGE * peak, peak)),
             outline=outline(fit.area),
         )

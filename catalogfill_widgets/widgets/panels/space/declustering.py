@@ -23,7 +23,7 @@ from ...plotting.time_axes import date_axis
 from .fitted import FitView
 
 _COLOURS = dict(zip(METHODS, (palette.OBSERVED, palette.TRUE, palette.CENSORED), strict=True))
-_STEADY = 0.05
+_STEADY, _LEAST_TESTED = 0.05, 20
 _ABOUT_MAP = (
     "Coloured events are kept as background, and grey ones are removed as aftershocks or "
     "foreshocks. The stochastic method keeps each event with its own chance, so another seed "
@@ -104,25 +104,33 @@ class DeclusteringView(FitView):
 
 
 def _describe(result: Declustering, mc: float) -> str:
-    kept, count = len(result.catalog), len(result.events)
-    is_steady = not result.steadiness < _STEADY
-    return (
-        f"{METHODS[result.method]} declustering keeps {kept:,} of {count:,} events of M ≥ {mc:g} "
-        f"({kept / count:.0%}) as background. "
-        + (
+    kept, events = len(result.catalog), result.events
+    sentences = [
+        f"{METHODS[result.method]} declustering keeps {kept:,} of {len(events):,} events of "
+        f"M ≥ {mc:g} as background."
+    ]
+    if kept >= _LEAST_TESTED:
+        sentences.append(
             "Their rate is as steady as chance allows."
-            if is_steady
-            else "Their rate is not steady, so clusters remain, or the background or the network "
-            "changed."
+            if result.steadiness >= _STEADY
+            else "Their rate is not steady: clusters remain, or the background or network changed."
         )
-    )
+    largest = events.magnitude.argmax()
+    if not result.is_background[largest]:
+        chance = 1 - result.background_probability[largest]
+        sentences.append(
+            f"The M {events.magnitude[largest]:.1f} itself is removed: the chance that earlier "
+            f"events triggered it is {chance:.0%}."
+        )
+    return " ".join(sentences)
 
 
 def _row(result: Declustering) -> dict[str, str]:
     kept, p = len(result.catalog), result.steadiness
+    verdict = f"{'yes' if p >= _STEADY else 'no'}, {p_value(p)}"
     return {
         "method": METHODS[result.method],
         "kept": f"{kept:,}",
-        "share": f"{kept / len(result.events):.0%}",
-        "steady rate?": "–" if np.isnan(p) else f"{'yes' if p >= _STEADY else 'no'}, {p_value(p)}",
+        "share": f"{kept / len(result.events):.1%}",
+        "steady rate?": verdict if kept >= _LEAST_TESTED else "too few to tell",
     }

@@ -29,7 +29,7 @@ class FitView(Panel):
             "space_zones",
             "Large shocks",
             "A long rupture triggers along its length, and not in a circle round its epicentre",
-            {"trigger in a circle": False, "along their zone": True},
+            {"trigger along their zone": True, "trigger in a circle": False},
         )
         self.bandwidth = self.slider(
             "space_bandwidth",

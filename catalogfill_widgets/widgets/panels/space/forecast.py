@@ -35,6 +35,10 @@ _ABOUT_TESTS = (
     "runs them. Each asks whether what happened could pass for one of the simulated futures. A "
     "right forecast still fails each test one time in twenty."
 )
+_ABOUT_WINDOW = (
+    "How busy the catalog is through time. The shaded window is what is forecast, from earlier "
+    "events only. It is the same window as on the Forecast tab."
+)
 _QUESTIONS = {"number": "How many?", "magnitude": "How large?", "spatial": "Where?"}
 
 
@@ -55,9 +59,11 @@ class ForecastView(Panel):
             title="Forecast window",
             tools=[self.timeline.choice],
         )
+        self.strip.about = _ABOUT_WINDOW
         self.finding, self.notes, self.saved = Finding(), Text(), Text()
         self.map = Map("Forecast", about=_ABOUT_MAP, tools=[save])
         self.tests = Text("CSEP’s tests", about=_ABOUT_TESTS)
+        self.tests.say("Press Start to test the number, sizes and places of what happened.")
 
         self._strip = self.watch(self._draw_window, lane="outline")
         self.job = JobBar(self, "Map", self._draw, self.map, self.finding)
