@@ -1,10 +1,11 @@
 import math
+import re
 
 import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.teaching.exercises.course import EXERCISES
+from catalogfill_widgets.teaching.exercises.course import ALL_EXERCISES, EXERCISES
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
 
@@ -105,16 +106,86 @@ def early_log_rate(catalog):
 @pytest.mark.parametrize("name", EXERCISES)
 def test_the_check_accepts_the_solution_and_explains_each_mistake(name, seed):
     task = cf.exercise(name, seed)
-    verdict = task.check(SOLUTIONS[name](task.catalog))
+    mistakes = [(mistake(task.catalog), hint) for mistake, hint in MISTAKES[name]]
+    assert_hints(task, SOLUTIONS[name](task.catalog), mistakes)
+
+
+def assert_hints(task, right, mistakes):
+    verdict = task.check(right)
     assert verdict
     assert verdict.message == task.reveal()
-    for mistake, hint in MISTAKES[name]:
-        verdict = task.check(mistake(task.catalog))
+    for answer, hint in mistakes:
+        verdict = task.check(answer)
         assert not verdict
         assert hint in verdict.message
 
 
-@pytest.mark.parametrize("name", EXERCISES)
+def poisson_range(count):
+    return count - 1.645 * math.sqrt(count), count + 1.645 * math.sqrt(count)
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_the_pooled_range_is_fit_to_quote_and_a_square_root_is_not(seed):
+    task = cf.exercise("quote", seed)
+    answer = cf.assess(task.catalog, 2.3)
+    low, high = answer.interval("missing", 0.9)
+    mistakes = [
+        (poisson_range(answer.missing), "Too sure"),
+        ((0, 10 * high), "Too wide"),
+        ((3 * low, 3 * high), "Too many"),
+        ((low / 3, high / 3), "Too few"),
+    ]
+    assert_hints(task, (low, high), mistakes)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_forecast_holds_the_true_futures_and_a_poisson_range_does_not(seed):
+    task = cf.exercise("outlook", seed)
+    week = cf.forecast_aftershocks(task.catalog, 7, min_magnitude=3, seed=0, size=1000)
+    low, high = week.interval(0.9)
+    true_median = float(re.search(r"gives (\d+) events", task.reveal())[1])
+    mistakes = [
+        (poisson_range(week.median), "Of the futures"),
+        ((true_median - 3, true_median + 3), "Too narrow"),
+        ((0, high), "Too wide"),
+        ((10 * low, 10 * high), "Too many"),
+        ((low / 10, high / 10), "Too few"),
+    ]
+    assert_hints(task, (low, high), mistakes)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_b_of_a_sequence_needs_its_place_and_its_gap(seed):
+    def b(method="positive", **selection):
+        return cf.estimate_b(task.catalog.select(**selection), 2.0, method=method).value
+
+    task = cf.exercise("sequence", seed)
+    largest, second = cf.find_sequences(task.catalog)[:2]
+    assert f"M{second.magnitude:.1f}?" in task.question
+    mistakes = [
+        (b(), "by place"),
+        (b(start=second.start, end=second.end), "by place"),
+        (b(**largest.selection), "right shock"),
+        (b("classic", **second.selection), "allow for the gap"),
+    ]
+    assert_hints(task, b(**second.selection), mistakes)
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_the_background_is_found_by_weighing_events_and_not_by_windows(seed):
+    task = cf.exercise("background", seed)
+    assert not task.catalog.extra  # the simulation's generations would give the answer away
+    total = cf.fit_spatial_etas(task.catalog, 2.5).background_probability.sum()
+    windows = cf.decluster(task.catalog, 2.5, method="gardner_knopoff")
+    mistakes = [
+        (len(windows.catalog) / 10, "Too few"),
+        (len(task.catalog) / 10, "Too many"),
+        (total, "all 10 years"),
+    ]
+    assert_hints(task, total / 10, mistakes)
+
+
+@pytest.mark.parametrize("name", ALL_EXERCISES)
 def test_each_student_has_a_truth_of_their_own_and_can_return_to_it(name):
     first, again, *others = (cf.exercise(name, seed) for seed in (1, 1, 2, 3, 4))
     np.testing.assert_array_equal(first.catalog.time, again.catalog.time)
@@ -131,6 +202,9 @@ def test_each_student_has_a_truth_of_their_own_and_can_return_to_it(name):
         ("b-value", None, "b must be"),
         ("curve", 4.5, "G and H"),
         ("polygon", 3, "vertices|pairs"),
+        ("quote", 2000, "Low and High"),
+        ("outlook", (300, 100), "lower one first"),
+        ("outlook", (-5, 100), "two counts"),
     ],
 )
 def test_an_answer_of_the_wrong_kind_is_refused(name, answer, cause):

@@ -9,8 +9,11 @@ from ...errors import check_choice, check_count
 from .base import Exercise
 from .gaps import DrawPolygon, TraceGap
 from .magnitudes import CountMissing, FindMc, ReadB
+from .ranges import GiveOutlook, QuoteMissing
 from .rates import MakeForecast, MeasureDecay, RecoverAlpha
+from .regions import CountBackground, PickSequence
 
+#: Those that have a worksheet, and need no code.
 EXERCISES: Mapping[str, type[Exercise]] = {
     "b-value": ReadB,
     "mc": FindMc,
@@ -21,6 +24,14 @@ EXERCISES: Mapping[str, type[Exercise]] = {
     "alpha": RecoverAlpha,
     "forecast": MakeForecast,
 }
+#: With those that are worked in a notebook, by the package's own methods.
+ALL_EXERCISES: Mapping[str, type[Exercise]] = {
+    **EXERCISES,
+    "quote": QuoteMissing,
+    "outlook": GiveOutlook,
+    "sequence": PickSequence,
+    "background": CountBackground,
+}
 
 
 def exercise(name: str, seed: int = 0) -> Exercise:
@@ -30,7 +41,8 @@ def exercise(name: str, seed: int = 0) -> Exercise:
     ----------
     name
         ``"b-value"``, ``"mc"``, ``"missing"``, ``"curve"``, ``"polygon"``, ``"decay"``,
-        ``"alpha"`` or ``"forecast"``.
+        ``"alpha"`` or ``"forecast"``, which `ExercisePanel` also shows. Or ``"quote"``,
+        ``"outlook"``, ``"sequence"`` or ``"background"``, which are worked in a notebook.
     seed
         The student's number. Each gives another catalog, with another truth.
 
@@ -49,7 +61,7 @@ def exercise(name: str, seed: int = 0) -> Exercise:
     >>> task.check(cf.estimate_b(task.catalog, 2.0).value).passed
     True
     """
-    check_choice("name", name, EXERCISES)
+    check_choice("name", name, ALL_EXERCISES)
     check_count("seed", seed, least=0)
     # With the name in the seed, one exercise's truth says nothing about the next one's.
-    return EXERCISES[name](np.random.default_rng([int(seed), zlib.crc32(name.encode())]))
+    return ALL_EXERCISES[name](np.random.default_rng([int(seed), zlib.crc32(name.encode())]))
