@@ -3,8 +3,8 @@
 from ..analysis.assessment.answer import Assessment, assess, judged
 from ..errors import muted_warnings, warn_all
 from .gap import GapResults
+from .literals import code_arguments
 from .memory import remembered
-from .wording import code_arguments
 
 
 class AssessmentResults(GapResults):

@@ -24,10 +24,10 @@ from ..models.fitting.waic import WaicComparison
 from ..models.residuals import Residuals, residuals
 from ..results import Result
 from . import parameters as checks
+from .literals import code_arguments
 from .memory import remembered
 from .parameters import FITS, Parameter
 from .replenish import ReplenishResults
-from .wording import code_arguments
 
 _ENSEMBLE_SIZE = 100
 _RESIDUAL_LEVEL = 0.95

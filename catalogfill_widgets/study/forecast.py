@@ -4,6 +4,7 @@ import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
+from ..completeness.boundary import counted
 from ..forecasting.aftershocks import AftershockForecast, forecast_aftershocks
 from ..forecasting.check import ForecastCheck
 from ..forecasting.etas import Forecast, forecast
@@ -12,16 +13,16 @@ from ..forecasting.past import Past
 from ..forecasting.replay import ForecastReplay, replay_forecasts
 from ..forecasting.table import percent
 from ..magnitudes import snap_up
+from ..wording import describe_duration, describe_time
 from . import parameters as checks
 from .etas import EtasResults
+from .literals import code_arguments
 from .memory import remembered
 from .parameters import Parameter
 from .selection import exact_time
-from .wording import code_arguments, describe_time
 
 _WEEK = 7.0
 _HEADROOM = 0.5
-_UNITS = ("year", 365.0), ("day", 1.0), ("hour", 1 / 24), ("minute", 1 / 1440)
 
 
 class ForecastSettings(HasTraits):
@@ -135,8 +136,10 @@ def describe_forecast(forecast: AftershockForecast) -> str:
     shock, (low, high) = forecast.mainshock, forecast.interval(0.9)
     when = f"From {describe_time(forecast.catalog, forecast.start)}"
     if shock:
-        when += f", {duration(forecast.start - shock.time)} after the M {shock.magnitude:.1f}"
-    events = f"of M ≥ {forecast.min_magnitude:g} within {duration(forecast.end - forecast.start)}"
+        age = describe_duration(forecast.start - shock.time)
+        when += f", {age} after the M {shock.magnitude:.1f}"
+    window = describe_duration(forecast.end - forecast.start)
+    events = f"of M ≥ {forecast.min_magnitude:g} within {window}"
     median = round(forecast.median)
     number = f"about {median:,} event{'s' * (median > 1)}" if median else "few or no events"
     sentence = f"{when}, expect {number} {events} (90% range: {low:,} to {high:,})."
@@ -149,17 +152,14 @@ def describe_forecast(forecast: AftershockForecast) -> str:
 def describe_outcome(forecast: AftershockForecast, check: ForecastCheck, catalog: Catalog) -> str:
     """Whether what the catalog holds fell inside the 90% range."""
     low, high = forecast.interval(0.9)
+    recorded = (
+        f"{counted(check.count, 'event')} of M ≥ {forecast.min_magnitude:g} "
+        f"{'was' if check.count == 1 else 'were'} recorded"
+    )
     if catalog.end < forecast.end and check.count <= high:
-        return f"So far the catalog holds {check.count:,}."
+        return f"The catalog ends sooner, and until then {recorded}."
     place = "below" if check.count < low else "above" if check.count > high else "inside"
-    sentence = f"The catalog holds {check.count:,}, which is {place} the range."
+    sentence = f"In that time {recorded}, which is {place} the range."
     if forecast.mainshock and check.largest > forecast.mainshock.magnitude:
         return f"{sentence} A larger shock did come: M {check.largest:.1f}."
     return sentence
-
-
-def duration(days: float) -> str:
-    """A length of time in the unit that suits it, to two or three figures."""
-    unit, length = next((each for each in _UNITS if days >= each[1] * 0.999), _UNITS[-1])
-    count = round(days / length, 1 if days < 10 * length else 0)
-    return f"{count:,g} {unit}{'s' * (count != 1)}"

@@ -24,11 +24,11 @@ from ..gap_search import find_completeness
 from ..models.blind_time import fit_blind_time
 from ..replenish.restore.method import reference_mc
 from . import parameters as checks
+from .literals import code_arguments, code_pairs
 from .memory import remembered
 from .outline import Outline
 from .parameters import Parameter
 from .selection import SelectionResults
-from .wording import code_arguments, code_pairs
 
 _USUAL_WINDOW = 1000
 _WINDOW_OPTIONS = ("significance", "alignment", "gap_rule", "quiet_end", "seed")

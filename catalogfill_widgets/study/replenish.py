@@ -17,9 +17,9 @@ from ..replenish.rate import USUAL_SPACING
 from ..replenish.restore.method import TIMES, RestoreResult, restore
 from . import parameters as checks
 from .gap import GapResults, boundary_code
+from .literals import code_arguments
 from .memory import remembered
 from .parameters import Parameter
-from .wording import code_arguments
 
 #: The options that each method reads, and those of each way to give epicentres.
 METHOD_OPTIONS = {

@@ -11,10 +11,10 @@ from ..errors import Advice, CatalogError, check_choice, check_number
 from ..examples.simulated import Example
 from ..geography import check_circle, check_polygon
 from . import parameters as checks
+from .literals import code_arguments
 from .memory import Reader, remembered
 from .parameters import Parameter
 from .sources import loading_code
-from .wording import code_arguments
 
 TIME_LIMITS = ("start", "end")
 PLACE_LIMITS = ("longitude", "latitude", "circle", "polygon")

@@ -17,7 +17,7 @@ from ..examples.simulated import Example
 from ..io.atomic import atomic_write
 from ..io.read import read_catalog
 from .file import SUFFIX, is_study_file, read_study, study_bytes
-from .wording import code_arguments
+from .literals import code_arguments
 
 
 @dataclass(frozen=True)

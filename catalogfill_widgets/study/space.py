@@ -16,9 +16,9 @@ from ..models.spatial.background import LEAST_BANDWIDTH_KM
 from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
 from . import parameters as checks
 from .forecast import ForecastResults
+from .literals import code_arguments
 from .memory import remembered
 from .parameters import Parameter
-from .wording import code_arguments
 
 # A fit of this many events takes a second or two.
 _MOST_EVENTS = 20_000

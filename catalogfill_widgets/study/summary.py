@@ -5,8 +5,8 @@ from ..completeness.boundary import counted
 from ..completeness.magnitudes.b_value import estimate_b
 from ..models.residuals import Residuals
 from ..replenish.restore.method import RestoreResult
+from ..wording import describe_duration, describe_time, p_value
 from .snapshot import Snapshot
-from .wording import describe_duration, describe_time, p_value
 
 _USUAL_LEVEL = 0.05
 

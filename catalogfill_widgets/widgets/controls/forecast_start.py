@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...catalog import DAYS_PER_YEAR, Catalog
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..card import set_class, styled
 from ..inputs import button
 

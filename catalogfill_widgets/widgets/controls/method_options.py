@@ -11,7 +11,7 @@ import ipywidgets as w
 
 from ...study.replenish import LOCATION_OPTIONS, METHOD_OPTIONS
 from ...study.snapshot import Snapshot
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..card import Text, styled
 from ..inputs import set_visible
 from ..panel import Limits, Panel

@@ -12,7 +12,7 @@ from ...arrays import Floats, Ints
 from ...errors import CatalogError
 from ...study.outline import Outline, rings, traced
 from ...study.snapshot import Snapshot
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..panel import Panel
 from ..plotting.axes import Axis
 from ..plotting.plot import INK, Plot, assign, broken_line, thinned

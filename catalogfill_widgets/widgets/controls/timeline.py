@@ -8,7 +8,7 @@ import numpy as np
 from ...catalog import Catalog
 from ...completeness.shocks import gap_openers
 from ...study.snapshot import Snapshot
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..inputs import Choice
 from ..plotting.axes import Axis
 from ..plotting.time_axes import stretched_shocks, time_axis

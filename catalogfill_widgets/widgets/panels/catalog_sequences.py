@@ -10,7 +10,7 @@ import traitlets
 
 from ...analysis.sequences import Sequences
 from ...places import describe_places
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..card import Card, styled
 from ..plotting.map import Pin
 

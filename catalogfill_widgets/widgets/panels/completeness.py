@@ -11,7 +11,7 @@ from ...errors import CatalogError
 from ...magnitudes import snap
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_completeness
-from ...study.wording import p_value
+from ...wording import p_value
 from ..card import Finding, Text, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls import method_options

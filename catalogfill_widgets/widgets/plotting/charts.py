@@ -11,7 +11,7 @@ from ...arrays import Floats, read_only
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve
 from ...magnitudes import dither
-from ...study.wording import describe_time
+from ...wording import describe_time
 from .axes import Axis, LogAxis
 from .plot import INK, Plot
 

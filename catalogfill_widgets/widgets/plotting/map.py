@@ -18,7 +18,7 @@ from ...catalog import Catalog
 from ...errors import CatalogError
 from ...geography import unwrap
 from ...places import towns_within
-from ...study.wording import describe_time
+from ...wording import describe_time
 from ..card import Card, styled
 from .map_base import Bounds, borders, shores
 from .map_layers import Colours, Dots, Field, Key, Kinds, Paint, Pin, paint_events, paint_field

@@ -10,7 +10,7 @@ from PIL import ImageColor
 from ... import palette
 from ...arrays import Floats, Mask
 from ...catalog import Catalog
-from ...study.wording import describe_time
+from ...wording import describe_time
 
 # None of these is near the orange of added events, and each reads on light and on dark.
 _EVENT_RAMP = ("#7b3294", "#3d63c9", "#1fa0b8", "#35b779", "#a8cf2e")

@@ -10,7 +10,7 @@ from ....errors import Advice, CatalogError
 from ....io.write import catalog_bytes
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ....study.wording import p_value
+from ....wording import p_value
 from ...card import Finding, Text, column, grid, row
 from ...controls.export import file_name
 from ...controls.job import JobBar

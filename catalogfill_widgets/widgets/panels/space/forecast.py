@@ -8,7 +8,7 @@ from ....forecasting.csep import CsepTests, csep_text
 from ....forecasting.spatial import ForecastMap
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ....study.wording import describe_duration, describe_time
+from ....wording import describe_duration, describe_time
 from ...card import Finding, Text, column, grid, row
 from ...controls import gap as gap_controls
 from ...controls.brush import Interval, TimeBrush

@@ -8,7 +8,7 @@ from .... import palette
 from ....models.spatial.fit import SpatialEtasFit
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ....study.wording import describe_time
+from ....wording import describe_time
 from ...card import Finding, grid, row
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
