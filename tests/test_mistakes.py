@@ -29,12 +29,18 @@ def call(example, tmp_path):
         "path": tmp_path / "catalog.csv",
         "parameters": example.parameters,
         "end": 10,
+        "days": 1,
+        "model": cf.SpatialEtasParameters(0.5, 0.014, 1.6, 0.005, 1.15, d=1, q=2, gamma=1),
     }
 
     def call(name, **given):
         parameters = inspect.signature(FUNCTIONS[name]).parameters
-        required = [key for key, each in parameters.items() if each.default is each.empty]
-        return FUNCTIONS[name](**{key: sound[key] for key in required} | given)
+        required = [
+            key
+            for key, each in parameters.items()
+            if each.default is each.empty and each.kind is not each.VAR_KEYWORD
+        ]
+        return FUNCTIONS[name](**{key: sound[key] for key in required if key not in given} | given)
 
     return call
 
@@ -48,11 +54,12 @@ def test_what_is_not_a_catalog_is_refused_with_the_way_to_one(name, call, exampl
 
 
 @pytest.mark.parametrize(
-    "name", sorted({*taking("seed")} - {"forecast", "exercise", "score_methods"})
+    "name", sorted({*taking("seed")} - {"forecast", "forecast_map", "exercise", "score_methods"})
 )
 def test_a_bad_seed_is_named(name, call):
+    area = {"area": [(0, 0), (1, 0), (1, 1)]} if name == "simulate_spatial_etas" else {}
     with pytest.raises(cf.CatalogError, match="seed must be"):
-        call(name, seed=-1)
+        call(name, seed=-1, **area)
 
 
 def test_a_curve_or_a_region_refuses_dates(example):

@@ -6,8 +6,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import distributed
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import catalogfill_widgets as cf
@@ -15,8 +17,6 @@ from catalogfill_widgets.analysis.alpha_grid import alpha_grid
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.parallel import run_tasks
 from tests.gutenberg_richter import poisson_catalog
-
-distributed = pytest.importorskip("distributed", reason="Dask is an extra")
 
 
 @pytest.fixture(scope="module")
@@ -120,7 +120,6 @@ def test_stopping_cancels_the_tasks_that_wait(client, tmp_path):
 
 
 def test_killed_workers_lose_nothing(client, sequence):
-    psutil = pytest.importorskip("psutil")
     victims = list(client.run(os.getpid).values())
 
     def kill_every_worker(done, total):

@@ -110,7 +110,6 @@ def test_progress_is_reported_and_can_stop_the_run(few):
 
 
 def test_to_arviz_keeps_the_chains(posterior):
-    pytest.importorskip("arviz", exc_type=ImportError)
     alpha = posterior.to_arviz().posterior["alpha"]
     assert np.array_equal(alpha.sel(chain=2), posterior.draws.query("chain == 2")["alpha"])
 

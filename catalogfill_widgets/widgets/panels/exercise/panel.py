@@ -6,7 +6,7 @@ from html import escape
 import ipywidgets as w
 
 from .... import palette
-from ....errors import Advice, CatalogError
+from ....errors import Advice, CatalogError, check_choice
 from ....study.study import Study
 from ....teaching.exercises.course import EXERCISES, exercise
 from ...card import column, row, styled
@@ -54,6 +54,7 @@ class ExercisePanel(Panel):
     """
 
     def __init__(self, name: str = "b-value", seed: int = 0, *, reveal: bool = True) -> None:
+        check_choice("name", name, EXERCISES)
         self.exercise = exercise(name, seed)
         # The study gets the recorded events alone, so it has no truth to give away.
         super().__init__(Study(self.exercise.catalog, mc=self.exercise.mc))
