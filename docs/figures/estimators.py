@@ -20,7 +20,7 @@ def draw() -> Figure:
 
     cutoffs = np.arange(20, 56) / 10
     for catalog, style in (
-        (example.complete, {"color": palette.TRUE, "linestyle": "--", "label": "happened"}),
+        (example.truth, {"color": palette.TRUE, "linestyle": "--", "label": "happened"}),
         (example.observed, {"color": palette.OBSERVED, "label": "recorded"}),
     ):
         counts.semilogy(cutoffs, [catalog.above(m).sum() for m in cutoffs], **style)
