@@ -12,18 +12,8 @@ import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
 from tests.analysis.assessment import gaps
 
-from .common import best_time, corpus, real_catalog, report
+from .common import FLOORS, best_time, corpus, real_catalog, report
 
-#: The magnitude from which each network is taken to be complete on quiet days.
-FLOORS = {
-    "scsn": 2.5,
-    "horus": 2.7,
-    "jma": 2.7,
-    "ovsicori": 3,
-    "koeri": 3.3,
-    "alaska": 3.3,
-    "neic": 5,
-}
 RUNS = 20
 
 

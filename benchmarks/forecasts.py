@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import catalogfill_widgets as cf
-from benchmarks.common import DATA, best_time, real_catalog, report
+from benchmarks.common import DATA, FLOORS, best_time, corpus, real_catalog, report
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.forecasting.aftershocks import simulate_models
 from catalogfill_widgets.forecasting.generic import DEFAULT_REGIME
@@ -25,15 +25,6 @@ from catalogfill_widgets.forecasting.update import Tuning
 WINDOWS = (0.25, 1), (1, 7), (7, 30)
 #: Windows that reach from the first quarter of an hour to late in the year.
 OTHER_WINDOWS = (0.01, 1), (0.08, 7), (3, 7), (30, 30), (30, 300), (120, 60)
-FLOORS = {
-    "scsn": 2.5,
-    "horus": 2.7,
-    "jma": 2.7,
-    "ovsicori": 3,
-    "koeri": 3.3,
-    "alaska": 3.3,
-    "neic": 5,
-}
 #: A low and a high value of each tuned constant. The product's own are not among them, since they
 #: were chosen with every network in view.
 CANDIDATES = [
@@ -53,15 +44,14 @@ class Trial(NamedTuple):
 
 
 def sequences():
-    for row in pd.read_csv(DATA / "sequences" / "index.csv").itertuples():
-        catalog = cf.read_catalog(DATA / "sequences" / f"{row.name}.csv.gz")
+    for row, catalog in corpus():
         nearest = np.abs(catalog.time - catalog.to_days(row.mainshock_time)).argmin()
         yield row.network, catalog.replace(end=row.end), Shock(catalog.time[nearest], row.magnitude)
 
 
-def trials_of(corpus, windows):
+def trials_of(cases, windows):
     rng = np.random.default_rng(0)
-    for (network, catalog, shock), (lag, days) in itertools.product(corpus, windows):
+    for (network, catalog, shock), (lag, days) in itertools.product(cases, windows):
         start, floor = shock.time + lag, FLOORS[network]
         counted = max(floor, round(shock.magnitude - 3.5, 2))
         if start + days <= catalog.end:
@@ -203,13 +193,13 @@ def main():
     parser.add_argument("--other-windows", action="store_true", help="takes a minute more")
     arguments = parser.parse_args()
     ridgecrest()
-    corpus = list(sequences())
-    trials = list(trials_of(corpus, WINDOWS))
+    cases = list(sequences())
+    trials = list(trials_of(cases, WINDOWS))
     speed(trials)
     as_shipped("With the product's constants", trials)
     cross_validated(trials)
     if arguments.other_windows:
-        as_shipped("From 15 minutes to 120 days", list(trials_of(corpus, OTHER_WINDOWS)))
+        as_shipped("From 15 minutes to 120 days", list(trials_of(cases, OTHER_WINDOWS)))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The errors and warnings that users see."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Collection, Iterator, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
+_NOT_THE_USERS = (__package__, "contextlib", "functools")
 
 
 class Advice(str):
@@ -74,8 +76,16 @@ def warn_all(messages: Collection[str]) -> tuple[str, ...]:
     """Issue each message as a warning, and return them all for the result to keep."""
     if not _muted.get():
         for message in messages:
-            warnings.warn(message, CatalogWarning, stacklevel=3)
+            warnings.warn(message, CatalogWarning, stacklevel=_callers_level())
     return tuple(messages)
+
+
+def _callers_level() -> int:
+    """How far up the stack the user's own line is, past our functions and their decorators."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_THE_USERS:
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 @contextmanager

@@ -59,7 +59,7 @@ def test_g_h_and_b_come_back(name):
 @pytest.mark.parametrize("sigma", [0, 0.2])
 def test_the_automatic_route_restores_the_count_and_alpha(sigma):
     shares, alphas = [], []
-    for seed in range(7):
+    for seed in range(21):
         example = sequence("three mainshocks", seed, sigma=sigma)
         with muted_warnings():
             result = cf.bepit(example.observed, MC, locations=None, seed=seed)

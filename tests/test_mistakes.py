@@ -95,8 +95,9 @@ def test_a_box_needs_two_limits(example):
 
 @pytest.mark.parametrize("name", ["estimate_b", "find_completeness", "fit_etas", "fit_omori"])
 def test_an_mc_below_the_whole_catalog_is_pointed_out(name, call, example):
-    with pytest.warns(cf.CatalogWarning, match="begins at M 2, well above mc 1.8"):
+    with pytest.warns(cf.CatalogWarning, match="begins at M 2, well above mc 1.8") as caught:
         call(name, catalog=example.truth, mc=1.8)
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 def test_an_end_far_past_the_catalog_is_pointed_out(example):

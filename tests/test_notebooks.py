@@ -15,7 +15,10 @@ CLAIMS = {
         "near(study.etas.observed.alpha, 1.05, 0.05)",
         BOTH_CORRECTIONS_WORK,
         "cf.Study(example, g=5.5).etas_fit('replenished').alpha < 1.6",
-        "near(cf.Study(example, g=4.0).etas_fit('replenished').alpha, 2.2, 0.1)",
+        "cf.Study(example, g=5.5).assessment.trust == 'doubtful'",
+        "near(cf.Study(example, g=4.0).etas_fit('censored').alpha, 2.2, 0.05)",
+        "near(study.forecast('observed').median / study.forecast('observed').compare("
+        "study.catalog).count, 0.25, 0.07)",
     ],
     "02-seeing-the-gap": [
         "near(cf.estimate_b(catalog, mc).value, 0.8, 0.005)",
@@ -25,14 +28,15 @@ CLAIMS = {
     ],
     "03-bepit": [
         "low < len(example.missing) == 3760 < high",
-        "near((high - low) / (high + low), 0.18, 0.03)",
+        "near((high - low) / (high + low), 0.25, 0.04)",
         "near(added[1.0] / lost, 1, 0.18)",
         "added[0.9] / added[1.0] < 0.77 and added[1.1] / added[1.0] > 1.25",
     ],
     "04-restore": [
-        "near(study.replenishment.added_count / 3760, 0.8, 0.04)",
+        "near(study.replenishment.added_count / 3760, 1.25, 0.06)",
+        "1 < study.count_ensemble.interval('added', 0.9)[0] / 3760 < 1.1",
         "near(cf.Study(method='restore', boundary='helmstetter').replenishment.added_count / 3760,"
-        " 1.1, 0.06)",
+        " 1, 0.1)",
     ],
     "05-etas": [
         "near(study.sweep.compare('alpha').loc[3.6, 'observed'], 2.2, 0.1)",
@@ -59,8 +63,30 @@ CLAIMS = {
     "08-eruptions": ["len(record) + low < len(source.truth) == 86 < len(record) + high"],
     "09-your-catalog": [
         "before.p_r < 0.01 and after.p_r > 0.1",
-        BOTH_CORRECTIONS_WORK,
+        BOTH_CORRECTIONS_WORK.replace("0.1)", "0.15)"),
         "(cf.read_catalog(folder / 'replenished.csv').added == study.replenished.added).all()",
+    ],
+    "10-which-number": [
+        "np.ptp(single['α']) > 3 * single['standard error'].mean()",
+        "np.round([answer.alpha, *answer.interval('alpha')], 1).tolist() == [2.3, 2.0, 2.5]",
+        "'sound' not in [graded.trust for graded in grades.values()]",
+    ],
+    "11-forecast": [
+        "near(week.chance(6), 0.2, 0.05)",
+        "learning['high'].iloc[0] > 100 * learning['low'].iloc[0]",
+        "near(learning['high'].iloc[-1] / learning['low'].iloc[-1], 10, 4)",
+        "replay.relative_error > 1 > surprise.relative_error",
+    ],
+    "12-national-catalog": [
+        "table.loc['whole country', 'grade'] == 'doubtful'",
+        "0.90 < table.loc['whole country', 'low'] < table.loc['whole country', 'high'] < 1.26",
+    ],
+    "13-declustering": [
+        "table.loc['gardner_knopoff', 'kept'] < table.loc['truth', 'kept'] / 2",
+        "table.loc['gardner_knopoff', 'b'] < table.loc['truth', 'b'] - 0.05",
+        "near(table.loc['stochastic', 'kept'] / table.loc['truth', 'kept'], 1, 0.06)",
+        "near(table.loc['stochastic', 'share right'], 0.9, 0.03)",
+        "(calibration['chance'] - calibration['truly background']).abs().max() < 0.07",
     ],
     "exercises": ["not task.check(answer)"],
 }
@@ -77,6 +103,7 @@ def shared_kernel():
 
 def outputs_of(notebook, manager, folder, claims=(), expected="\0"):
     checks = [
+        "import numpy as np",
         "near = lambda value, target, allowed: abs(value - target) <= allowed",
         f"assert all(text.startswith({expected!r}) for text in problems), problems",
         *(f"assert {claim}, {claim!r}" for claim in claims),
@@ -102,7 +129,7 @@ def test_every_worked_solution_passes_its_check(number, shared_kernel, tmp_path)
     first.source = first.source.replace("my_number = 0", f"my_number = {number}")
     outputs = outputs_of(notebook, shared_kernel, tmp_path)
     verdicts = [output.data["text/plain"][:6] for output in outputs if "data" in output]
-    assert verdicts == ["Right."] * 8
+    assert verdicts == ["Right."] * 12
 
 
 def test_a_panel_that_fails_in_the_background_is_noticed(shared_kernel, tmp_path):

@@ -8,6 +8,8 @@ from ..magnitudes import TOLERANCE
 
 # An error of this much in Mc changes the number of events under it by 1%, where b is 1.
 _NEGLIGIBLE = 0.004
+# A G/H curve is infinite at each shock. No network parts events that are this few days apart.
+_NEEDLE = 10 / 86_400
 
 
 def simplify_outlines(
@@ -19,7 +21,7 @@ def simplify_outlines(
         return []
     chain = _join(outlines, bottom, bottom + catalog.magnitude_step / 2)
     # BEPIT needs some magnitude to be recorded at every time, so the largest stays outside.
-    chain[:, 1] = chain[:, 1].clip(max=catalog.magnitude.max())
+    chain[:, 1] = _blunted(chain).clip(max=catalog.magnitude.max())
     chain = chain[leading_vertices(chain, catalog, mc, budget)]
     raised = np.maximum(chain[:-1, 1], chain[1:, 1]) > bottom
     bounds = np.flatnonzero(np.diff(raised, prepend=False, append=False)).reshape(-1, 2)
@@ -33,6 +35,13 @@ def _join(outlines: list[Floats], bottom: float, lowest: float) -> Floats:
     )
     chain[chain[:, 1] <= lowest + 2 * TOLERANCE, 1] = bottom
     return chain[np.r_[True, np.diff(chain, axis=0).any(axis=1)]]
+
+
+def _blunted(line: Floats) -> Floats:
+    """The levels without their needles: an edge from the tip of one would lie far too high."""
+    days, levels = line.T
+    around = (np.interp(days + shift, days, levels) for shift in (-_NEEDLE, _NEEDLE))
+    return np.minimum(levels, np.maximum(*around))
 
 
 def _events_before(line: Floats, catalog: Catalog, mc: float) -> Floats:
@@ -51,13 +60,14 @@ def leading_vertices(
 
     As in Douglas and Peucker (1973), each chord is split at the vertex farthest from it, until
     none is off by more than ``tolerance`` in magnitude. Where the budget does not reach that far,
-    the splits of chords that span many events come first.
+    the splits of chords that misplace many events come first.
     """
     days, levels = line.T
-    events_before = _events_before(line, catalog, mc)
+    events = np.abs(np.gradient(_events_before(line, catalog, mc))) + 1 / len(line)
     rows = np.arange(len(line))
     worth = np.zeros(len(line))
     worth[[0, -1]] = np.inf
+    generations = []
     while True:
         ends = np.flatnonzero(worth)
         chord = np.minimum(np.searchsorted(ends, rows, side="right"), len(ends) - 1) - 1
@@ -70,10 +80,14 @@ def leading_vertices(
         if not len(splits):
             break
         first, last = first[splits], last[splits]
+        # A tall spike that holds few events matters little, so errors are summed over events.
         # The root leaves some vertices for the small gaps, to which an ETAS fit is sensitive.
-        at_stake = error[splits] * np.sqrt(1 + np.abs(events_before[last] - events_before[first]))
-        # A split is worth less than the one that made its chord, so it is never kept without it.
-        worth[splits] = np.minimum(at_stake, np.minimum(worth[first], worth[last]) * (1 - 1e-9))
+        summed, spanned = (np.add.reduceat(each, ends[:-1]) for each in (error * events, events))
+        worth[splits] = (summed / np.sqrt(spanned))[chord[splits]]
+        generations.append((splits, np.r_[first, last]))
+    # A chord's ends are worth more than its split, which is so never kept without them.
+    for splits, ends in reversed(generations):
+        np.maximum.at(worth, ends, np.tile(worth[splits], 2) * (1 + 1e-9))
     kept = np.zeros(len(line), bool)
     kept[np.argsort(-worth, kind="stable")[:budget]] = True
     return kept & (worth > 0)

@@ -259,10 +259,11 @@ def _b_value(fitted: Observation) -> tuple[float, list[str]]:
         return fitted.b_value, []
     if positive.value - fitted.b_value < max(_NOTABLE_B, _B_ERRORS * positive.stderr):
         return fitted.b_value, []
-    return positive.value, [
+    finding = (
         f"Small events seem to be missing: b reads {fitted.b_value:.2f}, so b-positive, "
-        f"{positive.value:.2f}, is used. The rates may be biased too. Prefer a censored fit."
-    ]
+        f"{positive.value:.2f}, is used. The rates may be biased too."
+    )
+    return positive.value, [Advice(finding, "Prefer a censored fit.", on_screen=finding)]
 
 
 def _warnings(

@@ -15,6 +15,7 @@ from ..models.hawkes.model import BACKGROUNDS, KERNELS, MARKS, HawkesModel, affo
 from ..models.hawkes.posterior import HawkesDraws, HawkesPosterior, Sensitivity
 from ..models.hawkes.priors import PRIOR_SETS, given_means
 from ..models.hawkes.sampler import SWEEPS, HawkesSampler, sample_hawkes
+from ..models.hawkes.summaries import Distribution
 from . import parameters as checks
 from .memory import remembered
 from .parameters import Parameter
@@ -181,6 +182,14 @@ def describe_hawkes(fits: Mapping[str, HawkesPosterior]) -> str:
         f"These {events} {verdict} more than ETAS's shapes{', though' if has_timing else ':'} no "
         f"freer model predicts them clearly better (at best, {score}). {timing}"
     )
+
+
+def describe_held_out(counts: Mapping[str, Distribution]) -> str:
+    """The best of three models may still be a poor one, which only the later events can show."""
+    ranges = [(count.observed, *count.interval()) for count in counts.values()]
+    if not ranges or any(seen is None or low <= seen <= high for seen, low, high in ranges):
+        return ""
+    return f" None of the three foresaw the {ranges[0][0]:,} events that were held out."
 
 
 def gap_warnings(snapshot: HawkesResults) -> list[str]:

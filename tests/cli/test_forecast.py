@@ -25,7 +25,7 @@ def test_the_table_is_printed_and_exported(command, file):
     happened = len(catalog.select(start=1, end=4, min_magnitude=3))
     assert (status, errors) == (0, [])
     assert "1 day after the M 6.5" in output and "{} to {}".format(*expected.interval()) in output
-    assert f"holds {happened}," in output and "not an official warning" in output
+    assert f"In that time {happened} events" in output and "not an official warning" in output
     assert Path("f.csv").read_text() == expected.to_csv()
     exported = json.loads(Path("f.json").read_text())
     assert exported["forecast"] == json.loads(expected.to_json())["forecast"]
@@ -33,7 +33,7 @@ def test_the_table_is_printed_and_exported(command, file):
 
 def test_with_no_flag_it_starts_at_the_end(command, file):
     status, output, _ = command("forecast", file)
-    assert status == 0 and output.startswith("From 2020-02-") and "holds" not in output
+    assert status == 0 and output.startswith("From 2020-02-") and "that time" not in output
     assert all(word in output for word in ("1 week", "1 year", "M ≥ 7", "Larger shock"))
 
 

@@ -58,7 +58,7 @@ def test_curves_pickle_and_cannot_be_changed(curve):
 @pytest.mark.parametrize("name", ["M7.5", "three mainshocks"])
 def test_a_polygon_of_few_vertices_replenishes_like_its_curve(name):
     ratios = []
-    for seed in range(3):
+    for seed in range(8):
         example = sequence(name, seed)
         polygon = example.completeness.to_polygon(example.observed, MC)
         assert sum(map(len, polygon.parts)) <= 40
@@ -68,6 +68,7 @@ def test_a_polygon_of_few_vertices_replenishes_like_its_curve(name):
         ]
         ratios.append(counts[0] / counts[1])
     assert np.median(ratios) == pytest.approx(1, abs=0.12)
+    assert ratios == pytest.approx([1] * 8, abs=0.35)
 
 
 @given(st.integers(4, 40))

@@ -14,6 +14,46 @@ import catalogfill_widgets as cf
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
 
 VERSION_1 = Path(__file__).parent / "files" / "version-1.catalogfill"
+VERSION_2 = VERSION_1.with_stem("version-2")
+#: What was set in that file, beyond the parameters that version 1 had.
+SAVED_IN_VERSION_2 = {
+    "selection": {"circle": (-30.0, 30.0, 80.0), "end": 90.0},
+    "whole_catalog": True,
+    "boundary": "blind_time",
+    "blind_time": 0.002,
+    "alignment": "trailing",
+    "gap_rule": "plain",
+    "quiet_end": 40,
+    "method": "etas",
+    "marks": "gutenberg_richter",
+    "times": "uniform",
+    "knot_spacing": 1,
+    "snap_onset": False,
+    "smoothing": 2,
+    "map_bin": 0.02,
+    "neighbours": 20,
+    "time_cells": 4,
+    "magnitude_cells": 3,
+    "missed_triggers": False,
+    "etas_fixed": {"c": 0.02},
+    "etas_priors": {"alpha": (1.5, 2.5)},
+    "residual_level": 0.99,
+    "residual_pointwise": True,
+    "forecast_regime": "stable",
+    "space_mc": 2.6,
+    "space_area": ((-31, 29), (-29, 29), (-30, 32)),
+    "space_gap": "everywhere",
+    "space_zones": False,
+    "space_bandwidth": 3,
+    "space_time": 51,
+    "decluster_method": "gardner_knopoff",
+    "hawkes_kernel": "etas",
+    "hawkes_max_magnitude": 8,
+    "hawkes_exponent": "estimated",
+    "hawkes_edge_correction": False,
+    "hawkes_priors": "paper",
+    "hawkes_prior_means": {"c0": 200},
+}
 
 
 def named(content, name="study.catalogfill"):
@@ -79,6 +119,13 @@ def test_a_version_1_file_opens_whole():
     assert study.example.parameters == cf.EtasParameters(0.5, 0.006, 2.2, 0.02, 1.12)
     assert study.example.completeness.g == 4.2
     assert str(study.catalog.origin.date()) == "2000-01-01"
+    assert study.replenishment.added_count > 0
+
+
+def test_a_version_2_file_opens_whole():
+    study = cf.Study(VERSION_2)
+    assert {name: study.given(name) for name in SAVED_IN_VERSION_2} == SAVED_IN_VERSION_2
+    assert study.catalog.to_dataframe().equals(cf.Study(VERSION_1).catalog.to_dataframe())
     assert study.replenishment.added_count > 0
 
 

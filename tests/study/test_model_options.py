@@ -6,9 +6,11 @@ import pytest
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.models.hawkes.model import KERNELS
+from catalogfill_widgets.models.hawkes.summaries import Distribution
 from catalogfill_widgets.study.hawkes import (
     background_labels,
     describe_hawkes,
+    describe_held_out,
     gap_warnings,
     hawkes_code,
 )
@@ -110,6 +112,12 @@ def test_the_answer_is_yes_where_offspring_wait_a_day_before_they_come():
 def test_the_answer_is_no_for_an_etas_process():
     catalog = cf.example("hawkes-power-law", seed=SEED).observed.select(end=2500)
     assert "show no need" in answer(catalog)
+
+
+@pytest.mark.parametrize(("seen", "is_missed"), [(50, False), (150, False), (313, True)])
+def test_the_answer_says_when_every_model_misses_the_held_out_count(seen, is_missed):
+    counts = {top: Distribution("Count", np.arange(top), seen) for top in (100, 200)}
+    assert (f"foresaw the {seen} events" in describe_held_out(counts)) == is_missed
 
 
 def test_a_gap_among_the_fitted_events_is_pointed_out():

@@ -97,6 +97,15 @@ def test_an_ambiguous_date_asks_one_question_and_the_time_zone_is_a_control(pane
     assert "Nowhere" in panel.opener.problem.html.value
 
 
+def test_the_notes_of_a_reopened_study_name_no_argument(panel):
+    upload(panel, "time,mag\n2020-04-03 09:00,3.1\n2020-06-05 09:00,4.2\n")
+    settle(panel.study)
+    before = panel.report.html.value
+    panel.study.open(BytesIO(panel.study.to_bytes()))
+    settle(panel.study)
+    assert "UTC" in before and panel.report.html.value == before
+
+
 def test_unknown_headings_open_a_short_chooser(panel):
     upload(panel, "foo,bar\n" + "".join(f"{day}.5,{day % 3}.1\n" for day in range(20)))
     assert len(shown(panel.opener.drawer, w.Dropdown)) <= 8

@@ -22,7 +22,7 @@ def test_the_start_is_typed_or_dragged_along_log_time(panel):
     happened = len(study.catalog.select(start=120.25, end=121.25, min_magnitude=4))
     said = panel.finding.html.value
     assert "6 hours after the M 7.2" in said and f"{low} to {high}" in said
-    assert f"holds {happened}, which is inside the range" in said
+    assert f"{happened} events of M ≥ 4 were recorded, which is inside the range" in said
 
     lags = []
     for position in (100, 120, 140):

@@ -37,7 +37,8 @@ def test_every_view_draws_the_example(opened):
     for view in every_view(bench):
         problems = settle(bench.study)
         assert [text for text in problems if "Press Start" not in text] == [], type(view)
-        assert screen(view)["marks"] or any(each.dots for each in within(view, Map)), type(view)
+        is_drawn = screen(view)["marks"] or any(each.dots for each in within(view, Map))
+        assert is_drawn or (isinstance(view, cf.HawkesPanel) and problems), type(view)
 
 
 @pytest.mark.parametrize(

@@ -159,7 +159,7 @@ def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iter
         yield Reason(UNUSABLE, _about_mc(finding, "Raise", round(mc + 0.5, 6)))
     elif ratio > _MANY_MISSING:
         finding = (
-            f"About {ratio:.0f} events are missing for each one recorded: too many to correct."
+            f"About {ratio:.0f} events are missing for each one recorded: too many to rely on."
         )
         grade = UNUSABLE if ratio > _TOO_MANY_MISSING else DOUBTFUL
         yield Reason(grade, _about_mc(finding, "Raise", round(mc + 0.5, 6)))

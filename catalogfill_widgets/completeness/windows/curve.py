@@ -105,7 +105,7 @@ def window_completeness(
     >>> magnitudes = (1.95 + np.random.default_rng(0).exponential(0.43, 6000)).round(1)
     >>> magnitudes[3000:4000] += 1  # nothing below M3 for a while
     >>> catalog = cf.Catalog(np.arange(6000), magnitudes)
-    >>> cf.window_completeness(catalog, 2.0, seed=0)([1000, 3500, 5000])
+    >>> cf.window_completeness(catalog, 2.0, seed=0)([1000, 3500, 5000]).round()
     array([2., 3., 2.])
     """
     check_catalog(catalog)

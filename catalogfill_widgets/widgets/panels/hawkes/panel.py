@@ -11,7 +11,7 @@ from ....models.hawkes.model import KERNELS
 from ....models.hawkes.posterior import HawkesPosterior
 from ....models.hawkes.sampler import HawkesSampler
 from ....models.hawkes.summaries import Distribution
-from ....study.hawkes import describe_hawkes, gap_warnings
+from ....study.hawkes import describe_hawkes, describe_held_out, gap_warnings
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....study.worker import Status, Subscription
@@ -255,18 +255,18 @@ class HawkesPanel(TabbedPanel):
     def _summarize(self, snapshot: Snapshot) -> None:
         fits, kernels = self._so_far(snapshot), snapshot.hawkes_kernels
         are_finished = all(snapshot.hawkes_sampler(kernel).finished for kernel in kernels)
-        if kernels != KERNELS:
-            sentence = f"{_QUESTION} Set Model to “All three” to compare them."
-        elif are_finished and len(fits) == len(KERNELS):
-            sentence = describe_hawkes(fits)
-        else:
-            next_step = "The answer comes when the chains finish." if fits else "Press Start."
-            sentence = f"{_QUESTION} Two freer models are compared with it. {next_step}"
-        self.finding.say(sentence, gap_warnings(snapshot))
         try:
             counts = self._predicted(fits)
         except CatalogError:  # which the plot of the counts explains
             counts = {}
+        if kernels != KERNELS:
+            sentence = f"{_QUESTION} Set Model to “All three” to compare them."
+        elif are_finished and len(fits) == len(KERNELS):
+            sentence = describe_hawkes(fits) + describe_held_out(counts)
+        else:
+            next_step = "The answer comes when the chains finish." if fits else "Press Start."
+            sentence = f"{_QUESTION} Two freer models are compared with it. {next_step}"
+        self.finding.say(sentence, gap_warnings(snapshot))
         self.plots.tabulate(fits, counts, are_finished)
 
     def _draw_shapes(self, snapshot: Snapshot) -> None:
