@@ -250,18 +250,19 @@ def _assess(
             _fits_at, fitting, tasks, executor=executor, progress=progress, label="Assessing"
         )
         fits += tuple(fit for batch in batches for fit in batch)
+        pooled, count = pool(_table(fits), mc), int(inside.above(mc).sum())
         misfit, higher = gap_misfit(_table(fits), mc), cutoff.next_cutoff(inside, mc)
-        if is_given or higher is None or misfit < cutoff.MOST_GAP_MISFIT:
+        is_made_up = pooled["missing"].value > cutoff.MOST_FITTED_MISSING * count
+        if is_given or higher is None or not (is_made_up or misfit >= cutoff.MOST_GAP_MISFIT):
             break
         mc = higher
 
-    pooled, count = pool(_table(fits), mc), int(inside.above(mc).sum())
     found = (
         *reasons.whole_region(catalog),
         *reasons.too_few(count, mc, is_given),
         *reasons.changed_network(catalog, change, mc),
         *reasons.about_cutoff(mc, usual, is_given),
-        *reasons.unexplained_gap(misfit, mc, cutoff.next_cutoff(inside, mc)),
+        *reasons.unexplained_gap(misfit, mc, higher),
         *reasons.about_estimates(pooled, max(count, 1), mc),
     )
     return Assessment(mc, count, pooled, fits, found, fitting)

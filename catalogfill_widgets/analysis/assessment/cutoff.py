@@ -21,6 +21,8 @@ _MOST_EVENTS = 15_000
 _WORTH_KEEPING = 200
 # Where more are missing than this for each one recorded, the answer is mostly made up.
 _MOST_MISSING = 1.5
+#: The same for the fits' count, which is the higher since it includes the first minutes.
+MOST_FITTED_MISSING = 2.0
 # Where the network still fades out, b rises with the cutoff: over this range, by more than this
 # share and this many standard errors.
 _B_RANGE, _B_RISE, _B_ERRORS = 0.5, 0.1, 2.0

@@ -10,7 +10,7 @@ from ...errors import Advice
 from ...models.etas.likelihood import CLEAR_MISFIT
 from ...wording import describe_time
 from ..sequences import find_sequences
-from .cutoff import LEAST_EVENTS, NetworkChange
+from .cutoff import LEAST_EVENTS, MOST_FITTED_MISSING, NetworkChange
 from .fits import Fit
 from .pooling import Pooled
 
@@ -23,8 +23,8 @@ _USUAL_B, _USUAL_P, _SWARM_ALPHA, _HIGHEST_ALPHA = (0.6, 1.6), (0.6, 1.8), 0.8, 
 # An interval of α that reaches further than the first either way no longer tells a swarm from a
 # mainshock's sequence, and one beyond the second says nothing.
 _WIDE_ALPHA, _USELESS_ALPHA = 0.65, 2.0
-# Missing events for each one recorded.
-_MANY_MISSING, _TOO_MANY_MISSING = 2.0, 5.0
+# With more events missing than this for each one recorded, nothing can be said.
+_TOO_MANY_MISSING = 5.0
 # A cutoff this far under the usual completeness loses events on quiet days too.
 _BELOW_USUAL = 0.15
 # A boundary is too low if it finds less than this share of the missing, and overlooks this many.
@@ -157,7 +157,7 @@ def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iter
     if np.isnan(ratio):
         finding = f"Next to nothing from M {mc:g} up lies clear of the gap."
         yield Reason(UNUSABLE, _about_mc(finding, "Raise", round(mc + 0.5, 6)))
-    elif ratio > _MANY_MISSING:
+    elif ratio > MOST_FITTED_MISSING:
         finding = (
             f"About {ratio:.0f} events are missing for each one recorded: too many to rely on."
         )

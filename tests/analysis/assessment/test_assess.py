@@ -129,6 +129,14 @@ def test_el_mayor_gets_a_cutoff_at_which_the_methods_agree(sequence):
     assert "α is too low" in fit.warnings[0]
 
 
+def test_a_chosen_cutoff_is_not_then_called_too_low(real_catalog):
+    catalog = real_catalog("ridgecrest2019.csv")
+    with pytest.warns(cf.CatalogWarning, match="too many to rely on"):
+        cf.assess(catalog, 1.5)
+    answer = cf.assess(catalog)
+    assert answer.trust == "sound" and answer.missing < 2 * answer.recorded
+
+
 def test_a_gap_cut_by_hand_is_recovered(sequence):
     catalog = sequence("jma_20041023_m6.8")
     shocks = catalog.select(min_magnitude=5.8)
