@@ -1,9 +1,18 @@
-"""Times and chances as a reader would write them."""
+"""Counts, times and chances as a reader would write them."""
 
+import numpy as np
+
+from .arrays import Mask
 from .catalog import DAYS_PER_YEAR, Catalog
 
 _LEAST_P_SHOWN = 0.001
 _UNITS = {"year": DAYS_PER_YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
+
+
+def counted(count: Mask | int, noun: str) -> str:
+    """A count, or that of a mask, with its noun: '1 shock', '1,200 rows'."""
+    total = int(np.sum(count))
+    return f"{total:,} {noun}{'s' * (total != 1)}"
 
 
 def describe_time(catalog: Catalog, day: float) -> str:

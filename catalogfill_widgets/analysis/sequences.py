@@ -17,6 +17,7 @@ from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
 from ..errors import check_count
 from ..geography import EARTH_RADIUS_KM, directions, distance_km, rupture_length_km
 from ..results import Result
+from ..wording import counted
 
 # A burst holds this many times the usual number of events, and a few more so that chance alone
 # does not make one, within any of these numbers of days.
@@ -116,7 +117,7 @@ class Sequences(Result):
         return table.astype({"events": int})
 
     def _title(self) -> str:
-        return f"{len(self):,} sequence{'s' * (len(self) != 1)} in {len(self.catalog):,} events"
+        return f"{counted(len(self), 'sequence')} in {len(self.catalog):,} events"
 
 
 def find_sequences(catalog: Catalog, *, min_events: int = 30) -> Sequences:

@@ -346,11 +346,6 @@ def check_b_value(b_value: float | None) -> float | None:
     return None if b_value is None else check_number("b_value", b_value, above=0)
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun, as in '1 shock' and '3 shocks'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _without_idle_vertices(line: Floats) -> Floats:
     """Drop repeated vertices, and those in the middle of a level stretch."""
     moves = (np.diff(line[:, 0]) > 0) | (np.abs(np.diff(line[:, 1])) > TOLERANCE)

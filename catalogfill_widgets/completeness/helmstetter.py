@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, read_only
 from ..errors import check_number
-from .boundary import CompletenessCurve, check_b_value, check_pairs, counted
+from ..wording import counted
+from .boundary import CompletenessCurve, check_b_value, check_pairs
 
 #: The values of Helmstetter, Kagan and Jackson for southern California.
 USUAL_G, USUAL_H = 4.5, 0.75

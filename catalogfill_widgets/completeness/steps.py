@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, read_only
 from ..errors import CatalogError, check_number
-from .boundary import CompletenessCurve, check_b_value, counted
+from ..wording import counted
+from .boundary import CompletenessCurve, check_b_value
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

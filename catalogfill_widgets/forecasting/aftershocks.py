@@ -25,6 +25,7 @@ from ..errors import (
     warn_all,
 )
 from ..io.atomic import atomic_write
+from ..wording import counted
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
 from .counts import CountForecast, central_range, check_length
@@ -199,8 +200,9 @@ class AftershockForecast(CountForecast):
         low, high = self.interval()
         shock = self.mainshock
         kind = f"Aftershocks of the M {shock.magnitude:.1f}" if shock else "Background forecast"
+        events = counted(round(self.median), "event")
         return (
-            f"{kind}, days {self.start:g} to {self.end:g}: {self.median:,.0f} events of "
+            f"{kind}, days {self.start:g} to {self.end:g}: {events} of "
             f"M ≥ {self.min_magnitude:g} (90%: {low:,} to {high:,}). The table gives the chance of "
             "one or more, and a 95% range."
         )
@@ -317,7 +319,8 @@ def _warnings(past: Past, regime: str, cascades: dict[str, Cascades], times: Flo
     elif np.median(background) > 0.5:
         cautions.append("The aftershocks have died down, so this is mostly a background forecast.")
     elif past.counts.sum() < _TOO_FEW_TO_LEARN:
-        finding = f"With hardly an aftershock yet, this rests on generic values ({REGIMES[regime].label})."
+        label = REGIMES[regime].label
+        finding = f"With hardly an aftershock yet, this rests on generic values ({label})."
         on_screen = f"{finding} Check the Setting, under More."
         cautions.append(
             Advice(finding, "Give the regime that fits the place.", on_screen=on_screen)

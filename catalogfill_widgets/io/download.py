@@ -15,6 +15,7 @@ from ..catalog_time import Date
 from ..errors import CatalogError, check_number
 from ..magnitudes import TOLERANCE
 from ..progress import Progress, Reporter, reporting
+from ..wording import counted
 from . import limits
 from .cells.values import to_numbers
 from .columns import assemble
@@ -34,7 +35,7 @@ from .providers import (
     time_span,
 )
 from .roles import find_roles
-from .table import NoEvents, Table, counted
+from .table import NoEvents, Table
 
 #: The most events asked for at once. Several services allow no more.
 PIECE_EVENTS = 10_000

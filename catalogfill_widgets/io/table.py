@@ -178,13 +178,3 @@ def unique_headings(headings: Iterable[str]) -> list[str]:
             name = f"{name} ({position})"
         names[name] = None
     return list(names)
-
-
-def counted(rows: Mask | int, noun: str) -> str:
-    """
-    >>> from catalogfill_widgets.io.table import counted
-    >>> counted(1200, "row")
-    '1,200 rows'
-    """
-    count = int(np.sum(rows))
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,7 +4,6 @@ import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
-from ..completeness.boundary import counted
 from ..forecasting.aftershocks import AftershockForecast, forecast_aftershocks
 from ..forecasting.check import ForecastCheck
 from ..forecasting.etas import Forecast, forecast
@@ -13,7 +12,7 @@ from ..forecasting.past import Past
 from ..forecasting.replay import ForecastReplay, replay_forecasts
 from ..forecasting.table import percent
 from ..magnitudes import snap_up
-from ..wording import describe_duration, describe_time
+from ..wording import counted, describe_duration, describe_time
 from . import parameters as checks
 from .etas import EtasResults
 from .literals import code_arguments
@@ -141,7 +140,7 @@ def describe_forecast(forecast: AftershockForecast) -> str:
     window = describe_duration(forecast.end - forecast.start)
     events = f"of M ≥ {forecast.min_magnitude:g} within {window}"
     median = round(forecast.median)
-    number = f"about {median:,} event{'s' * (median > 1)}" if median else "few or no events"
+    number = f"about {counted(median, 'event')}" if median else "few or no events"
     sentence = f"{when}, expect {number} {events} (90% range: {low:,} to {high:,})."
     if shock is None:
         return sentence

@@ -1,11 +1,10 @@
 """A study's results in sentences, for the screen and the command line."""
 
 from ..catalog import Catalog
-from ..completeness.boundary import counted
 from ..completeness.magnitudes.b_value import estimate_b
 from ..models.residuals import Residuals
 from ..replenish.restore.method import RestoreResult
-from ..wording import describe_duration, describe_time, p_value
+from ..wording import counted, describe_duration, describe_time, p_value
 from .snapshot import Snapshot
 
 _USUAL_LEVEL = 0.05
@@ -33,7 +32,7 @@ def describe_added(snapshot: Snapshot) -> str:
     count = snapshot.replenishment.added_count
     if not snapshot.region:
         return "No gap was found, so nothing is added."
-    return f"{count:,} event{'s' * (count != 1)} added."
+    return f"{counted(count, 'event')} added."
 
 
 def describe_checks(snapshot: Snapshot) -> str:

@@ -8,7 +8,7 @@ from ...arrays import Floats, Ints, Seed, read_only
 from ...catalog import Catalog, Time, check_catalog
 from ...errors import Advice, CatalogError, check_choice, check_count, check_number, check_seed
 from ...magnitudes import TOLERANCE
-from ..boundary import counted
+from ...wording import counted
 from ..magnitudes.b_value import b_above, with_b_value
 from ..magnitudes.bins import LEAST_FOR_TEST, USUAL_WIDTH, Bins, determined
 from ..magnitudes.lilliefors import lilliefors_bin

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...arrays import Floats, Mask
 from ...catalog import Catalog
+from ...wording import counted
 from ..cells.headings import understand
 from ..cells.values import scales_in, to_magnitudes, to_numbers
 from ..roles import Reading, like_magnitudes, list_headings
@@ -23,7 +24,6 @@ from ..table import (
     Column,
     ColumnError,
     Question,
-    counted,
     sample,
 )
 from ..table_text import unguard

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints, Mask
+from ...wording import counted
 from ..cells.dates import Parts, is_past_midnight, split_dates
 from ..cells.values import holds_numbers, to_numbers
 from ..layouts import LARGEST_HHMMSS
 from ..roles import Reading
-from ..table import ColumnError, Question, Table, counted, sample
+from ..table import ColumnError, Question, Table, sample
 from .zones import zone_of_times
 
 SECOND = 1_000_000

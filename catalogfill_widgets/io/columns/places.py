@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...wording import counted
 from ..cells.headings import counts_south_or_west, negative_side, plain, understand
 from ..cells.values import holds_numbers, holds_sides, to_angles, to_depths, to_numbers
 from ..roles import Reading, list_headings
-from ..table import ColumnError, Question, counted, text_column
+from ..table import ColumnError, Question, text_column
 
 _LIMITS = {"longitude": 360, "latitude": 90}
 _METRES = frozenset(("m", "meters", "metres", "米"))

@@ -13,10 +13,11 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from ...errors import CatalogError
+from ...wording import counted
 from .. import limits
 from ..cells.values import to_numbers
 from ..source import Source
-from ..table import NoEvents, Table, counted, text_column
+from ..table import NoEvents, Table, text_column
 
 #: The namespace of the user's own columns.
 NAMESPACE = "urn:catalogfill:columns"

@@ -10,12 +10,13 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 
 from ...errors import CatalogError
+from ...wording import counted
 from .. import limits
 from ..cells.dates import is_clock, is_date
 from ..cells.headings import count_known, plain, understand
 from ..cells.values import is_value
 from ..cells.vocabulary import EAST, NORTH, SHARED_ZONES, SOUTH, UNITS, WEST, ZONE_HOURS
-from ..table import LABEL_ROLES, NoEvents, Table, counted, filled, text_column, unique_headings
+from ..table import LABEL_ROLES, NoEvents, Table, filled, text_column, unique_headings
 from ..table_text import unguard
 from . import aligned
 

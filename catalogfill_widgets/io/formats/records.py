@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arrays import Floats
+from ...wording import counted
 from ..cells.values import to_numbers
 from ..source import Source
-from ..table import Column, Table, counted, text_column
+from ..table import Column, Table, text_column
 
 
 def _matching_lines(
