@@ -10,7 +10,15 @@ import catalogfill_widgets as cf
 
 DATA = Path(os.environ.get("CATALOGFILL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 #: The magnitude from which each network is taken to be complete on quiet days.
-FLOORS = dict(scsn=2.5, horus=2.7, jma=2.7, ovsicori=3, koeri=3.3, alaska=3.3, neic=5)
+FLOORS = {
+    "scsn": 2.5,
+    "horus": 2.7,
+    "jma": 2.7,
+    "ovsicori": 3,
+    "koeri": 3.3,
+    "alaska": 3.3,
+    "neic": 5,
+}
 
 
 def real_path(name):
