@@ -22,9 +22,13 @@ class Tabs(w.Tab):
         super().__init__(slots, titles=tuple(builders), selected_index=[*builders].index(first))
         self.observe(lambda _: self.set_active(self._is_active), "selected_index")
 
+    def turn_to(self, title: str) -> None:
+        """Safe on any thread, even while the panel is still to be built."""
+        self.selected_index = self.titles.index(title)
+
     def show(self, title: str) -> Panel:
         """Turn to a tab, and return its panel."""
-        self.selected_index = self.titles.index(title)
+        self.turn_to(title)
         return self.panels[title]
 
     def set_active(self, active: bool) -> None:

@@ -91,7 +91,7 @@ class Workbench(TabbedPanel):
 
     def _offer_sequences(self, snapshot: Snapshot) -> None:
         if snapshot.awaits_choice:
-            self.tabs.show("Catalog")
+            self.tabs.turn_to("Catalog")
 
     def _forget_exports(self, change: Any) -> None:
         self.export.forget()

@@ -54,9 +54,10 @@ def test_upload_change_save_reopen_and_copy(lab, tmp_path):
             [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
         )
         assert f"added {shown['added']:,} events" in run.stdout
-        alphas = [
+        answer, *alphas = [
             float(line.split()[1]) for line in run.stdout.splitlines() if line.startswith("alpha")
         ]
+        assert answer == pytest.approx(notebook.python("float(study.assessment.alpha)"), abs=0.001)
         assert alphas == pytest.approx([shown[kind][0] for kind in list(shown)[1:]], abs=0.0051)
 
         notebook.press("Export")

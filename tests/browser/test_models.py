@@ -50,7 +50,8 @@ def test_the_etas_panel(lab):
 
         notebook.tab("Cutoff sweep")
         expect(notebook.page.locator(".cf-job:visible")).to_contain_text("Sweep: done")
-        wait_for(lambda: len(curves(notebook, "α")) == 6, "three curves with their bands")
+        title = "Growth with magnitude, α"
+        wait_for(lambda: len(curves(notebook, title)) == 6, "three curves with their bands")
 
         notebook.tab("Residuals")
         notebook.settle()

@@ -75,8 +75,11 @@ def test_dragging_a_vertex_moves_everything(lab, request, source):
 
         # A rapid series, on the other plot: the screen must show the last one.
         x, y = end_of_gap(notebook, "Events")
+        notebook.page.mouse.move(x, y)
+        notebook.page.mouse.down()
         for shift in (40, -25, 15, -10, 25):
-            notebook.drag((x, y), (x := x + shift, y), steps=3)
+            notebook.page.mouse.move(x := x + shift, y, steps=3)
+        notebook.page.mouse.up()
         notebook.settle()
         assert end_of_gap(notebook, "Events")[0] == pytest.approx(x, abs=2)
         assert numbers(notebook) != after

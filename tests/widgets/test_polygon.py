@@ -82,7 +82,7 @@ def test_keys_set_and_clear_the_fitted_interval(panel):
 def test_a_slight_drag_on_a_curve_changes_it_slightly(opened):
     panel = opened(cf.ReplenishPanel)
     study, editor = panel.study, panel.plots.editors[0]
-    times = study.completeness.onsets[0] + np.geomspace(1e-4, 3, 50)
+    times = study.completeness.onsets[0] + np.geomspace(20 / 86_400, 3, 50)
     before = study.completeness(times)
     for handle in (1, 3):
         drag(editor, handle, (editor.handles.x[handle], editor.handles.y[handle] - 0.002))
