@@ -15,6 +15,11 @@ def counted(count: Mask | int, noun: str) -> str:
     return f"{total:,} {noun}{'s' * (total != 1)}"
 
 
+def two_figures(value: float) -> str:
+    """Rounded to two figures, and written out where a reader would: '290', '0.038', '12,000'."""
+    return f"{float(f'{value:.2g}'):,.10g}"
+
+
 def describe_time(catalog: Catalog, day: float) -> str:
     if catalog.origin is not None:
         return f"{catalog.to_dates(day)[0]:%Y-%m-%d %H:%M}"

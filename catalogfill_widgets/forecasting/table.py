@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..catalog import Catalog
+from ..wording import two_figures
 from .past import MONTH, YEAR
 
 WINDOWS = {"1 day": 1.0, "1 week": 7.0, "1 month": MONTH, "1 year": YEAR}
@@ -51,7 +52,7 @@ def _brief(count: int) -> str:
     """Two figures are all that the end of a wide range means."""
     for size, suffix, least in ((1e6, "M", 1e6), (1e3, "k", 1e4)):
         if count >= least:
-            return f"{float(f'{count / size:.2g}'):g}{suffix}"
+            return f"{two_figures(count / size)}{suffix}"
     return f"{count:,}"
 
 

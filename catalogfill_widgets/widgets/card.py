@@ -97,9 +97,9 @@ class Card(w.VBox):
         self._heading = styled(w.HTML(), "cf-heading")
         self._message = styled(w.HTML(), "cf-message")
         self.owned: list[w.Widget] = [self._heading]
-        header = (
-            [styled(w.HBox([self._heading, *tools]), "cf-card-header")] if title or tools else []
-        )
+        # With no title, a list of what the card can show stands in its place.
+        parts = [self._heading, *tools] if title else [*tools, self._heading]
+        header = [styled(w.HBox(parts), "cf-card-header")] if title or tools else []
         self.body = styled(w.VBox([*body, self._message]), "cf-body")
         super().__init__([*header, self.body])
         #: The name by which the page speaks of this card.

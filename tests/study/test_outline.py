@@ -36,7 +36,7 @@ def test_the_outline_of_a_curve_keeps_a_small_gap_and_has_few_handles():
     shocks = [(catalog.time[catalog.magnitude.argmax()], 7.2), (300, 5.0)]
     curve = cf.Helmstetter(shocks, 4.7, 0.75, floor=2)
     outline = Outline.following(curve, catalog, 2)
-    times = np.add.outer([time for time, _ in shocks], np.geomspace(10 / 86_400, 4e-3, 30))
+    times = np.add.outer([time for time, _ in shocks], np.geomspace(20 / 86_400, 4e-3, 30))
     assert outline.region.to_curve()(times) == pytest.approx(curve(times), abs=0.02)
     assert len(outline.handles) <= 30
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...errors import Advice
+from ...wording import two_figures
 from .excitation import ErlangExcitation
 from .model import MOST_TERMS
 from .posterior import HawkesPosterior, diagnose
@@ -127,7 +128,7 @@ def _short_basis(posterior: HawkesPosterior) -> list[str]:
     at_end = np.median(weights[:, int(0.8 * terms) :].sum(axis=1))
     if at_end < _CROWDED_END or reach > training.end - training.start:
         return []
-    days = f"{float(f'{reach:.2g}'):,g}"
+    days = two_figures(reach)
     finding = (
         f"Offspring still come after {days} days, where the basis ends, and later ones are "
         "credited elsewhere."

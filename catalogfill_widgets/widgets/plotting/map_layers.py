@@ -10,7 +10,7 @@ from PIL import ImageColor
 from ... import palette
 from ...arrays import Floats, Mask
 from ...catalog import Catalog
-from ...wording import describe_time
+from ...wording import describe_time, two_figures
 
 # None of these is near the orange of added events, and each reads on light and on dark.
 _EVENT_RAMP = ("#7b3294", "#3d63c9", "#1fa0b8", "#35b779", "#a8cf2e")
@@ -119,7 +119,7 @@ def paint_field(field: Field) -> Paint:
         low, high = np.log10(field.limits) if field.log else field.limits
     elif field.log:
         low = max(low, high - _MOST_DECADES)
-    ticks = [f"{10**x if field.log else x:.2g}" for x in (low, (low + high) / 2, high)]
+    ticks = [two_figures(10**x if field.log else x) for x in (low, (low + high) / 2, high)]
     paint = _on_ramp(field.label, (values - low) / (high - low or 1), _FIELD_RAMP, ticks)
     return paint._replace(colours=["#00000000", *paint.colours[1:]])
 

@@ -8,7 +8,7 @@ from .... import palette
 from ....models.spatial.fit import SpatialEtasFit
 from ....study.snapshot import Snapshot
 from ....study.study import Study
-from ....wording import describe_time
+from ....wording import describe_time, two_figures
 from ...card import Finding, grid, row
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
@@ -111,11 +111,10 @@ def _rates(fit: SpatialEtasFit, raster: Raster, day: float) -> np.ndarray:
 
 
 def _describe(fit: SpatialEtasFit, day: float, total: float) -> str:
-    rate = f"{total:,.0f}" if total >= 10 else f"{total:.2g}"
     sentence = (
-        f"At {describe_time(fit.catalog, day)} the model expects about {rate} events of "
-        f"M ≥ {fit.mc:g} a day in this area"
+        f"At {describe_time(fit.catalog, day)} the model expects about {two_figures(total)} "
+        f"events of M ≥ {fit.mc:g} a day in this area"
     )
     if fit.mu and total > 2 * fit.mu:
-        sentence += f", {float(f'{total / fit.mu:.2g}'):,g} times the background rate"
+        sentence += f", {two_figures(total / fit.mu)} times the background rate"
     return sentence + "." + " It knows of no event after the fitted interval." * (day > fit.end)
