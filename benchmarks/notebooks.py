@@ -12,7 +12,10 @@ from tests.notebook_runner import NOTEBOOKS, execute, kernel, read
 from .common import report
 
 #: What a reader would press.
-_ACTIONS = {"07-hawkes": "[each.job.button.click() for each in _panels]\nassert study.wait(1800)"}
+_ACTIONS = {
+    "07-hawkes": "[each.job.button.click() for each in _panels if type(each) is cf.HawkesPanel]\n"
+    "assert study.wait(1800)"
+}
 _USAGE = """
 import resource
 usage = resource.getrusage(resource.RUSAGE_SELF)
