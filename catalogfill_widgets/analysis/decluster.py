@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy.special import softmax
-from scipy.stats import kstest
 
 from ..arrays import Floats, Ints, Mask, Seed, read_only
 from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
@@ -93,7 +93,9 @@ class Declustering(Result):
         kept = self.catalog
         if not len(kept) or kept.end == kept.start:
             return np.nan
-        return float(kstest(kept.time, "uniform", (kept.start, kept.end - kept.start)).pvalue)
+        return float(
+            scipy.stats.kstest(kept.time, "uniform", (kept.start, kept.end - kept.start)).pvalue
+        )
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row an event, labelled by its row in the catalog that was given."""

@@ -5,13 +5,14 @@ import platform
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from importlib.metadata import version
 from multiprocessing import get_context
-from multiprocessing.pool import AsyncResult, Pool
+from multiprocessing.pool import Pool
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -28,14 +29,16 @@ _HAWKES_SWEEPS = 100
 def _replenishing() -> None:
     example = cf.example()
     catalog, mc = example.observed, example.mc
-    curve = cf.find_completeness(catalog, mc)
-    cf.bepit(catalog, mc, curve, seed=0)
+    # Not find_completeness, which would compile the ETAS kernels a second time.
+    cf.fit_steps(catalog, mc)
+    cf.bepit(catalog, mc, example.completeness, seed=0)
     cf.restore(catalog, mc, seed=0)
     cf.estimate_b(catalog, mc, method="more_positive")
 
 
 def _etas() -> None:
     example = cf.example()
+    cf.find_completeness(example.observed, example.mc)
     fit = cf.fit_etas(example.observed, example.mc, completeness=example.completeness)
     cf.residuals(fit)
     cf.forecast(fit, 1, size=1, seed=0)
@@ -68,6 +71,8 @@ WARM_UPS: dict[str, Callable[[], None]] = {
     "parametric Hawkes": partial(_hawkes, "etas"),
 }
 _FIRST_SCREEN = tuple(WARM_UPS)[:2]
+# On a small machine even work of low priority slows the first screen, so it waits this long.
+_FIRST_SCREEN_SECONDS = 15
 
 
 def warm_up(name: str) -> None:
@@ -100,9 +105,7 @@ def compile_on_first_use() -> threading.Thread | None:
         if _note().read_text() == _fingerprint():
             return None
     say("Compiling the numerical kernels in the background. This happens once.")
-    pool = _pool()
-    runs = [pool.apply_async(_warm_up_meanwhile, [name]) for name in WARM_UPS]
-    waiting = threading.Thread(target=_finish, args=(pool, runs), daemon=True)
+    waiting = threading.Thread(target=_compile_meanwhile, args=(_pool(),), daemon=True)
     waiting.start()
     return waiting
 
@@ -119,8 +122,12 @@ def _warm_up_meanwhile(name: str) -> None:
     warm_up(name)
 
 
-def _finish(pool: Pool, runs: list[AsyncResult]) -> None:
+def _compile_meanwhile(pool: Pool) -> None:
     with pool:
+        runs = [pool.apply_async(_warm_up_meanwhile, [name]) for name in _FIRST_SCREEN]
+        time.sleep(_FIRST_SCREEN_SECONDS)
+        later = (name for name in WARM_UPS if name not in _FIRST_SCREEN)
+        runs += [pool.apply_async(_warm_up_meanwhile, [name]) for name in later]
         for run in runs:
             run.wait()
     if all(run.successful() for run in runs):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+import scipy
 
 from ..arrays import Floats, read_only
 from ..catalog import Catalog, Time
@@ -168,7 +168,7 @@ def residuals(
     band["pointwise_low"], band["pointwise_high"] = law.band(tail)
 
     fitted, departures = transformed[: fit.count], _departures(band)
-    uniform = stats.kstest(fitted / fitted_expected, "uniform")
+    uniform = scipy.stats.kstest(fitted / fitted_expected, "uniform")
     return Residuals(
         fit.catalog,
         read_only(time),
@@ -181,7 +181,7 @@ def residuals(
         departures,
         float(uniform.statistic),
         float(uniform.pvalue),
-        float(stats.kstest(np.diff(fitted), "expon").pvalue),
+        float(scipy.stats.kstest(np.diff(fitted), "expon").pvalue),
         band,
         pointwise,
         warnings=warn_all(_warnings(fit, last) + [_POINTWISE] * (pointwise and bool(departures))),
@@ -273,12 +273,12 @@ class CountLaw:
         beyond = self.expected > self.fitted_expected
         band = np.empty((2, len(beyond)))
         share = self.expected[~beyond] / self.fitted_expected
-        band[:, ~beyond] = stats.binom.ppf(tails, self.fitted_count, share)
+        band[:, ~beyond] = scipy.stats.binom.ppf(tails, self.fitted_count, share)
 
         # A Poisson count whose mean is gamma-distributed is negative binomial.
         mean = self.expected[beyond] - self.fitted_expected
         excess = np.clip(self.variance[beyond] / mean, 1e-6, 1e6)
-        band[:, beyond] = self.fitted_count + stats.nbinom.ppf(
+        band[:, beyond] = self.fitted_count + scipy.stats.nbinom.ppf(
             tails, mean / excess, 1 / (1 + excess)
         )
         return band
@@ -294,6 +294,6 @@ class CountLaw:
         length = 2 * np.log(self.fitted_count) + np.log1p(max(beyond, 0.0))
 
         def spare_chance(z: float) -> float:
-            return 1 - level - min(stats.norm.pdf(z) * ((z - 1 / z) * length + 4 / z), 1)
+            return 1 - level - min(scipy.stats.norm.pdf(z) * ((z - 1 / z) * length + 4 / z), 1)
 
-        return float(stats.norm.sf(optimize.brentq(spare_chance, 1, 10)))
+        return float(scipy.stats.norm.sf(scipy.optimize.brentq(spare_chance, 1, 10)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.special import expit, log_expit, logit
 
 from ...arrays import Floats
@@ -40,7 +40,7 @@ def resolve_priors(priors: Priors, mean_rate: float) -> dict[str, Any]:
         check_choice("priors", name, (*NAMES, INLABRU_K))
         if isinstance(prior, tuple | list):
             prior = priors[name] = _from_range(name, *checked_range(name, prior))
-        if isinstance(prior, stats.rv_continuous) or not hasattr(prior, "logpdf"):
+        if isinstance(prior, scipy.stats.rv_continuous) or not hasattr(prior, "logpdf"):
             raise CatalogError(
                 f"The prior of {name} must be a frozen continuous distribution, such as "
                 "scipy.stats.norm(2, 0.3), or a range (low, high). To hold a parameter at a "
@@ -65,10 +65,10 @@ def checked_range(name: str, limits: Any) -> tuple[float, float]:
 
 def _from_range(name: str, low: float, high: float) -> Any:
     """Normal for α and log-normal for the others, as the intervals of a fit are."""
-    deviations = 2 * stats.norm.ppf(0.95)
+    deviations = 2 * scipy.stats.norm.ppf(0.95)
     if name == "alpha":
-        return stats.norm((low + high) / 2, (high - low) / deviations)
-    return stats.lognorm(math.log(high / low) / deviations, scale=math.sqrt(low * high))
+        return scipy.stats.norm((low + high) / 2, (high - low) / deviations)
+    return scipy.stats.lognorm(math.log(high / low) / deviations, scale=math.sqrt(low * high))
 
 
 def prior_density(priors: Mapping[str, Any], space: Space, name: str, values: Floats) -> Floats:
@@ -84,22 +84,22 @@ def prior_density(priors: Mapping[str, Any], space: Space, name: str, values: Fl
 def _weak(mean_rate: float) -> dict[str, Any]:
     """Wide on every scale. Only μ grows with the size of a catalog, so only its prior does."""
     return {
-        "mu": stats.gamma(0.5, scale=2 * mean_rate),
-        "k": stats.lognorm(5.0, scale=0.01),
-        "alpha": stats.uniform(0, 10),
-        "c": stats.lognorm(3.0, scale=0.01),
-        "p": stats.lognorm(0.5, scale=1.1),
+        "mu": scipy.stats.gamma(0.5, scale=2 * mean_rate),
+        "k": scipy.stats.lognorm(5.0, scale=0.01),
+        "alpha": scipy.stats.uniform(0, 10),
+        "c": scipy.stats.lognorm(3.0, scale=0.01),
+        "p": scipy.stats.lognorm(0.5, scale=1.1),
     }
 
 
 def _inlabru() -> dict[str, Any]:
     """The priors that ETAS.inlabru ships with."""
     return {
-        "mu": stats.gamma(0.5, scale=1 / 0.5),
-        INLABRU_K: stats.lognorm(0.5, scale=math.exp(-1)),
-        "alpha": stats.uniform(0, 10),
-        "c": stats.uniform(0, 1),
-        "p": stats.uniform(1, 1),
+        "mu": scipy.stats.gamma(0.5, scale=1 / 0.5),
+        INLABRU_K: scipy.stats.lognorm(0.5, scale=math.exp(-1)),
+        "alpha": scipy.stats.uniform(0, 10),
+        "c": scipy.stats.uniform(0, 1),
+        "p": scipy.stats.uniform(1, 1),
     }
 
 
