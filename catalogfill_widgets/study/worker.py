@@ -49,8 +49,8 @@ class Subscription:
     delay
         Seconds for which the parameters must rest before the work starts.
     priority
-        "urgent" work gets a head start on other lanes, except on "eager" ones. "idle" work lets
-        those with no delay finish first.
+        "urgent" work gets a head start on other lanes. "idle" work lets those with no delay
+        finish first.
     """
 
     def __init__(
@@ -62,7 +62,7 @@ class Subscription:
         on_status: Callable[[Status], None] = lambda status: None,
         on_progress: Reporter = lambda done, total: None,
         delay: float = 0.0,
-        priority: Literal["urgent", "eager", "usual", "idle"] = "usual",
+        priority: Literal["urgent", "usual", "idle"] = "usual",
         active: bool = True,
     ) -> None:
         self.lane = lane
@@ -209,7 +209,7 @@ class Worker:
         own, finished = self._due_priorities(lane), self._urgent_finished
         if own == {"idle"}:
             self.lock.wait_for(self._is_quiet, _IDLE_PATIENCE_SECONDS)
-        elif own and not own & {"urgent", "eager"}:
+        elif own and "urgent" not in own:
             self.lock.wait_for(
                 lambda: self._urgent_finished > finished or "urgent" not in self._due_priorities(),
                 _HEAD_START_SECONDS,

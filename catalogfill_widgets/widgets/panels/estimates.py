@@ -41,7 +41,7 @@ _ABOUT = (
 )
 _BRIEF_ROWS = 6
 _SLOW_FIT_EVENTS = 6000
-_REST_SECONDS = 0.04
+_REST_SECONDS = 0.12
 
 
 class Estimates(Card):
@@ -64,9 +64,7 @@ class Estimates(Card):
         self.notes = column(*notes.values())
         for kind in FITS:
             show = partial(self._show_fit, kind, notes[kind])
-            # The censored fit is the slowest, and needs nothing that the picture works out.
-            when = {"lane": f"{kind} fit", "priority": "eager" if kind == "censored" else "usual"}
-            panel.watch(show, self.columns[kind], notes[kind], **when)
+            panel.watch(show, self.columns[kind], notes[kind], lane=f"{kind} fit")
         self.refresh_truth = panel.watch(self._show_truth, lane="choices").refresh
         super().__init__(
             "ETAS estimates",
