@@ -21,6 +21,10 @@ _log = logging.getLogger("catalogfill_widgets")
 
 # The longest that a lane waits for urgent work, and that idle work waits for any other.
 _HEAD_START_SECONDS, _IDLE_PATIENCE_SECONDS = 0.2, 10.0
+# Time for the main picture and the quick fits of one move to reach the screen.
+_LATE_SECONDS = 0.15
+# The kernel sends messages from a thread of its own, which the lanes would keep from its turn.
+_SENDING_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,8 @@ class Subscription:
     delay
         Seconds for which the parameters must rest before the work starts.
     priority
-        "urgent" work gets a head start on other lanes. "idle" work lets those with no delay
-        finish first.
+        "urgent" work gets a head start on other lanes. "late" work waits a moment longer, but
+        still follows a drag. "idle" work lets those with no delay finish first.
     """
 
     def __init__(
@@ -62,7 +66,7 @@ class Subscription:
         on_status: Callable[[Status], None] = lambda status: None,
         on_progress: Reporter = lambda done, total: None,
         delay: float = 0.0,
-        priority: Literal["urgent", "usual", "idle"] = "usual",
+        priority: Literal["urgent", "usual", "late", "idle"] = "usual",
         active: bool = True,
     ) -> None:
         self.lane = lane
@@ -129,6 +133,8 @@ class Subscription:
         try:
             with muted_warnings(), one_blas_thread():
                 self._update(snapshot)
+            if self.priority == "urgent":
+                time.sleep(_SENDING_SECONDS)
         except _Interrupted:
             return
         except CatalogError as error:
@@ -209,6 +215,8 @@ class Worker:
         own, finished = self._due_priorities(lane), self._urgent_finished
         if own == {"idle"}:
             self.lock.wait_for(self._is_quiet, _IDLE_PATIENCE_SECONDS)
+        elif own == {"late"}:
+            self.lock.wait_for(lambda: False, _LATE_SECONDS)
         elif own and "urgent" not in own:
             self.lock.wait_for(
                 lambda: self._urgent_finished > finished or "urgent" not in self._due_priorities(),

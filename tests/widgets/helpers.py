@@ -6,6 +6,7 @@ from html import escape, unescape
 
 import ipywidgets as w
 
+from catalogfill_widgets.widgets.inputs import Slider
 from catalogfill_widgets.widgets.plotting.plot import Plot
 
 PATIENCE = 300
@@ -34,7 +35,7 @@ def screen(panel):
     marks = [m for plot in plots for m in plot.figure.marks[1:] if len(m.x)]
     return {
         "texts": [html.value for html in within(panel, w.HTML) if "⚠" not in html.value[:30]],
-        "values": [box.value for box in within(panel, w.FloatText)],
+        "values": [s.box.value for s in within(panel, Slider) if s.layout.display != "none"],
         "rasters": [bytes(plot.figure.raster.image.value) for plot in plots],
         "marks": sorted((mark.x.tobytes(), mark.y.tobytes()) for mark in marks),
     }

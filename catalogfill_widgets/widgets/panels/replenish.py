@@ -1,6 +1,7 @@
 """The Replenish panel: tune the gap, and watch the catalog and ETAS follow."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ... import palette
@@ -92,10 +93,11 @@ class ReplenishPanel(Panel):
         )
         self.summary, self.interval, self.tests, self.cautions = Text(), Text(), Text(), Text()
 
-        self.watch(self._draw_restored, styled(self.restored, "cf-quiet"))
+        late = partial(self.watch, lane="small plots", priority="late")
+        late(self._draw_restored, styled(self.restored, "cf-quiet"))
         self._added = self.watch(self._say_added, self.summary, styled(self.cautions, "cf-quiet"))
-        self._counts = self.watch(self._draw_cumulative, styled(self.cumulative, "cf-quiet"))
-        self._beside = self.watch(self._draw_beside, self.beside)
+        self._counts = late(self._draw_cumulative, styled(self.cumulative, "cf-quiet"))
+        self._beside = late(self._draw_beside, self.beside)
         self.watch(self._say_mode, self.mode, lane="sliders")
         self.estimates = Estimates(self, lambda: self.reveal.value)
         for say, card in ((self._say_tests, self.tests), (self._say_interval, self.interval)):
