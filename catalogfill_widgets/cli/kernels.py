@@ -30,8 +30,8 @@ def _replenishing() -> None:
     example = cf.example()
     catalog, mc = example.observed, example.mc
     # Not find_completeness, which would compile the ETAS kernels a second time.
-    cf.fit_steps(catalog, mc)
-    cf.bepit(catalog, mc, example.completeness, seed=0)
+    for curve in (cf.fit_steps(catalog, mc), example.completeness):
+        cf.bepit(catalog, mc, curve, seed=0)
     cf.restore(catalog, mc, seed=0)
     cf.estimate_b(catalog, mc, method="more_positive")
 

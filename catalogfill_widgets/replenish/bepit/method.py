@@ -44,8 +44,8 @@ def bepit(
 
     If magnitudes are independent of time, (F(t), G(m)) spreads a complete catalog evenly over the
     unit square. F and G are estimated from the k events outside the region S, each weighted by
-    the inverse of the share of its column, or row, that lies outside S. The image S* then holds
-    k·|S*| / (1 − |S*|) events on average. Those not recorded are drawn and mapped back.
+    the inverse of the share of its column, or row, that lies outside S. If its image has area A,
+    it holds k·A / (1 − A) events on average. Those not recorded are drawn and mapped back.
 
     Parameters
     ----------
