@@ -254,7 +254,7 @@ def _draw(model: EtasParameters, missed: MissedEvents, rng: np.random.Generator)
 
     def only_missed(events: Generation) -> Generation:
         kept = rng.random(len(events.time)) < missed.chance(events.time + start, events.magnitude)
-        return Generation(*(column[kept] for column in events))
+        return Generation(events.time[kept], events.magnitude[kept], events.parent[kept])
 
     added = [only_missed(branching.founders(np.empty((0, 2)), rng, limit))]
     parents = Generation(

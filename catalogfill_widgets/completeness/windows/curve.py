@@ -125,23 +125,20 @@ def window_completeness(
     gap_rise = max(least_rise, int(np.ceil(2 * sigma - TOLERANCE)))
 
     if gap_rule == "plain":
-        own, ends, notes = *_plain_gaps(windows, cuts, levels, gap_rise), (_PLAIN_RULE,)
+        own, marked = _plain_gaps(windows, cuts, levels, gap_rise)
     else:
         flagged = [
             (cuts[first], cuts[stop])
             for first, stop in runs(levels >= least_rise)
             if levels[first:stop].max() >= gap_rise and windows.is_long_enough(stop - first)
         ]
-        own, ends, notes = (
-            *_tested_gaps(events, windows, np.repeat(levels, np.diff(cuts)), flagged),
-            (),
-        )
+        own, marked = _tested_gaps(events, windows, np.repeat(levels, np.diff(cuts)), flagged)
     # An event's level holds from the event before it.
-    ends = np.union1d(ends, np.flatnonzero(np.diff(own, append=0))).astype(int)
+    ends = np.union1d(marked, np.flatnonzero(np.diff(own, append=0))).astype(int)
     ends = np.union1d(ends, [0]) if own[0] else ends
     curve = WindowCurve(events.time[ends], bins.cutoff(own[ends[1:]]), floor=bins.lowest)
     return with_b_value(curve, events, mc).annotated(
-        warnings=notes,
+        warnings=(_PLAIN_RULE,) if gap_rule == "plain" else (),
         window_times=read_only(events.time[(cuts[:-1] + cuts[1:]) // 2]),
         window_mc=read_only(bins.cutoff(levels)),
         sigma=sigma * bins.width,
@@ -212,7 +209,8 @@ def _tested_gaps(
 
     decay = decay_above(levels)
     deficit = SmallEventDeficit(events.magnitude, index < levels, 1 - decay**levels)
-    own, ends = np.zeros(len(events), np.int64), []
+    own = np.zeros(len(events), np.int64)
+    ends: list[int] = []
     for shock, last in (gap for stretch in flagged for gap in deficit.gaps(*stretch)):
         # Windows slide again inside the gap, since complete events from outside dilute Mc.
         cuts, inside = windows.slide(shock + 1, last + 1)
@@ -238,7 +236,8 @@ _PLAIN_RULE = Advice(
 
 def _plain_gaps(windows: Windows, cuts: Ints, levels: Ints, rise: int) -> tuple[Ints, list[int]]:
     """The same by section 2.4, where a gap opens at the largest event of its first step."""
-    own, ends = np.zeros(len(windows.magnitude), np.int64), []
+    own = np.zeros(len(windows.magnitude), np.int64)
+    ends: list[int] = []
     each = np.repeat(levels, np.diff(cuts))
     for first, stop in runs(levels >= rise):
         if stop - first >= _LEAST_STEPS_IN_GAP:

@@ -87,7 +87,8 @@ class PairSample:
         table, decay = _source_table(self._tree, model), Decay(model.c, model.p, model.q)
 
         def work(rows: slice) -> tuple[Floats, Floats, Floats]:
-            pairs = self._batches[rows.start // _BATCH]
+            first, source, factor, distance2 = self._batches[rows.start // _BATCH]
+            pairs = first, source, factor, distance2
             return _sums(*pairs, self._points[rows], table, *decay, background[rows], derives)
 
         nothing = np.empty(0), np.zeros((8, 8)), np.zeros((9, 9))

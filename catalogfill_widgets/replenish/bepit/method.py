@@ -107,7 +107,8 @@ def bepit(
         return GutenbergRichterMarks(b, record.threshold, events)
 
     known = _known_marks(record, b_value, marks, fitted_law)
-    restoration, cautions = Restoration.of(catalog, mc, overlap, region, known, spacing), []
+    restoration = Restoration.of(catalog, mc, overlap, region, known, spacing)
+    cautions: list[str] = []
     if known is None:
         # A curve that carries a b-value rests on the Gutenberg–Richter law, so its fill may too.
         has_law = curve is not None and curve.b_value is not None

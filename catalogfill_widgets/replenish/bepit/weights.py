@@ -143,7 +143,7 @@ def _seen_shares(marks: Marks, sections: Sections, times: Floats) -> Floats:
     """The share of the column at each time that lies outside the region."""
     column, low, high = sections
     hidden = marks.share(high, times[column]) - marks.share(low, times[column])
-    return 1 - np.bincount(column, hidden, len(times))
+    return 1 - np.bincount(column, hidden, len(times)).astype(np.float64)
 
 
 def solve_weights(overlap: Overlap, marks: Marks | None, counts: Floats) -> Weights:

@@ -42,9 +42,12 @@ class Steps:
             rise = (curve(times) - bins.lowest - TOLERANCE) / bins.width
             return np.ceil(np.clip(rise, 0, bins.size)).astype(np.int64)
 
+        def rise_at(times: Floats) -> Floats:
+            return level(times).astype(np.float64) * bins.width
+
         own, index = level(events.time), bins.index(events.magnitude)
         complete = events.time[index >= own]
-        rate = GapRate.of(events, mc, complete, corners, lambda times: level(times) * bins.width)
+        rate = GapRate.of(events, mc, complete, corners, rise_at)
         under = (index < own) & (events.time > events.start)
         recorded = np.zeros((max(len(rate.knots) - 1, 0), bins.size), np.int64)
         np.add.at(recorded, (rate.group_of(events.time[under]), index[under]), 1)
