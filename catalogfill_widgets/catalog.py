@@ -18,6 +18,7 @@ from .geography import Circle, check_circle, check_polygon, in_box, in_circle, i
 from .magnitudes import TOLERANCE, detect_step, snap_up
 
 DAYS_PER_YEAR = 365.2425
+SECONDS_PER_DAY = 86_400
 _MICROSECONDS_PER_DAY = 86_400e6
 _LOCATION = ("longitude", "latitude", "depth")
 

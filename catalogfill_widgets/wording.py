@@ -3,10 +3,16 @@
 import numpy as np
 
 from .arrays import Mask
-from .catalog import DAYS_PER_YEAR, Catalog
+from .catalog import DAYS_PER_YEAR, SECONDS_PER_DAY, Catalog
 
 _LEAST_P_SHOWN = 0.001
-_UNITS = {"year": DAYS_PER_YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
+_UNITS = {
+    "year": DAYS_PER_YEAR,
+    "day": 1,
+    "hour": 1 / 24,
+    "minute": 1 / 1440,
+    "second": 1 / SECONDS_PER_DAY,
+}
 
 
 def counted(count: Mask | int, noun: str) -> str:
@@ -15,9 +21,14 @@ def counted(count: Mask | int, noun: str) -> str:
     return f"{total:,} {noun}{'s' * (total != 1)}"
 
 
+def rounded(value: float) -> float:
+    """To two figures, which is all that an uncertain count or rate is good for."""
+    return float(f"{value:.2g}")
+
+
 def two_figures(value: float) -> str:
     """Rounded to two figures, and written out where a reader would: '290', '0.038', '12,000'."""
-    return f"{float(f'{value:.2g}'):,.10g}"
+    return f"{rounded(value):,.10g}"
 
 
 def describe_time(catalog: Catalog, day: float) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
+from ..catalog import DAYS_PER_YEAR, SECONDS_PER_DAY, Catalog, check_catalog
 from ..errors import check_count
 from ..geography import EARTH_RADIUS_KM, directions, distance_km, rupture_length_km
 from ..results import Result
@@ -41,7 +41,6 @@ _LEAST_ELSEWHERE = 2
 _DOMINANT_LEAD, _DOMINANT_SHARE, _LARGE_CATALOG = 0.5, 0.25, 40_000
 # Neighbours are sought in single precision, which is twice as fast and good to this.
 _ROUNDING_KM = 1.0
-_SECONDS_PER_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -257,8 +256,8 @@ class _Search:
             rate = 0.0
         end = self._last_active(rows[rows >= shock], rate, np.inf)
         # Out to whole seconds, so that the ends can be written as dates without losing an event.
-        seconds = np.round(np.array([start, end]) * _SECONDS_PER_DAY) + np.array([-1, 1])
-        start, end = seconds / _SECONDS_PER_DAY
+        seconds = np.round(np.array([start, end]) * SECONDS_PER_DAY) + np.array([-1, 1])
+        start, end = seconds / SECONDS_PER_DAY
         return max(start, first), min(end, last)
 
     def _last_active(self, rows: Ints, rate: float, longest_pause: float) -> float:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, read_only
+from ..catalog import SECONDS_PER_DAY
 from ..errors import check_number
 from ..magnitudes import snap_up
 from .steps import StepCurve
 
-SECONDS_PER_DAY = 86_400
 #: The curve is where T·R·exp(−β·Δm) has fallen to this, so that 93% of the events above it are
 #: recorded. Detection fades so slowly that a stricter level would leave too few events to fit.
 LOAD_AT_CURVE = 0.15

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..arrays import Floats, Ints, Seed, read_only
 from ..catalog import Catalog, check_catalog
@@ -81,8 +82,6 @@ def homogeneity(
     0.0005
     """
     check_catalog(catalog)
-    from scipy.stats import random_table
-
     shape = _check_cells(cells)
     simulations = check_count("simulations", simulations)
     rng = check_seed(seed)
@@ -98,7 +97,9 @@ def homogeneity(
     counts = np.bincount(time_cell * shape[1] + magnitude_cell, minlength=cell_count).reshape(shape)
 
     # Ranking fixes the margins, so a complete catalog gives a random table with those margins.
-    tables = random_table.rvs(counts.sum(1), counts.sum(0), size=simulations, random_state=rng)
+    tables = scipy.stats.random_table.rvs(
+        counts.sum(1), counts.sum(0), size=simulations, random_state=rng
+    )
     (r,), (d,) = _r_and_d(counts[None])
     null_r, null_d = _r_and_d(tables)
     notes = []

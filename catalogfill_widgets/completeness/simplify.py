@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..catalog import Catalog
+from ..catalog import SECONDS_PER_DAY, Catalog
 from ..magnitudes import TOLERANCE
 
 # An error of this much in Mc changes the number of events under it by 1%, where b is 1.
 _NEGLIGIBLE = 0.004
 # A G/H curve is infinite at each shock. No network parts events that are this few days apart.
-_NEEDLE = 10 / 86_400
+_NEEDLE = 10 / SECONDS_PER_DAY
 
 
 def simplify_outlines(

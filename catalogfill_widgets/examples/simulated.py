@@ -19,9 +19,9 @@ from ..models.gutenberg_richter import GutenbergRichter
 from ..results import Result
 from .hawkes import HawkesTruth
 
-_ORIGIN = "2000-01-01"
+ORIGIN = "2000-01-01"
 # Open sea, so that no one takes a simulation for a real place.
-_CENTRE = (-30.0, 30.0)
+CENTRE = (-30.0, 30.0)
 #: Random magnitudes stay this far below the largest mainshock.
 _MAINSHOCK_LEAD = 1.0
 #: Aftershocks within this of the largest mainshock blind the network too.
@@ -115,8 +115,8 @@ def simulate_example(
         mainshocks=imposed,
         max_magnitude=max_magnitude,
         magnitude_step=magnitude_step,
-        centre=None if any(np.size(shock) == 4 for shock in imposed) else _CENTRE,
-        origin=_ORIGIN,
+        centre=None if any(np.size(shock) == 4 for shock in imposed) else CENTRE,
+        origin=ORIGIN,
         max_events=max_events,
         seed=rng,
     )

@@ -16,8 +16,8 @@ from scipy.special import exprel
 
 from ..arrays import Floats
 from ..blas import one_blas_thread
-from ..catalog import Catalog, check_catalog
-from ..completeness.blind_time import SECONDS_PER_DAY, BlindTimeCurve
+from ..catalog import SECONDS_PER_DAY, Catalog, check_catalog
+from ..completeness.blind_time import BlindTimeCurve
 from ..completeness.detection.likelihood import BETA_BOUNDS, Sample
 from ..completeness.magnitudes.b_value import with_b_value
 from ..completeness.magnitudes.bins import determined

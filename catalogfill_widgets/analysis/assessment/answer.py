@@ -27,10 +27,11 @@ from ...models.censoring.observation import Observation
 from ...parallel import run_tasks
 from ...progress import Progress
 from ...results import Result
+from ...wording import rounded
 from . import cutoff, reasons
 from .fits import AUTOMATIC, CENSORED, Fit, Fitting
 from .pooling import Pooled, gap_misfit, pool, weights
-from .reasons import GRADES, SOUND, UNUSABLE, Reason, rounded
+from .reasons import GRADES, SOUND, UNUSABLE, Reason
 
 NAMES = ("b_value", "alpha", "p", "c", "missing")
 
@@ -250,8 +251,9 @@ def _assess(
             _fits_at, fitting, tasks, executor=executor, progress=progress, label="Assessing"
         )
         fits += tuple(fit for batch in batches for fit in batch)
-        pooled, count = pool(_table(fits), mc), int(inside.above(mc).sum())
-        misfit, higher = gap_misfit(_table(fits), mc), cutoff.next_cutoff(inside, mc)
+        table = _table(fits)
+        pooled, count = pool(table, mc), int(inside.above(mc).sum())
+        misfit, higher = gap_misfit(table, mc), cutoff.next_cutoff(inside, mc)
         is_made_up = pooled["missing"].value > cutoff.MOST_FITTED_MISSING * count
         if is_given or higher is None or not (is_made_up or misfit >= cutoff.MOST_GAP_MISFIT):
             break

@@ -8,7 +8,7 @@ import numpy as np
 from ...catalog import Catalog
 from ...errors import Advice
 from ...models.etas.likelihood import CLEAR_MISFIT
-from ...wording import describe_time
+from ...wording import describe_time, rounded
 from ..sequences import find_sequences
 from .cutoff import LEAST_EVENTS, MOST_FITTED_MISSING, NetworkChange
 from .fits import Fit
@@ -202,11 +202,6 @@ def bad_boundary(finding: str) -> Reason:
     changes = {"boundary": "automatic"}
     way_out = "Move it, or go back to the automatic one."
     return Reason(DOUBTFUL, Advice(finding, way_out, button="Back to automatic", changes=changes))
-
-
-def rounded(count: float) -> float:
-    """To two digits, which is all that a number of missing events is good for."""
-    return float(f"{count:.2g}")
 
 
 def _about_mc(finding: str, verb: str, mc: float | None) -> Advice:

@@ -88,8 +88,8 @@ class PairSample:
 
         def work(rows: slice) -> tuple[Floats, Floats, Floats]:
             first, source, factor, distance2 = self._batches[rows.start // _BATCH]
-            pairs = first, source, factor, distance2
-            return _sums(*pairs, self._points[rows], table, *decay, background[rows], derives)
+            points, base = self._points[rows], background[rows]
+            return _sums(first, source, factor, distance2, points, table, *decay, base, derives)
 
         nothing = np.empty(0), np.zeros((8, 8)), np.zeros((9, 9))
         rates, moments, products = zip(nothing, *self._map(work), strict=True)

@@ -8,14 +8,12 @@ import numpy as np
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR, Catalog
 from ...completeness.helmstetter import Helmstetter
+from ...examples.simulated import CENTRE, ORIGIN
 from ...models.censoring.thinning import thin
 from ...models.spatial.parameters import SpatialEtasParameters
 from ...models.spatial.simulate import simulate_spatial_etas
 from .base import NAME, STANDARD_ERRORS, STEP, Exercise, away_from
 
-# Places are in the open sea, so that no one takes a simulation for a real one.
-_CENTRE = (-30.0, 30.0)
-_ORIGIN = "2000-01-01"
 _MODEL = SpatialEtasParameters(mu=0.7, k=0.005, alpha=2.2, c=0.02, p=1.15, d=0.5, q=2.0, gamma=1.1)
 
 
@@ -27,7 +25,7 @@ def _box(longitude: float, latitude: float, half: float) -> list[tuple[float, fl
 class PickSequence(Exercise):
     title = "Pick out a sequence"
     unknowns = ("b",)
-    _PROVINCES = np.add(_CENTRE, [(-2, -1), (0, 1), (2, -1)])
+    _PROVINCES = np.add(CENTRE, [(-2, -1), (0, 1), (2, -1)])
     _DAYS = 1500
     # A lower b or a larger event would let the simulation explode.
     _MIDDLE_B, _LARGEST_RANDOM = 1.08, 5.5
@@ -52,7 +50,7 @@ class PickSequence(Exercise):
             for name in ("time", "magnitude", "longitude", "latitude")
         )
         self.catalog = Catalog(
-            time, size, longitude=longitude, latitude=latitude, origin=_ORIGIN, name=NAME
+            time, size, longitude=longitude, latitude=latitude, origin=ORIGIN, name=NAME
         )
         self._stderr = self._b / math.sqrt(len(parts[0].select(start=day, end=day + 100)))
         self.question = (
@@ -73,7 +71,7 @@ class PickSequence(Exercise):
             mainshocks=[(*shock, *place)],
             max_magnitude=self._LARGEST_RANDOM,
             magnitude_step=STEP,
-            origin=_ORIGIN,
+            origin=ORIGIN,
             seed=rng,
         )
         return thin(truth, Helmstetter([shock], 5.0, 0.75), seed=rng).observed
@@ -105,7 +103,7 @@ class CountBackground(Exercise):
 
     def __init__(self, rng: np.random.Generator) -> None:
         model = replace(_MODEL, mu=rng.uniform(0.5, 1.1), k=rng.uniform(0.012, 0.018), alpha=1.7)
-        area = _box(*_CENTRE, 1.2)
+        area = _box(*CENTRE, 1.2)
         truth = simulate_spatial_etas(
             model,
             self.mc,
@@ -113,7 +111,7 @@ class CountBackground(Exercise):
             area,
             max_magnitude=self._LARGEST,
             magnitude_step=STEP,
-            origin=_ORIGIN,
+            origin=ORIGIN,
             seed=rng,
         ).select(polygon=area)
         self._rate = float(np.sum(truth.extra["generation"] == 0)) / self._YEARS
