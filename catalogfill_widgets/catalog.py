@@ -233,7 +233,7 @@ class Catalog:
         first = -np.inf if start is None else self.to_days(start)
         last = np.inf if end is None else self.to_days(end)
         if first > last:
-            raise CatalogError(f"start (day {first:g}) is after end (day {last:g}). Swap them.")
+            raise CatalogError("The start of the selection is after its end. Swap them.")
         keep = (self.time >= first) & (self.time <= last)
         if min_magnitude is not None:
             keep &= self.above(check_number("min_magnitude", min_magnitude))

@@ -32,9 +32,26 @@ def two_figures(value: float) -> str:
 
 
 def describe_time(catalog: Catalog, day: float) -> str:
-    if catalog.origin is not None:
-        return f"{catalog.to_dates(day)[0]:%Y-%m-%d %H:%M}"
+    """A moment on the catalog's own clock: '2016-08-24 01:36 UTC', 'year 1815' or 'day 30.9471'."""
+    if _has_date(catalog, day):
+        return f"{catalog.to_dates(day)[0]:%Y-%m-%d %H:%M} UTC"
     return f"year {day / DAYS_PER_YEAR:,.0f}" if catalog.calendar_years else f"day {day:.6g}"
+
+
+def describe_period(catalog: Catalog, start: float, end: float) -> str:
+    """What follows "from": '2016-08-24 01:36 to 2016-08-25 12:00 UTC', or 'day 40 to 45'."""
+    first, last = describe_time(catalog, start), describe_time(catalog, end)
+    if not (_has_date(catalog, start) and _has_date(catalog, end)):
+        return f"{first} to {last.removeprefix(first.split()[0] + ' ')}"
+    if first == last and start != end:
+        dates = catalog.to_dates([start, end])
+        return f"{dates[0]:%Y-%m-%d %H:%M:%S} to {dates[1]:%H:%M:%S} UTC"
+    return f"{first.removesuffix(' UTC')} to {last}"
+
+
+def _has_date(catalog: Catalog, day: float) -> bool:
+    """A mistyped time may lie beyond the years that a date can be written in."""
+    return catalog.origin is not None and 1 < catalog.origin.year + day / DAYS_PER_YEAR < 9998
 
 
 def describe_duration(days: float) -> str:

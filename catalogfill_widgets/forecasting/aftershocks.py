@@ -25,7 +25,7 @@ from ..errors import (
     warn_all,
 )
 from ..io.atomic import atomic_write
-from ..wording import counted
+from ..wording import counted, describe_period
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
 from .counts import CountForecast, central_range, check_length
@@ -202,7 +202,7 @@ class AftershockForecast(CountForecast):
         kind = f"Aftershocks of the M {shock.magnitude:.1f}" if shock else "Background forecast"
         events = counted(round(self.median), "event")
         return (
-            f"{kind}, days {self.start:g} to {self.end:g}: {events} of "
+            f"{kind}, {describe_period(self.catalog, self.start, self.end)}: {events} of "
             f"M ≥ {self.min_magnitude:g} (90%: {low:,} to {high:,}). The table gives the chance of "
             "one or more, and a 95% range."
         )

@@ -10,6 +10,7 @@ from ..catalog import Catalog, check_catalog
 from ..completeness.magnitudes.b_value import estimate_b
 from ..errors import Advice, CatalogError, muted_warnings, warn_all
 from ..results import Result
+from ..wording import describe_duration, describe_time
 
 #: The window is incomplete where its magnitudes are too large on average for b-positive, by this
 #: share and by this many errors. The errors mean little with fewer events than the last number.
@@ -44,7 +45,7 @@ class ForecastCheck(Result):
         return pd.Series({name: getattr(self, name) for name in names}).to_frame("value")
 
     def _title(self) -> str:
-        return f"What happened from day {self.times[0]:g} to {self.times[-1]:g}"
+        return f"What happened in the window of {describe_duration(self.times[-1] - self.times[0])}"
 
 
 def recorded_on_clock(catalog: Catalog, clock: Catalog) -> Catalog:
@@ -62,19 +63,18 @@ def check_forecast(
     recorded: Catalog, times: Floats, min_magnitude: float, counts: Ints, *, has_gap: bool = False
 ) -> ForecastCheck:
     """Count the events in the window. ``has_gap`` says that some are known to be missing there."""
+    ending = f"The catalog ends on {describe_time(recorded, recorded.end)}"
     if recorded.end <= times[0]:
         raise CatalogError(
-            f"The catalog ends on day {recorded.end:g}, before the forecast begins. Give compare() "
-            "a longer catalog, or forecast from an earlier day."
+            f"{ending}, before the forecast begins. Give compare() a longer catalog, "
+            "or forecast from an earlier day."
         )
     in_window = (recorded.time > times[0]) & (recorded.time <= times[-1])
     counted = recorded.subset(in_window & recorded.above(min_magnitude))
 
     cautions: list[str] = []
     if recorded.end < times[-1]:
-        cautions.append(
-            f"The catalog ends on day {recorded.end:g}, inside the window, so its count is low."
-        )
+        cautions.append(f"{ending}, inside the window, so its count is low.")
     if has_gap or _lacks_small_events(counted, min_magnitude):
         finding = (
             f"The catalog is incomplete at M {min_magnitude:g} in this window, so its count is low."

@@ -27,6 +27,7 @@ from ..models.etas.posterior import EtasPosterior
 from ..models.gutenberg_richter import GutenbergRichter
 from ..parallel import run_tasks
 from ..progress import Progress
+from ..wording import describe_period, describe_time
 from .check import ForecastCheck, check_forecast, recorded_on_clock
 from .counts import CountForecast, check_length
 from .futures import Futures
@@ -109,8 +110,9 @@ class Forecast(CountForecast):
         low, high = self.interval()
         least = "at least " if self.stopped.mean() > 0.5 else ""
         more = " or more" if self.stopped.mean() > 0.05 else ""
+        window = describe_period(self.model.catalog, self.start, self.end)
         return (
-            f"Forecast for days {self.start:g} to {self.end:g}: {least}{self.median:,.0f} events "
+            f"Forecast from {window}: {least}{self.median:,.0f} events "
             f"of M ≥ {self.min_magnitude:g} (90%: {low:,} to {high:,}{more}), "
             f"assuming none above M {self.max_magnitude:.3g}"
         )
@@ -284,8 +286,8 @@ def _warnings(
         cautions.append(Advice(finding, way_out, on_screen=on_screen))
     if start < model.end:
         cautions.append(
-            f"The model was fitted up to day {model.end:g}, so it has seen the forecast's window. "
-            f"For a fair test, fit with end={start:g}."
+            f"The model was fitted up to {describe_time(model.catalog, model.end)}, so it has seen "
+            f"the forecast's window. For a fair test, fit with end={start:g}."
         )
     return cautions + _recent_misfit(model, past)
 

@@ -17,6 +17,7 @@ from ..magnitudes import TOLERANCE
 from ..models.fitting.result import central_tails
 from ..progress import Progress, reporting
 from ..results import Result
+from ..wording import describe_time
 from .aftershocks import AftershockForecast, forecast_aftershocks
 from .check import recorded_on_clock
 from .counts import central_range, check_length
@@ -140,7 +141,8 @@ def replay_forecasts(
     if not fits.any():
         raise CatalogError(
             Advice(
-                f"The catalog ends on day {recorded.end:g}, before any window does.",
+                f"The catalog ends on {describe_time(recorded, recorded.end)}, before any window "
+                "does.",
                 "Give earlier starts, fewer days or a longer catalog.",
                 on_screen="The catalog ends too soon after its largest shock for a replay.",
             )

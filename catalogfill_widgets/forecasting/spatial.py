@@ -22,6 +22,7 @@ from ..models.spatial.area import Area, epicentres
 from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
 from ..progress import Progress, reporting
 from ..results import Result
+from ..wording import describe_time
 from .aftershocks import AftershockForecast
 from .check import recorded_on_clock
 from .csep import CsepTests, Futures, Grid, catalog_forecast, csep_text, run_tests
@@ -288,8 +289,8 @@ def _checked_fit(fit: Any, forecast: AftershockForecast, area: Any) -> SpatialEt
         raise CatalogError("A fit brings its own area. Give fit or area, not both.")
     if fit.end > forecast.start:
         raise CatalogError(
-            f"The fit runs to day {fit.end:g}, so it has seen the forecast's window. "
-            f"Fit with end={forecast.start:g}."
+            f"The fit runs to {describe_time(fit.catalog, fit.end)}, so it has seen the forecast's "
+            f"window. Fit with end={forecast.start:g}."
         )
     return fit
 

@@ -17,6 +17,7 @@ from ..arrays import Floats, read_only
 from ..catalog import Catalog, Time
 from ..errors import Advice, CatalogError, check_number, warn_all
 from ..results import Result
+from ..wording import describe_period, describe_time
 from .etas.fit import EtasFit
 from .omori.fit import OmoriFit
 
@@ -110,12 +111,12 @@ class Residuals(Result):
         return pd.Series(values).to_frame("value")
 
     def _title(self) -> str:
-        shown = [
-            f"{kind} from day {start:g} to {end:g}" for kind, start, end in self.departures[:3]
-        ]
-        more = f", and {len(self.departures) - 3} more" if len(self.departures) > 3 else ""
+        longest = sorted(self.departures, key=lambda each: each.start - each.end)[:3]
+        shown = [f"{kind} from {describe_period(self.catalog, *days)}" for kind, *days in longest]
+        more = f", and {len(self.departures) - 3} shorter" if len(self.departures) > 3 else ""
         finding = ", ".join(shown) + more or "the count stays inside it"
-        return f"Residuals to day {self.end:g}, with a {self.level * 100:g}% band: {finding}"
+        end = describe_time(self.catalog, self.end)
+        return f"Residuals to {end}, with a {self.level * 100:g}% band: {finding}"
 
 
 def residuals(
@@ -191,8 +192,9 @@ def residuals(
 def _checked_end(fit: EtasFit | OmoriFit, end: Time | None) -> float:
     last = max(fit.catalog.end, fit.end) if end is None else fit.catalog.to_days(end)
     if last < fit.end:
+        given, fitted = (describe_time(fit.catalog, day) for day in (last, fit.end))
         raise CatalogError(
-            f"end (day {last:g}) is before the end of the fit (day {fit.end:g}). "
+            f"end ({given}) is before the end of the fit ({fitted}). "
             "Give a later one, or fit a shorter interval."
         )
     return last
@@ -250,8 +252,8 @@ def _warnings(fit: EtasFit | OmoriFit, end: float) -> list[str]:
         )
     if end > max(fit.catalog.end, fit.end):
         cautions.append(
-            f"The catalog ends on day {fit.catalog.end:g}. The empty time after it will read as "
-            "quiescence, unless it really was observed."
+            f"The catalog ends on {describe_time(fit.catalog, fit.catalog.end)}. The empty time "
+            "after it will read as quiescence, unless it really was observed."
         )
     return cautions
 

@@ -4,7 +4,7 @@ from ..catalog import Catalog
 from ..completeness.magnitudes.b_value import estimate_b
 from ..models.residuals import Residuals
 from ..replenish.restore.method import RestoreResult
-from ..wording import counted, describe_duration, describe_time, p_value
+from ..wording import counted, describe_duration, describe_period, p_value
 from .snapshot import Snapshot
 
 _USUAL_LEVEL = 0.05
@@ -23,9 +23,9 @@ def describe_selection(snapshot: Snapshot) -> str:
         if len(catalog) < len(whole)
         else f"All {len(whole):,}"
     )
-    first, last = (describe_time(catalog, day) for day in (catalog.start, catalog.end))
+    period = describe_period(catalog, catalog.start, catalog.end)
     magnitudes = f"M {catalog.magnitude.min():.3g} to {catalog.magnitude.max():.3g}"
-    return f"{count} events, {first} to {last}, {magnitudes}."
+    return f"{count} events, {period}, {magnitudes}."
 
 
 def describe_added(snapshot: Snapshot) -> str:
@@ -77,8 +77,10 @@ def describe_residuals(residuals: Residuals, catalog: Catalog) -> str:
     if not residuals.departures:
         band = "pointwise" if residuals.pointwise else "simultaneous"
         return f"{test} The count stays within the {band} {residuals.level * 100:g}% band."
-    first = residuals.quiescence or residuals.departures[0]
-    start, end = (describe_time(catalog, day) for day in (first.start, first.end))
+    # Where the fit is carried on, the question is what happened after it.
+    later = [each for each in residuals.departures if each.end > residuals.fit_end]
+    kind, start, end = max(later or residuals.departures, key=lambda each: each.end - each.start)
+    stretch = f"{describe_duration(end - start)}, from {describe_period(catalog, start, end)}"
     count = len(residuals.departures)
-    others = f" It is outside the band in {count} stretches." * (count > 1)
-    return f"{test} The count leaves the band from {start} to {end}: {first.kind}.{others}"
+    others = f" That is the longest{' after the fit' * bool(later)} of {count} stretches outside."
+    return f"{test} The count leaves the band for {stretch}: {kind}.{others * (count > 1)}"

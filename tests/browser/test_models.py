@@ -60,7 +60,7 @@ def test_the_etas_panel(lab):
         strip = notebook.page.locator(".cf-strip:visible")
         notebook.drag(notebook.point(strip, 0.65, 0.5), notebook.point(strip, 0.99, 0.5))
         notebook.settle()
-        assert re.search(r"leaves the band from .*: quiescence", notebook.text())
+        assert re.search(r"leaves the band for .*: quiescence", notebook.text())
 
         notebook.tab("G and H")
         expect(notebook.page.locator(".cf-job:visible")).to_contain_text("Grid: done")

@@ -46,7 +46,7 @@ def test_a_poisson_process_leaves_the_simultaneous_band_nearly_as_often_as_state
 def test_a_drop_in_rate_is_flagged_soon_after_it_begins(fit):
     found = pickle.loads(pickle.dumps(cf.residuals(fit)))
     assert 130 < found.quiescence.start < 145 and found.quiescence.end == 200
-    assert "quiescence from day" in repr(found)
+    assert "quiescence from 2000-05" in repr(found)
 
 
 def test_total_silence_is_flagged_though_it_has_no_events(fit):

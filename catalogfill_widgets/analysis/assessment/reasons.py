@@ -8,7 +8,7 @@ import numpy as np
 from ...catalog import Catalog
 from ...errors import Advice
 from ...models.etas.likelihood import CLEAR_MISFIT
-from ...wording import describe_time, rounded
+from ...wording import describe_period, rounded
 from ..sequences import find_sequences
 from .cutoff import LEAST_EVENTS, MOST_FITTED_MISSING, NetworkChange
 from .fits import Fit
@@ -74,9 +74,9 @@ def whole_region(catalog: Catalog) -> Iterator[Reason]:
 def changed_network(catalog: Catalog, change: NetworkChange | None, mc: float) -> Iterator[Reason]:
     if change is None:
         return
-    first, last = (describe_time(catalog, day) for day in (change.start, change.end))
+    period = describe_period(catalog, change.start, change.end)
     finding = (
-        f"The network changed: from {first} to {last} the record is complete only from "
+        f"The network changed: from {period} the record is complete only from "
         f"M {change.level:.2g}, with no large shock to explain it."
     )
     if mc >= change.level:

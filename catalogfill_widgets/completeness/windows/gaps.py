@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, Time
 from ...errors import Advice, CatalogError
+from ...wording import describe_time
 from ..magnitudes.lilliefors import lilliefors_bin
 from ..shocks import gap_openers, mainshocks
 
@@ -168,9 +169,10 @@ def count_quiet_events(catalog: Catalog, quiet_end: Time | None) -> int:
         return count if count >= LEAST_QUIET_EVENTS else 0
     count = int(np.searchsorted(catalog.time, catalog.to_days(quiet_end)))
     if count < LEAST_QUIET_EVENTS:
+        when = describe_time(catalog, catalog.to_days(quiet_end))
         raise CatalogError(
             Advice(
-                f"Only {count} usable events precede quiet_end={quiet_end!r}, and a quiet period "
+                f"Only {count} usable events precede quiet_end, {when}, and a quiet period "
                 f"needs {LEAST_QUIET_EVENTS}.",
                 "Give a later time, or leave quiet_end out.",
                 on_screen=f"The quiet period holds only {count} usable events, and needs "

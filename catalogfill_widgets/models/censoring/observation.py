@@ -13,6 +13,7 @@ from ...completeness.boundary import CompletenessCurve, Region
 from ...completeness.magnitudes.checks import low_mc_warnings
 from ...errors import Advice, CatalogError, check_number, with_automatic_mc
 from ...magnitudes import snap, snap_up
+from ...wording import describe_period
 
 #: This far above mc nothing is seen, so a higher or infinite curve is cut off here.
 _HIGHEST_RISE = 12.0
@@ -52,8 +53,8 @@ class Observation:
         last = catalog.end if end is None else catalog.to_days(end)
         if first >= last:
             raise CatalogError(
-                f"The interval from day {first:g} to {last:g} is empty, with too few events to "
-                "fit. start must come before end."
+                f"The interval from {describe_period(catalog, first, last)} is empty, with too few "
+                "events to fit. start must come before end."
             )
         curve = completeness.to_curve() if isinstance(completeness, Region) else completeness
         if not isinstance(curve, CompletenessCurve | None):
@@ -72,6 +73,11 @@ class Observation:
             return self
         b_value = self.given_b_value if self.completeness is None else self.b_value
         return replace(self, end=float(end), given_b_value=b_value)
+
+    @property
+    def period(self) -> str:
+        """The scored interval in words."""
+        return describe_period(self.catalog, self.start, self.end)
 
     @cached_property
     def _kept(self) -> Mask:
@@ -120,9 +126,9 @@ class Observation:
         unobserved = max(catalog.start - self.start, self.end - catalog.end)
         if unobserved > _LONGEST_SILENCE * np.diff(self.time).max(initial=0):
             cautions.append(
-                f"The fit runs from day {self.start:g} to {self.end:g}, but the catalog only from "
-                f"{catalog.start:g} to {catalog.end:g}. The rest is taken to have had no events. "
-                "Check start and end."
+                f"The fit runs from {self.period}, but the catalog only from "
+                f"{describe_period(catalog, catalog.start, catalog.end)}. The rest is taken to "
+                "have had no events. Check start and end."
             )
         return cautions
 
@@ -131,8 +137,8 @@ class Observation:
         if self.count < least:
             curve = "" if self.completeness is None else " and above the completeness curve"
             finding = (
-                f"Too few events: {self.count} of magnitude {self.mc:g} or more{curve} lie between "
-                f"day {self.start:g} and {self.end:g}, and {model} needs at least {least}."
+                f"Too few events: {self.count} of magnitude {self.mc:g} or more{curve} lie "
+                f"from {self.period}, and {model} needs at least {least}."
             )
             is_cut = (self.start, self.end) != (self.catalog.start, self.catalog.end)
             way_out = "Lower mc or widen the interval."

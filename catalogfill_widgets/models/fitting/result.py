@@ -57,7 +57,7 @@ class FittedModel(Result):
         return self._observation.b_value
 
     def _scope(self) -> str:
-        return f"{self.count:,} events of M ≥ {self.mc:g}, days {self.start:g} to {self.end:g}"
+        return f"{self.count:,} events of M ≥ {self.mc:g}, {self._observation.period}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -12,6 +12,7 @@ from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, Time
 from ...errors import Advice, CatalogError, check_choice, check_count, check_number
 from ...magnitudes import snap_up
+from ...wording import describe_period
 
 #: (bottom, top). An end that is None is chosen from the data.
 MarkSpace: TypeAlias = tuple[float | None, float | None]
@@ -213,8 +214,9 @@ def select_training(
     last = catalog.end if end is None else catalog.to_days(end)
     if first > last:
         raise CatalogError(
-            f"The training period must run forwards, not from day {first:g} to {last:g}. "
-            f"The catalog covers days {catalog.start:g} to {catalog.end:g}."
+            "The training period must run forwards, not from "
+            f"{describe_period(catalog, first, last)}. "
+            f"The catalog covers {describe_period(catalog, catalog.start, catalog.end)}."
         )
     used = catalog.above(mc) & (catalog.time <= last)
     times = catalog.time[used & (catalog.time >= first)]

@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints, Mask, read_only
 from ...catalog import Catalog, Time
 from ...errors import Advice, CatalogError, check_number, warn_all
 from ...magnitudes import snap, snap_up
+from ...wording import describe_period, describe_time
 from .background import ConstantBackground, ErlangBackground
 from .excitation import BetaMarks, Excitation, ExponentialMarks
 from .model import Training
@@ -107,7 +108,8 @@ def predict_counts(
     if last <= training.end:
         raise CatalogError(
             Advice(
-                f"No time is held out: the training ends on day {training.end:g}.",
+                "No time is held out: the training ends on "
+                f"{describe_time(catalog, training.end)}.",
                 "Give a later end to predict up to, or fit again with an earlier one.",
                 on_screen="Nothing is left to predict. Drag a period that ends earlier.",
             )
@@ -126,8 +128,9 @@ def predict_counts(
 
     held_out = (catalog.time > training.end) & (catalog.time <= last)
     lowest = max(lowest, training.mc)
+    period = describe_period(catalog, training.end, last)
     return Distribution(
-        f"Events of magnitude {lowest:g} or more from day {training.end:g} to {last:g}",
+        f"Events of magnitude {lowest:g} or more from {period}",
         read_only(counts),
         int((held_out & catalog.above(lowest)).sum()) if last <= catalog.end else None,
         warnings=warn_all(_runaway_warnings(totals, most)),
@@ -141,7 +144,8 @@ def simulate_catalog(
     source, events, draws = training.catalog, training.events(), np.array([draw])
     last = training.end if end is None else source.to_days(end)
     if last <= training.start:
-        raise CatalogError(f"end must be after the training's start, day {training.start:g}.")
+        first = describe_time(source, training.start)
+        raise CatalogError(f"end must be after the training's start, {first}.")
     span, past = last - training.start, slice(events.first)
     history = repeated_history(draws, events.time[past], events.excess[past])
     most = 10 * _runaway_count(training, span)

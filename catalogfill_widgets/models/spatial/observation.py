@@ -65,7 +65,7 @@ class SpatialObservation(Observation):
         if self.count < least and self.is_inside.sum() < (self.time >= self.start).sum():
             finding = (
                 f"Too few events: {self.count} of magnitude {self.mc:g} or more lie in the area "
-                f"between day {self.start:g} and {self.end:g}, and {model} needs at least {least}."
+                f"from {self.period}, and {model} needs at least {least}."
             )
             raise CatalogError(
                 Advice(

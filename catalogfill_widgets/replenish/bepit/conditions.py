@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...arrays import Floats
+from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve, Region
 from ...completeness.detection.likelihood import LN10, beta_positive
 from ...errors import Advice, CatalogError
 from ...magnitudes import snap
+from ...wording import describe_period
 from .draws import Tiles
 from .weights import MOST_ITERATIONS, Overlap, Restoration
 
@@ -16,7 +18,9 @@ _SLIVER, _SLIVER_SHARE = 0.01, 1e-3
 _LONGEST_FALL = 1.0
 
 
-def check_columns(overlap: Overlap, region: Region, curve: CompletenessCurve | None) -> None:
+def check_columns(
+    catalog: Catalog, overlap: Overlap, region: Region, curve: CompletenessCurve | None
+) -> None:
     """Refuse a region that covers every magnitude for more than a moment."""
     record = overlap.record
     if not overlap.complete.any():
@@ -35,9 +39,10 @@ def check_columns(overlap: Overlap, region: Region, curve: CompletenessCurve | N
     sliver = min(_SLIVER, _SLIVER_SHARE * (record.end - record.start))
     for start, end in corners[bounds]:
         if end - start > sliver and not _falls_into_view(curve, start, end):
+            period = describe_period(catalog, start, end)
             raise CatalogError(
                 _about_the_boundary(
-                    f"The region covers every magnitude from day {start:.6g} to {end:.6g}, which "
+                    f"The region covers every magnitude from {period}, which "
                     "breaks Condition 1: no event shows how active that time was. Lower its top "
                     f"below M {seen.max():.1f}. BEPIT cannot fill a total outage."
                 )
@@ -128,7 +133,7 @@ def _with_ways_out(finding: str) -> Advice:
 _LEAST_ABOVE_REGION, _MANY_INSIDE, _SHARE_INSIDE = 3, 30, 0.1
 
 
-def columns_warnings(restoration: Restoration) -> list[str]:
+def columns_warnings(catalog: Catalog, restoration: Restoration) -> list[str]:
     """Warn where too few events lie above the region to show the rate."""
     overlap, breaks = restoration.overlap, restoration.rate.breaks
     piece = np.searchsorted(breaks, overlap.record.time)
@@ -137,9 +142,9 @@ def columns_warnings(restoration: Restoration) -> list[str]:
     many = max(_MANY_INSIDE, _SHARE_INSIDE * inside.sum())
     bare = np.flatnonzero((above < _LEAST_ABOVE_REGION) & (inside >= many))
     if len(bare):
-        start, end = breaks[bare[0] - 1], breaks[bare[0]]
+        period = describe_period(catalog, breaks[bare[0] - 1], breaks[bare[0]])
         return [
-            f"Almost no event lies above the region from day {start:.6g} to {end:.6g}, so the "
+            f"Almost no event lies above the region from {period}, so the "
             "number added there is a guess. Lower the region's top."
         ]
     if _rests_on(restoration.weights.time, _FEW_EFFECTIVE_COLUMNS):

@@ -13,6 +13,7 @@ from ...completeness.boundary import CompletenessCurve, Region, has_area
 from ...completeness.shocks import LEAST_EXCESS, MAINSHOCK_RANGE, opens_sequence
 from ...errors import CatalogError, check_count, check_number, check_seed, warn_all
 from ...gap_search import find_completeness
+from ...wording import describe_time
 from ..locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
 from ..rate import USUAL_SPACING, b_in_use, runaway_warnings
 from . import conditions
@@ -100,7 +101,7 @@ def bepit(
     record = Record.of(catalog, mc, rng)
     region, curve, notes = _settle_region(catalog, mc, region, snap_onset)
     overlap = Overlap.of(record, region)
-    conditions.check_columns(overlap, region, curve)
+    conditions.check_columns(catalog, overlap, region, curve)
 
     def fitted_law() -> GutenbergRichterMarks:
         b, events = b_in_use(catalog, mc, curve or region.to_curve())
@@ -113,7 +114,7 @@ def bepit(
         # A curve that carries a b-value rests on the Gutenberg–Richter law, so its fill may too.
         has_law = curve is not None and curve.b_value is not None
         restoration, cautions = _with_safe_marks(restoration, fitted_law if has_law else None)
-    cautions += conditions.columns_warnings(restoration)
+    cautions += conditions.columns_warnings(catalog, restoration)
     if marks is None or isinstance(marks, str):
         cautions += conditions.separability_warnings(overlap)
     used = restoration.marks
@@ -231,8 +232,8 @@ def _settle_region(
         if has_area(moved):
             parts[index] = moved
             notes.append(
-                f"The region's start was moved from day {start:.6g} to the "
-                f"M {magnitude[shock]:.1f} shock on day {time[shock]:.6g}."
+                f"The region's start was moved from {describe_time(catalog, start)} to the "
+                f"M {magnitude[shock]:.1f} shock on {describe_time(catalog, time[shock])}."
             )
     return (Region.from_parts(parts) if notes else region), curve, notes
 
