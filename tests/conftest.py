@@ -13,6 +13,13 @@ settings.load_profile("seeded")
 DATA = Path(os.environ.get("CATALOGFILL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
+def pytest_collection_modifyitems(items):
+    """A public name's example must run when pasted, so it does not see its module's names."""
+    for item in items:
+        if isinstance(item, pytest.DoctestItem) and {*item.name.split(".")} & {*cf.__all__}:
+            item.dtest.globs = {"__name__": "__main__"}
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real catalogs and format samples, which the project does not ship."""

@@ -37,6 +37,12 @@ def arguments(name, function):
             yield f"{name}({argument.name}) is optional"
 
 
+def needs_private_argument(kind):
+    """Only the package can call such a constructor. One that becomes so loses its lines."""
+    parameters = inspect.signature(kind).parameters.values()
+    return any(each.name.startswith("_") and each.default is each.empty for each in parameters)
+
+
 def members(name, kind):
     names = {key for base in kind.__mro__ if is_ours(base) for key in vars(base)}
     if dataclasses.is_dataclass(kind):
@@ -58,8 +64,7 @@ def namespace():
                 yield from members(f"{name}()", returned)
             continue
         yield from members(name, thing)
-        # Results are made by their functions, not by users.
-        if is_ours(thing.__init__) and not hasattr(thing, "_title"):
+        if is_ours(thing.__init__) and not needs_private_argument(thing):
             yield from arguments(name, thing)
 
 

@@ -14,7 +14,9 @@ def today():
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
-    return set(request.param.read_text("utf-8").splitlines())
+    """What a release promised, which includes all that the earlier ones did."""
+    so_far = RELEASES[: RELEASES.index(request.param) + 1]
+    return {line for path in so_far for line in path.read_text("utf-8").splitlines()}
 
 
 def test_nothing_that_was_released_has_gone(today, released):

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, wraps
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -178,7 +179,20 @@ class HawkesDraws(Result):
         return f"Prior of the {self.kernel} kernel: {len(self.draws):,} draws"
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def _also_in_field_order(init: Callable[..., None]) -> Callable[..., None]:
+    """Version 0.2.0 took the arguments in the order of the fields, with ``draws`` fourth."""
+
+    @wraps(init)
+    def either_order(self: Any, *values: Any, **named: Any) -> None:
+        if len(values) > 3 and isinstance(values[3], pd.DataFrame):
+            names = [field.name for field in fields(self) if not field.kw_only][: len(values)]
+            return init(self, **dict(zip(names, values, strict=True)), **named)
+        return init(self, *values, **named)
+
+    return either_order
+
+
+@dataclass(frozen=True, repr=False, eq=False, init=False)
 class HawkesPosterior(HawkesDraws):
     """Draws from the posterior of a marked Hawkes process, and what follows from them.
 
@@ -200,7 +214,30 @@ class HawkesPosterior(HawkesDraws):
     background_probability: Floats
     is_background: Mask
     #: Samples another model on the same events, with as many chains and sweeps.
-    _refit: Callable[..., "HawkesPosterior"]
+    _refit: Callable[..., "HawkesPosterior"] | None
+
+    @_also_in_field_order
+    def __init__(
+        self,
+        model: HawkesModel,
+        training: Training,
+        priors: Mapping[str, float],
+        sweeps: int,
+        draws: pd.DataFrame,
+        background_probability: Floats,
+        is_background: Mask,
+        process: Process,
+        _refit: Callable[..., "HawkesPosterior"] | None = None,
+        *,
+        warnings: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(model, training, priors, draws, process, warnings=warnings)
+        vars(self).update(
+            sweeps=sweeps,
+            background_probability=background_probability,
+            is_background=is_background,
+            _refit=_refit,
+        )
 
     def misclassification(self, is_background: ArrayLike) -> Distribution:
         """The share of the events that each draw classes otherwise than the labels do.
@@ -276,6 +313,11 @@ class HawkesPosterior(HawkesDraws):
         progress: Progress = False,
     ) -> "Sensitivity":
         """Fit again with other L and M, one at a time: by default half and twice each."""
+        if self._refit is None:
+            raise CatalogError(
+                "This posterior was put together by hand, so it cannot be fitted again. Call "
+                "sensitivity() on a result of sample_hawkes()."
+            )
         others = _sizes_to_try(self.model, lag_terms, magnitude_terms)
         fits, rng = {self.model.size: self}, check_seed(seed)
         with reporting(progress, "Varying L and M") as report, muted_warnings():

@@ -159,7 +159,7 @@ class HawkesSampler:
     --------
     >>> import catalogfill_widgets as cf
     >>> example = cf.example("hawkes-mixture")
-    >>> sampler = HawkesSampler(example.observed, example.mc, sweeps=400, chains=1, seed=0)
+    >>> sampler = cf.HawkesSampler(example.observed, example.mc, sweeps=400, chains=1, seed=0)
     >>> sampler.advance(50)
     >>> sampler.done, sampler.warming_up, sampler.snapshot().sweeps
     (50, True, 50)

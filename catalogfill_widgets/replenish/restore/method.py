@@ -68,7 +68,7 @@ class RestoreResult(Result):
     gaps: tuple[tuple[float, float], ...]
     gap_counts: Ints
     significance: float
-    _filling: _Filling
+    _filling: _Filling | None = None
 
     @property
     def added_count(self) -> int:
@@ -229,11 +229,13 @@ def restore(
 def redraw(result: RestoreResult, rng: np.random.Generator) -> Catalog:
     """A bootstrap draw under a result's curve, without its checks and without epicentres."""
     filling = result._filling
+    assert filling is not None
     return result.observed.with_added(*filling.steps.draw_events(*filling.counts(True, rng), rng))
 
 
 def draw_added_count(result: RestoreResult, seed: Seed) -> int:
     """The number that such a draw adds."""
+    assert result._filling is not None
     return int(result._filling.counts(True, np.random.default_rng(seed))[0].sum())
 
 
