@@ -15,6 +15,8 @@ from .completeness.detection.helmstetter_fit import fit_helmstetter as fit_helms
 from .completeness.detection.steps_fit import fit_steps as fit_steps
 from .completeness.helmstetter import Helmstetter as Helmstetter
 from .completeness.homogeneity import homogeneity as homogeneity
+from .completeness.magnitudes.b_change import b_through_time as b_through_time
+from .completeness.magnitudes.b_change import compare_b as compare_b
 from .completeness.magnitudes.b_value import b_against_cutoff as b_against_cutoff
 from .completeness.magnitudes.b_value import estimate_b as estimate_b
 from .completeness.magnitudes.mc import automatic_mc as automatic_mc

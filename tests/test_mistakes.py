@@ -30,6 +30,8 @@ def call(example, tmp_path):
         "parameters": example.parameters,
         "end": 10,
         "days": 1,
+        "before": (0, 121),
+        "after": (121, 200),
         "model": cf.SpatialEtasParameters(0.5, 0.014, 1.6, 0.005, 1.15, d=1, q=2, gamma=1),
     }
 

@@ -7,7 +7,7 @@ uncertainty of the fitted parameters.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from ..arrays import Floats, read_only
 from ..catalog import Catalog, Time
 from ..errors import Advice, CatalogError, check_number, warn_all
 from ..results import Result
-from ..wording import describe_period, describe_time
+from ..wording import counted, describe_period, describe_time, p_value, two_figures
 from .etas.fit import EtasFit
 from .omori.fit import OmoriFit
 
@@ -25,6 +25,10 @@ from .omori.fit import OmoriFit
 _CHECKPOINTS = 200
 #: The step of a finite difference, in standard errors.
 _NUDGE = 1e-3
+#: A drop can be seen if the test finds it this often.
+_POWER = 0.8
+#: A test that needs a larger drop than this is too weak for its silence to mean anything.
+_WEAK_DROP = 0.5
 _POINTWISE = Advice(
     "A right model often leaves the paper's pointwise band somewhere.",
     "Leave out pointwise=True before trusting a departure.",
@@ -41,6 +45,35 @@ class Departure(NamedTuple):
     kind: str
     start: float
     end: float
+
+
+class DropTest(NamedTuple):
+    """The count between T1 and T2 beside the model's, and how small a drop could have shown."""
+
+    observed: int
+    expected: float
+    #: The chance of so few events or fewer, if the model holds.
+    p_value: float
+    is_significant: bool
+    #: The least share of the rate whose loss gives p < 1 − level four times in five. NaN where
+    #: not even total silence would.
+    detectable_drop: float
+    #: The recorded events of that time that lie below the completeness curve, and do not count.
+    below_curve: int
+
+    def __str__(self) -> str:
+        expected = two_figures(self.expected) if self.expected < 10 else f"{self.expected:,.0f}"
+        verdict = "significantly few" if self.is_significant else "not too few"
+        sentence = (
+            f"In all, {counted(self.observed, 'event')} came after the fit, against {expected} "
+            f"expected: {verdict} ({p_value(self.p_value)})."
+        )
+        if self.below_curve:
+            sentence += f" Another {self.below_curve:,} lie below Mc(t), and do not count."
+        if np.isnan(self.detectable_drop):
+            return f"{sentence} Not even total silence would show."
+        drop = f"{self.detectable_drop:.0%}"
+        return f"{sentence} The smallest drop in rate that the test can see is {drop}."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,6 +94,9 @@ class Residuals(Result):
         The Kolmogorov–Smirnov test that the fitted events are uniform in transformed time.
     interval_p_value
         The same test that the steps between them are exponential, which sees short clusters.
+    drop_test
+        For the time from T1 to T2 as a whole: the counts ``observed`` and ``expected``, the
+        ``p_value`` of so few, and the ``detectable_drop``. None where the fit runs to ``end``.
     """
 
     catalog: Catalog
@@ -78,6 +114,7 @@ class Residuals(Result):
     _band: pd.DataFrame
     #: Whether the band is the paper's, and not the simultaneous one.
     pointwise: bool = False
+    drop_test: DropTest | None = None
 
     @property
     def band(self) -> pd.DataFrame:
@@ -110,11 +147,16 @@ class Residuals(Result):
         }
         return pd.Series(values).to_frame("value")
 
+    def _notes(self) -> tuple[str, ...]:
+        return (str(self.drop_test),) if self.drop_test else ()
+
     def _title(self) -> str:
         longest = sorted(self.departures, key=lambda each: each.start - each.end)[:3]
         shown = [f"{kind} from {describe_period(self.catalog, *days)}" for kind, *days in longest]
         more = f", and {len(self.departures) - 3} shorter" if len(self.departures) > 3 else ""
         finding = ", ".join(shown) + more or "the count stays inside it"
+        if self.drop_test and self.drop_test.is_significant and not self.quiescence:
+            finding += ", but its total after the fit is low"
         end = describe_time(self.catalog, self.end)
         return f"Residuals to {end}, with a {self.level * 100:g}% band: {finding}"
 
@@ -169,6 +211,12 @@ def residuals(
     band["pointwise_low"], band["pointwise_high"] = law.band(tail)
 
     fitted, departures = transformed[: fit.count], _departures(band)
+    test = None
+    if last > fit.end:
+        is_later = (fit.catalog.time > fit.end) & (fit.catalog.time <= last)
+        recorded = int(np.sum(is_later & fit.catalog.above(fit.mc)))
+        test = law.drop_test(len(time) - fit.count, recorded, level)
+    cautions = _warnings(fit, last) + _weakness(test, departures)
     uniform = scipy.stats.kstest(fitted / fitted_expected, "uniform")
     return Residuals(
         fit.catalog,
@@ -185,7 +233,8 @@ def residuals(
         float(scipy.stats.kstest(np.diff(fitted), "expon").pvalue),
         band,
         pointwise,
-        warnings=warn_all(_warnings(fit, last) + [_POINTWISE] * (pointwise and bool(departures))),
+        test,
+        warnings=warn_all(cautions + [_POINTWISE] * (pointwise and bool(departures))),
     )
 
 
@@ -258,6 +307,16 @@ def _warnings(fit: EtasFit | OmoriFit, end: float) -> list[str]:
     return cautions
 
 
+def _weakness(test: DropTest | None, departures: tuple[Departure, ...]) -> list[str]:
+    if test is None or departures or test.is_significant or test.detectable_drop <= _WEAK_DROP:
+        return []
+    return [
+        f"The test is weak, since the model expects only {two_figures(test.expected)} complete "
+        "events after the fit, or is unsure of their number. That the count stays inside the band "
+        "does not rule out a quiescence. Test a longer period."
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class CountLaw:
     """The distribution of the count at each of some transformed times."""
@@ -277,13 +336,25 @@ class CountLaw:
         share = self.expected[~beyond] / self.fitted_expected
         band[:, ~beyond] = scipy.stats.binom.ppf(tails, self.fitted_count, share)
 
-        # A Poisson count whose mean is gamma-distributed is negative binomial.
         mean = self.expected[beyond] - self.fitted_expected
-        excess = np.clip(self.variance[beyond] / mean, 1e-6, 1e6)
-        band[:, beyond] = self.fitted_count + scipy.stats.nbinom.ppf(
-            tails, mean / excess, 1 / (1 + excess)
-        )
+        later = _uncertain_poisson(mean, self.variance[beyond])
+        band[:, beyond] = self.fitted_count + later.ppf(tails)
         return band
+
+    def drop_test(self, observed: int, recorded: int, level: float) -> DropTest:
+        """The one-sided test of the count from the fit's end to the last time, and its power."""
+        mean = max(float(self.expected[-1]) - self.fitted_expected, 1e-12)
+
+        def law(drop: float) -> Any:
+            return _uncertain_poisson((1 - drop) * mean, (1 - drop) ** 2 * self.variance[-1])
+
+        def spare_power(drop: float) -> float:
+            return law(drop).cdf(most_rejected) - _POWER
+
+        most_rejected = law(0).ppf(1 - level) - 1
+        drop = scipy.optimize.brentq(spare_power, 0, 1 - 1e-9) if most_rejected >= 0 else np.nan
+        p = float(law(0).cdf(observed))
+        return DropTest(observed, mean, p, p < 1 - level, drop, recorded - observed)
 
     def simultaneous_tail(self, level: float) -> float:
         """The pointwise tail at which the count stays inside everywhere with chance ``level``.
@@ -299,3 +370,9 @@ class CountLaw:
             return 1 - level - min(scipy.stats.norm.pdf(z) * ((z - 1 / z) * length + 4 / z), 1)
 
         return float(scipy.stats.norm.sf(scipy.optimize.brentq(spare_chance, 1, 10)))
+
+
+def _uncertain_poisson(mean: Floats | float, variance: Floats | float) -> Any:
+    """A Poisson count whose mean is gamma-distributed with this variance: negative binomial."""
+    excess = np.clip(variance / mean, 1e-6, 1e6)
+    return scipy.stats.nbinom(mean / excess, 1 / (1 + excess))

@@ -70,6 +70,10 @@ def describe_completeness(snapshot: Snapshot) -> str:
 
 
 def describe_residuals(residuals: Residuals, catalog: Catalog) -> str:
+    return f"{_describe_band(residuals, catalog)} {residuals.drop_test or ''}".strip()
+
+
+def _describe_band(residuals: Residuals, catalog: Catalog) -> str:
     verdict = "fits" if residuals.ks_p_value >= _USUAL_LEVEL else "does not fit"
     test = (
         f"The model {verdict} the timing of the events (KS test, {p_value(residuals.ks_p_value)})."

@@ -54,6 +54,45 @@ def test_total_silence_is_flagged_though_it_has_no_events(fit):
     assert cf.residuals(cf.fit_etas(silent, 2.0, end=130)).quiescence.start < 133
 
 
+def test_the_drop_test_is_poissons_where_the_parameters_are_exact():
+    test = CountLaw(np.array([100.0, 120.0]), 100, 100, np.zeros(2)).drop_test(11, 30, 0.95)
+    assert (test.observed, test.expected, test.below_curve) == (11, 20, 19)
+    assert (
+        test.p_value == pytest.approx(stats.poisson(20).cdf(11), rel=1e-3) and test.is_significant
+    )
+    # Up to 12 events are significantly few, and the drop that can be seen gives that 4 times in 5.
+    assert stats.poisson(20).cdf(12) < 0.05 < stats.poisson(20).cdf(13)
+    assert stats.poisson(20 * (1 - test.detectable_drop)).cdf(12) == pytest.approx(0.8, abs=1e-3)
+
+
+def test_the_drop_test_counts_after_the_fit_and_finds_the_drop(fit):
+    test = cf.residuals(fit, end=160).drop_test
+    assert test.observed == np.sum((fit.catalog.time > 130) & (fit.catalog.time <= 160))
+    assert test.expected == pytest.approx(np.diff(fit.expected_count([130, 160]))[0])
+    assert test.p_value < 0.001 and test.detectable_drop < 0.5
+    assert cf.residuals(fit, end=130).drop_test is None
+
+
+def test_a_test_without_power_says_so(fit):
+    with pytest.warns(cf.CatalogWarning, match="test is weak"):
+        found = cf.residuals(fit, end=130.01)
+    assert np.isnan(found.drop_test.detectable_drop) and "Not even total silence" in repr(found)
+
+
+def test_silence_before_the_second_shock_of_turkiye_is_not_passed_over(shared_data):
+    path = shared_data / "recent" / "turkiye_2020_2026_afad.csv.gz"
+    catalog = cf.read_catalog(path, timezone="Europe/Istanbul").select(circle=(37.04, 37.277, 231))
+    first, second = catalog.select(min_magnitude=7.5).time
+    since, curve = first + 4.5 / 24, cf.Helmstetter([(first, 7.7)], 4.2, 0.75)
+    silent = catalog.subset((catalog.time < since) | (catalog.time >= second))
+    with muted_warnings():
+        found = cf.residuals(
+            cf.fit_etas(silent, 3, end=since, completeness=curve), end=second - 1e-4
+        )
+    assert found.drop_test.observed == 0 and "significantly few" in repr(found)
+    assert found.drop_test.detectable_drop > 0.4
+
+
 def test_a_swarm_is_flagged_as_activation():
     swarm = np.random.default_rng(0).uniform(900, 950, 150)
     catalog = RUN_IN.complete(seed=0).with_added(swarm, np.full(150, 2.6))

@@ -104,7 +104,7 @@ def _estimate(
     else:
         rise = step if min_difference is None else min_difference
         rise = float(snap_up(check_number("min_difference", rise, above=-TOLERANCE), step))
-        excess, groups = _rises(magnitude, max(rise, step), method)
+        excess, groups = rises(magnitude, max(rise, step), method)
     if len(excess) < 2 or excess.mean() < TOLERANCE:
         raise CatalogError(
             f"The {len(magnitude)} events of magnitude {mc:g} or more are too few, or too alike, "
@@ -213,7 +213,7 @@ def _stderr(excess: Floats, groups: Ints, step: float) -> float:
     return float(np.sqrt(variance) / (mean * (mean + step) * np.log(10)))
 
 
-def _rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Ints]:
+def rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Ints]:
     """By how much each rise exceeds the least, and the event on which it ends."""
     needed = magnitude + (least - TOLERANCE if least else TOLERANCE)
     if method == "positive":
