@@ -2,29 +2,30 @@
 
 A subscription is a function of the study's results. It runs again whenever a parameter that it
 read has changed. Subscriptions in one lane share a thread, which exists only while there is work.
+
+The worker's lock guards its own records alone. No subscriber or observer is called under it.
 """
 
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from ..blas import one_blas_thread
-from ..errors import Advice, CatalogError, muted_warnings
+from ..errors import Advice, CatalogError, check_choice, muted_warnings
 from ..progress import Reporter
 from .memory import Values, still_hold
 from .snapshot import Snapshot
 
 _log = logging.getLogger("catalogfill_widgets")
 
-# The longest that a lane waits for urgent work, and that idle work waits for any other.
-_HEAD_START_SECONDS, _IDLE_PATIENCE_SECONDS = 0.2, 10.0
-# Time for the main picture and the quick fits of one move to reach the screen.
-_LATE_SECONDS = 0.15
-# The kernel sends messages from a thread of its own, which the lanes would keep from its turn.
-_SENDING_SECONDS = 0.005
+# "late" is a released name of "idle".
+_RANKS = {"urgent": 0, "usual": 1, "idle": 2, "late": 2}
+# The longest that a lane waits for work of a higher priority.
+_HEAD_START_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,41 @@ class Status:
 
 class _Interrupted(Exception):
     """Raised from a progress report to end work that is no longer wanted."""
+
+
+class _Listener:
+    """A callback that hears of each change of one value, in order and on one thread at a time."""
+
+    def __init__(self, callback: Callable[[Any], object], value: object) -> None:
+        self._callback = callback
+        self._latest = value
+        self._news: deque[object] = deque()
+        self._turn = threading.Lock()
+        self._caller: int | None = None
+
+    def note(self, value: object) -> None:
+        """Called under the worker's lock, which sets the order."""
+        if value != self._latest:
+            self._latest = value
+            self._news.append(value)
+
+    @property
+    def has_heard_all(self) -> bool:
+        """The callback's own thread cannot wait for it, so there the answer is yes."""
+        return self._caller == threading.get_ident() or not (self._news or self._turn.locked())
+
+    def tell(self, *, waiting: bool = False) -> None:
+        """Pass on the news. If another thread is doing so, leave it to that one, or wait for it."""
+        while not self.has_heard_all and self._turn.acquire(blocking=waiting):
+            self._caller = threading.get_ident()
+            try:
+                if self._news:
+                    self._callback(self._news.popleft())
+            except Exception:  # noqa: BLE001  (the thread that tells is rarely the one at fault)
+                _log.exception("An observer of the study's work failed.")
+            finally:
+                self._caller = None
+                self._turn.release()
 
 
 class Subscription:
@@ -53,8 +89,8 @@ class Subscription:
     delay
         Seconds for which the parameters must rest before the work starts.
     priority
-        "urgent" work gets a head start on other lanes. "late" work waits a moment longer, but
-        still follows a drag. "idle" work lets those with no delay finish first.
+        "urgent", "usual" or "idle". Work starts once each subscription of a higher priority and
+        with no delay has had one run, or after half a second.
     """
 
     def __init__(
@@ -69,31 +105,35 @@ class Subscription:
         priority: Literal["urgent", "usual", "late", "idle"] = "usual",
         active: bool = True,
     ) -> None:
+        check_choice("priority", priority, _RANKS)
         self.lane = lane
         self.delay = delay
         self.priority = priority
         self.status = Status("current")
         self._worker = worker
         self._update = update
-        self._on_status = on_status
+        self._listener = _Listener(on_status, self.status)
         self._on_progress = on_progress
         self._active = active
         self._stopped = False
+        # What the last whole run read, which is None while there is none to rely on.
         self._reads: Values | None = None
         self._outcome = self.status
-        self._requested = 0
-        self._served = 0
+        self._refreshes = 0
+        self._runs = 0
 
     def set_active(self, active: bool) -> None:
         """An inactive subscription, such as a hidden tab's, computes nothing."""
-        self._active = active
-        self._worker.wake()
+        if active != self._active:
+            self._active = active
+            self._worker.wake()
 
-    def refresh(self) -> None:
-        """Run again though no parameter changed: after a zoom, or after ``stop``."""
+    def refresh(self, *, resume: bool = True) -> None:
+        """Run again though no parameter changed. Stopped work does so only with ``resume``."""
         with self._worker.lock:
-            self._requested += 1
-            self._stopped = False
+            self._reads = None
+            self._stopped &= not resume
+            self._refreshes += 1
         self._worker.wake()
 
     def stop(self) -> None:
@@ -106,46 +146,52 @@ class Subscription:
         self._active = False
         self._worker.remove(self)
 
-    def _is_current(self, values: Values) -> bool:
-        asked_again = self._served != self._requested
-        return self._reads is not None and not asked_again and still_hold(self._reads, values)
+    @property
+    def _is_due(self) -> bool:
+        return self._active and self.status.state == "stale"
 
-    def _is_due(self, values: Values) -> bool:
-        return self._active and not self._stopped and not self._is_current(values)
-
-    def _review_status(self, values: Values) -> None:
-        waiting = Status("stopped" if self._stopped else "stale")
-        status = self._outcome if self._is_current(values) else waiting
-        if self._active and status != self.status:
-            self.status = status
-            self._on_status(status)
+    def _review(self, values: Values) -> None:
+        if self._active:
+            is_current = self._reads is not None and still_hold(self._reads, values)
+            waiting = Status("stopped" if self._stopped else "stale")
+            self.status = self._outcome if is_current else waiting
+            self._listener.note(self.status)
 
     def _run(self, values: Values) -> None:
         def report(done: int, total: int) -> None:
-            wanted = self._active and not self._stopped and requested == self._requested
+            wanted = self._active and not self._stopped and refreshes == self._refreshes
             if not wanted or not still_hold(dict(snapshot.reads), self._worker.values()):
                 raise _Interrupted
             self._on_progress(done, total)
 
-        requested, self._reads = self._requested, None
+        # Or the news of an earlier failure could wipe what this run shows.
+        self._listener.tell(waiting=True)
+        with self._worker.lock:
+            if not self._is_due:
+                return
+            refreshes, self._reads = self._refreshes, None
         snapshot = self._worker.snapshot(values, report)
-        status = Status("current")
+        outcome = self._attempt(snapshot)
+        with self._worker.lock:
+            if outcome is not None and refreshes == self._refreshes:
+                self._reads, self._outcome = snapshot.reads, outcome
+            self._runs += 1
+            self._review(self._worker.values())
+            self._worker.lock.notify_all()
+        self._listener.tell(waiting=True)
+
+    def _attempt(self, snapshot: Snapshot) -> Status | None:
         try:
             with muted_warnings(), one_blas_thread():
                 self._update(snapshot)
-            if self.priority == "urgent":
-                time.sleep(_SENDING_SECONDS)
         except _Interrupted:
-            return
+            return None
         except CatalogError as error:
-            status = Status("failed", Advice.of(error))
+            return Status("failed", Advice.of(error))
         except Exception as error:  # noqa: BLE001  (a thread has no caller to raise to)
             _log.info("A subscriber failed.", exc_info=True)
-            status = Status("failed", f"Unexpected {type(error).__name__}: {error}")
-        with self._worker.lock:
-            self._reads, self._served, self._outcome = snapshot.reads, requested, status
-            self._review_status(self._worker.values())
-            self._worker.note_finished(self)
+            return Status("failed", f"Unexpected {type(error).__name__}: {error}")
+        return Status("current")
 
 
 class Worker:
@@ -160,88 +206,83 @@ class Worker:
         self.values = values
         self.snapshot = snapshot
         self.lock = threading.Condition()
-        self._on_busy = on_busy
-        self._subscriptions: list[Subscription] = []
+        self._busy = _Listener(on_busy, False)
+        self._subscriptions: tuple[Subscription, ...] = ()
         self._running: set[Hashable] = set()
-        self._urgent_finished = 0
 
     def add(self, subscription: Subscription) -> None:
         with self.lock:
-            self._subscriptions.append(subscription)
-        self.wake()
+            self._subscriptions += (subscription,)
+        if subscription._active:
+            self.wake()
 
     def remove(self, subscription: Subscription) -> None:
         with self.lock:
-            self._subscriptions = [s for s in self._subscriptions if s is not subscription]
+            self._subscriptions = tuple(s for s in self._subscriptions if s is not subscription)
             self.lock.notify_all()
 
     def wake(self) -> None:
         """Mark what a change made stale, and start a thread for each lane that has work."""
         with self.lock:
-            values = self.values()
-            for subscription in self._subscriptions:
-                lane = subscription.lane
-                if subscription._is_due(values) and lane not in self._running:
-                    self._running.add(lane)
-                    threading.Thread(
-                        target=self._serve, args=(lane,), name="catalogfill", daemon=True
-                    ).start()
-                subscription._review_status(values)
-            self._on_busy(bool(self._running))
+            values, subscriptions = self.values(), self._subscriptions
+            for subscription in subscriptions:
+                subscription._review(values)
+            due = sorted((s for s in subscriptions if s._is_due), key=_rank)
+            starting = dict.fromkeys(s.lane for s in due if s.lane not in self._running)
+            self._running.update(starting)
+            self._busy.note(bool(self._running))
             self.lock.notify_all()
+        for lane in starting:
+            threading.Thread(
+                target=self._serve, args=(lane,), name="catalogfill", daemon=True
+            ).start()
+        for subscription in subscriptions:
+            subscription._listener.tell()
+        self._tell_busy()
 
     def wait(self, timeout: float | None) -> bool:
         with self.lock:
-            return self.lock.wait_for(lambda: not self._running, timeout)
+            return self.lock.wait_for(
+                lambda: not self._running and self._busy.has_heard_all, timeout
+            )
 
-    def note_finished(self, subscription: Subscription) -> None:
-        self._urgent_finished += subscription.priority == "urgent"
-        self.lock.notify_all()
+    def _tell_busy(self) -> None:
+        self._busy.tell()
+        with self.lock:
+            self.lock.notify_all()
 
-    def _due_priorities(self, lane: Hashable = None) -> set[str]:
-        """Of the work that is waiting or running, in one lane or in all."""
-        values = self.values()
-        among = (s for s in self._subscriptions if lane in (None, s.lane))
-        return {s.priority for s in among if s._is_due(values)}
+    def _serve(self, lane: Hashable) -> None:
+        while due := self._due_or_end(lane):
+            if delay := max(subscription.delay for subscription in due):
+                before = self.values()
+                time.sleep(delay)
+                if self.values() is not before:
+                    continue
+            self._give_way(lane, min(map(_rank, due)))
+            # One pass uses one set of values, so its pictures agree and share their results.
+            values = self.values()
+            for subscription in due:
+                subscription._run(values)
+        self._tell_busy()
 
-    def _is_quiet(self) -> bool:
-        """Whether all that follows the mouse is done. Work with a delay may run for minutes."""
-        values = self.values()
-        live = (s for s in self._subscriptions if s.priority != "idle" and not s.delay)
-        return not any(s._is_due(values) for s in live)
+    def _due_or_end(self, lane: Hashable) -> list[Subscription]:
+        with self.lock:
+            due = [s for s in self._subscriptions if s.lane == lane and s._is_due]
+            if not due:
+                self._running.discard(lane)
+                self._busy.note(bool(self._running))
+            return due
 
-    def _give_way(self, lane: Hashable) -> None:
-        """Wait for one urgent result at most, so that a long drag starves no lane."""
-        own, finished = self._due_priorities(lane), self._urgent_finished
-        if own == {"idle"}:
-            self.lock.wait_for(self._is_quiet, _IDLE_PATIENCE_SECONDS)
-        elif own == {"late"}:
-            self.lock.wait_for(lambda: False, _LATE_SECONDS)
-        elif own and "urgent" not in own:
+    def _give_way(self, lane: Hashable, rank: int) -> None:
+        """One run each is enough, so that a long drag starves no lane."""
+        with self.lock:
+            others = (s for s in self._subscriptions if s.lane != lane and not s.delay)
+            ahead = {s: s._runs for s in others if s._is_due and _rank(s) < rank}
             self.lock.wait_for(
-                lambda: self._urgent_finished > finished or "urgent" not in self._due_priorities(),
+                lambda: all(s._runs > runs or not s._is_due for s, runs in ahead.items()),
                 _HEAD_START_SECONDS,
             )
 
-    def _serve(self, lane: Hashable) -> None:
-        while work := self._next_pass(lane):
-            values, due = work
-            if delay := max(subscription.delay for subscription in due):
-                time.sleep(delay)
-                if self.values() is not values:
-                    continue
-            # One pass uses one set of values, so its pictures agree and share their results.
-            for subscription in due:
-                if subscription._is_due(values):
-                    subscription._run(values)
 
-    def _next_pass(self, lane: Hashable) -> tuple[Values, list[Subscription]] | None:
-        with self.lock:
-            self._give_way(lane)
-            values = self.values()
-            if due := [s for s in self._subscriptions if s.lane == lane and s._is_due(values)]:
-                return values, due
-            self._running.discard(lane)
-            self._on_busy(bool(self._running))
-            self.lock.notify_all()
-            return None
+def _rank(subscription: Subscription) -> int:
+    return _RANKS[subscription.priority]

@@ -1,5 +1,8 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import numpy as np
 import pytest
 
 import catalogfill_widgets as cf
@@ -102,3 +105,67 @@ def test_urgent_work_that_hangs_starves_no_lane(study):
     study.subscribe(lambda snapshot: go_on.wait(2 * PATIENCE), priority="urgent")
     study.subscribe(lambda snapshot: go_on.set(), lane="other")
     assert study.wait(PATIENCE)
+
+
+def test_a_busy_observer_may_change_the_study_during_a_drag(study):
+    observing, dragged = threading.Event(), threading.Event()
+
+    def reseed(change):
+        if not change.new and not observing.is_set():
+            observing.set()
+            assert dragged.wait(PATIENCE)
+            study.seed = 7
+
+    def drag():
+        observing.wait(PATIENCE)
+        study.mc = 2.5
+        dragged.set()
+
+    seen = []
+    study.observe(reseed, "busy")
+    threading.Thread(target=drag, daemon=True).start()
+    subscribing = partial(study.subscribe, lambda now: seen.append((now.mc, now.given("seed"))))
+    threading.Thread(target=subscribing, daemon=True).start()
+    assert dragged.wait(PATIENCE / 3)
+    assert study.wait(PATIENCE)
+    assert seen[-1] == (2.5, 7)
+    assert not study.busy
+
+
+def test_an_observer_that_raises_is_logged_and_ends_nothing(study, caplog):
+    seen = []
+    study.observe(lambda change: 1 / 0, "busy")
+    study.subscribe(lambda snapshot: seen.append(snapshot.mc), on_status=lambda status: 1 / 0)
+    assert study.wait(PATIENCE)
+    study.mc = 2.5
+    assert study.wait(PATIENCE)
+    assert seen == [2.0, 2.5]
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_after_changes_from_many_threads_every_subscriber_ends_current(study):
+    shown, told = {}, {}
+
+    def show(name, snapshot):
+        shown[name] = snapshot.given("seed")
+        snapshot.report(0, 1)
+
+    def meddle(seed):
+        for number in np.random.default_rng(seed).integers(0, 4, 150):
+            study.undo() if number == 3 else study.update(seed=number)
+            subscriptions[number].refresh()
+
+    subscriptions = [
+        study.subscribe(
+            partial(show, name),
+            lane=name % 3,
+            priority=priority,
+            on_status=partial(told.__setitem__, name),
+        )
+        for name, priority in enumerate(["urgent", "usual", "idle", "usual"])
+    ]
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(meddle, range(3)))
+    assert study.wait(PATIENCE)
+    assert list(shown.values()) == [study.seed] * 4
+    assert [status.state for status in told.values()] == ["current"] * 4

@@ -9,6 +9,7 @@ import pandas as pd
 from ... import palette
 from ...analysis.assessment import fits as kinds
 from ...analysis.assessment.answer import Assessment
+from ...catalog import Catalog
 from ...study.snapshot import Snapshot
 from ...study.study import Study
 from ..card import Text, advice_html, column, grid, row, styled
@@ -47,24 +48,23 @@ class Answer(w.VBox):
 
     def __init__(self, panel: Panel) -> None:
         self._study = panel.study
+        self._answered: Catalog | None = None
         self.lines = styled(Text(), "cf-answer-lines")
         self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
         self.evidence: EvidencePanel | None = None
         super().__init__([row(self.lines, self.why)])
         styled(self, "cf-answer")
-        panel.watch(self._begin, lane="choices")
         panel.watch(self._say, self.lines, **_WHEN)
-
-    def _begin(self, snapshot: Snapshot) -> None:
-        """Another selection's answer is no guide to this one's, even dimmed."""
-        if len(snapshot.selected) and not snapshot.awaits_choice:
-            self.lines.clear_message()
-            self.lines.say("Working out the answer…")
 
     def _say(self, snapshot: Snapshot) -> None:
         set_visible(self.why, not snapshot.awaits_choice)
         snapshot.require_choice()
+        # Another selection's answer is no guide to this one's, even dimmed.
+        if snapshot.selected is not self._answered:
+            self.lines.clear_message()
+            self.lines.say("Working out the answer…")
         answer = snapshot.assessment
+        self._answered = snapshot.selected
         grade, color, use = _GRADES[answer.trust]
         sentence = "No estimate can be trusted." if not use else answer.sentence
         reason = advice_html(answer.reasons[0]) if answer.reasons else _POOLED
