@@ -3,9 +3,10 @@
 from argparse import Namespace
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from ..errors import CatalogError
-from ..io.atomic import atomic_write
+from ..io.atomic import write_together
 from ..io.write import catalog_bytes
 from ..study.snapshot import Snapshot
 from . import summary
@@ -50,9 +51,7 @@ def run(arguments: Namespace) -> None:
             summary.to_json(findings).encode(),
             _overview(snapshot, arguments.figure),
         ]
-        for path, content in zip(paths, contents, strict=True):
-            with atomic_write(path) as file:
-                file.write(content)
+        write_together(dict(zip(paths, contents, strict=True)))
 
     for line in report_lines(snapshot, findings):
         say(line)
@@ -68,6 +67,7 @@ def _check_events(snapshot: Snapshot, catalog_format: str) -> None:
 def _make_room(folder: Path, paths: list[Path], source: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
         clashes = [path for path in paths if path.exists() and path.samefile(source)]
     except OSError as error:
         raise CatalogError(

@@ -1,4 +1,6 @@
+import errno
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -135,6 +137,32 @@ def test_the_input_is_never_overwritten(command, sequence_file, source):
     assert status == 1
     assert "overwrite the input" in line
     assert Path(source).read_bytes() == sequence_file.read_bytes()
+
+
+def test_a_full_disk_leaves_the_last_run_whole(command, sequence_file, monkeypatch):
+    monkeypatch.setattr(run, "_overview", lambda *_: b"picture")
+    words = "run", sequence_file, "--out", "out", "--no-etas", "--mc", 3
+    command(*words)
+    before, room = {path: path.read_bytes() for path in Path("out").iterdir()}, [1, 2]
+
+    def sync(descriptor):
+        if not room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        room.pop()
+
+    monkeypatch.setattr(os, "fsync", sync)
+    status, _, errors = command(*words, "--seed", 1)
+    assert status == 1 and "No space left" in errors[-1]
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+
+
+def test_a_read_only_folder_is_found_before_the_work(command, sequence_file, monkeypatch):
+    def refuse(**_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(run, "TemporaryFile", refuse)  # Permissions do not stop root.
+    status, _, (line,) = command("run", sequence_file, "--out", "out")
+    assert status == 1 and "Permission denied" in line
 
 
 def test_a_files_text_cannot_steer_the_terminal(command):
