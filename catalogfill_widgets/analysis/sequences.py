@@ -47,7 +47,8 @@ _ROUNDING_KM = 1.0
 class Sequence:
     """A circle about its largest shock, and an interval. Times are in the catalog's days.
 
-    The place and the radius are NaN in a catalog without epicentres.
+    The place and the radius are NaN in a catalog without epicentres. A sequence that
+    ``is_under_way`` had not died down when the catalog ended, which is then its ``end``.
     """
 
     time: float
@@ -58,13 +59,17 @@ class Sequence:
     start: float
     end: float
     events: int
+    is_under_way: bool = False
 
     @property
     def selection(self) -> dict[str, Any]:
-        """The arguments of ``Catalog.select``, or the ``selection`` of a study, that keep it."""
+        """The arguments of ``Catalog.select``, or the ``selection`` of a study, that keep it.
+
+        A sequence that is under way has no end there, so it takes in what a later file adds.
+        """
         circle = self.longitude, self.latitude, self.radius_km
         place = {} if np.isnan(self.radius_km) else {"circle": circle}
-        return {"start": self.start, "end": self.end, **place}
+        return {"start": self.start, "end": None if self.is_under_way else self.end, **place}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,7 +118,7 @@ class Sequences(Result):
         if self.catalog.origin is not None:
             for name in ("time", "start", "end"):
                 table[name] = self.catalog.to_dates(table[name])
-        return table.astype({"events": int})
+        return table.drop(columns="is_under_way").astype({"events": int})
 
     def _title(self) -> str:
         return f"{counted(len(self), 'sequence')} in {len(self.catalog):,} events"
@@ -209,12 +214,14 @@ class _Search:
             radius = self._radius_km(shock, rows, distance, widest)
             rows = rows[distance <= radius]
         start, end = self._interval(shock, rows)
+        if is_under_way := self._is_under_way(shock, rows, end):
+            end = self._catalog.end
         members = rows[(self._time[rows] >= start) & (self._time[rows] <= end)]
         if self.is_free[members].sum() < self._min_events:
             return None
         self.is_free[members] = False
         fields: list[Any] = [*map(float, (time, magnitude, north, east, radius, start, end))]
-        fields.append(len(members))
+        fields += len(members), is_under_way
         return Sequence(*fields)
 
     def _near(self, shock: int, radius: float, start: float, end: float) -> Ints:
@@ -259,6 +266,17 @@ class _Search:
         seconds = np.round(np.array([start, end]) * SECONDS_PER_DAY) + np.array([-1, 1])
         start, end = seconds / SECONDS_PER_DAY
         return max(start, first), min(end, last)
+
+    def _is_under_way(self, shock: int, rows: Ints, end: float) -> bool:
+        """Whether the record stops before it shows that the sequence is over."""
+        catalog, later = self._catalog, rows[self._time[rows] > end]
+        age = catalog.end - self._time[shock]
+        is_own = self.is_free[later] & (catalog.magnitude[later] <= catalog.magnitude[shock])
+        if age > _longest_days(catalog.magnitude[shock]) or not is_own.all():
+            return False
+        expected = _ACTIVE_FACTOR * self._usual_rate(shock, rows, 0.25) * (catalog.end - end)
+        # In a record of a few weeks, what seems to be the usual rate is the sequence's own.
+        return bool(age < _BURST_DAYS[-1] or expected - len(later) < _BURST_SURPLUS)
 
     def _last_active(self, rows: Ints, rate: float, longest_pause: float) -> float:
         """The time at which the surplus peaks, going through events outwards from the shock."""

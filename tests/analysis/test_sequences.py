@@ -55,7 +55,7 @@ def test_a_record_of_one_sequence_is_kept_whole_with_or_without_places():
     bare = cf.Catalog(catalog.time, catalog.magnitude)
     assert cf.find_sequences(catalog)[0].events > 0.98 * len(catalog)
     (only,) = found = cf.find_sequences(bare)
-    assert only.selection == {"start": bare.start, "end": bare.end}
+    assert (only.selection, only.end) == ({"start": bare.start, "end": None}, bare.end)
     assert found.to_dataframe().time[0] == 1500
     assert not found.is_regional
 
@@ -107,3 +107,15 @@ def test_a_catalog_cut_for_one_sequence_is_not_regional(real_catalog, name):
     found = cf.find_sequences(catalog)
     assert found[0].magnitude == catalog.magnitude.max()
     assert not found.is_regional
+
+
+def test_only_a_sequence_under_way_grows_with_its_catalog():
+    catalog = network(0)
+    live, over = (
+        next(x for x in cf.find_sequences(catalog.select(end=1501)) if x.time == day)
+        for day in (1500, 400)
+    )
+    assert (live.is_under_way, over.is_under_way) == (True, False)
+    study = cf.Study(catalog.select(end=1501), selection=live.selection)
+    study.catalog = catalog.select(end=1510)
+    assert study.selected.end == 1510 and len(study.selected) > 1.3 * live.events

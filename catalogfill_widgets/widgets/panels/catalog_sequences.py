@@ -41,7 +41,7 @@ class SequenceList(Card):
     def show(self, sequences: Sequences, selection: Mapping[str, Any]) -> None:
         if sequences is not self._listed:
             self._list(sequences)
-        holds = (item.selection.items() <= selection.items() for item in sequences)
+        holds = (all(selection.get(k) == v for k, v in x.selection.items()) for x in sequences)
         self.view.picked = next((index for index, is_it in enumerate(holds) if is_it), None)
 
     @property
