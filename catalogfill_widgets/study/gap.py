@@ -54,6 +54,8 @@ class GapSettings(HasTraits):
     quiet_end = Parameter(checks.time, estimated=True)
     region = Parameter(checks.instance(Region), estimated=True)
     corners = Parameter(checks.corners)
+    #: The polygon that another boundary took the place of. Choosing "polygon" brings it back.
+    kept_polygon = Parameter(checks.polygon_with_corners)
 
 
 class GapResults(SelectionResults):

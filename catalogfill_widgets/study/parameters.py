@@ -3,9 +3,10 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeAlias
 
-from traitlets import TraitType
+from traitlets import HasTraits, TraitType
 
 from ..catalog import Catalog
+from ..completeness.boundary import Region
 from ..errors import CatalogError, check_choice, check_count, check_number
 from .outline import Corners
 
@@ -40,10 +41,51 @@ class Parameter(TraitType[Any, Any]):
     def get(self, study: Any, owner: type | None = None) -> Any:
         if self.estimated:
             return getattr(study.snapshot(), str(self.name))
-        return study.given(self.name)
+        value = study.given(self.name)
+        return _LinkedDict(value, study, str(self.name)) if isinstance(value, dict) else value
 
     def __set__(self, study: Any, value: Any) -> None:
         study.update(**{str(self.name): value})
+
+
+def _passed_on(method: Callable[..., Any]) -> Callable[..., Any]:
+    def edit(self: "_LinkedDict", *args: Any, **kwargs: Any) -> Any:
+        present = self.study.given(self.name)
+        edited = present if isinstance(present, dict) else {}
+        result = method(edited, *args, **kwargs)
+        self.study.update(**{self.name: edited})
+        dict.clear(self)
+        dict.update(self, edited)
+        return self if result is edited else result
+
+    return edit
+
+
+class _LinkedDict(dict[str, Any]):
+    """A parameter that is a dict. An edit in place is a change of the study like any other."""
+
+    def __init__(self, items: dict[str, Any], study: Any, name: str) -> None:
+        super().__init__(items)
+        self.study, self.name = study, name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+    __setitem__, __delitem__ = _passed_on(dict.__setitem__), _passed_on(dict.__delitem__)
+    __ior__, update = _passed_on(dict.__ior__), _passed_on(dict.update)
+    pop, popitem = _passed_on(dict.pop), _passed_on(dict.popitem)
+    clear, setdefault = _passed_on(dict.clear), _passed_on(dict.setdefault)
+
+
+def parameters_of(kind: type[HasTraits]) -> dict[str, Parameter]:
+    """The parameters of a study's class, by name."""
+    traits = kind.class_traits().items()
+    return {name: trait for name, trait in traits if isinstance(trait, Parameter)}
+
+
+def unshared(value: Any) -> Any:
+    """A parameter's value that its receiver may edit. Only dicts can be."""
+    return dict(value) if isinstance(value, dict) else value
 
 
 def number(**bounds: float) -> Check:
@@ -94,6 +136,16 @@ def corners(name: str, value: Any, catalog: Catalog) -> Corners:
         raise CatalogError(
             f"{name} must list vertex numbers for each part of the region."
         ) from None
+
+
+def polygon_with_corners(name: str, value: Any, catalog: Catalog) -> tuple[Any, Corners | None]:
+    """The parts of a region and its corners, as plain numbers."""
+    try:
+        parts, handles = value
+        vertices = tuple(tuple(map(tuple, x.tolist())) for x in Region.from_parts(parts).parts)
+    except (TypeError, ValueError):
+        raise CatalogError(f"{name} is kept by the study. Set region instead.") from None
+    return vertices, None if handles is None else corners(name, handles, catalog)
 
 
 def check_together(values: Mapping[str, Any]) -> None:

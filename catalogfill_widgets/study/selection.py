@@ -5,7 +5,7 @@ from typing import Any
 
 from traitlets import HasTraits
 
-from ..analysis.sequences import Sequence, Sequences, find_sequences
+from ..analysis.sequences import Sequences, find_sequences
 from ..catalog import Catalog, check_limits
 from ..errors import Advice, CatalogError, check_choice, check_number
 from ..examples.simulated import Example
@@ -49,6 +49,15 @@ def _check_selection(name: str, value: Any, catalog: Catalog) -> dict[str, Any]:
     }
 
 
+def _check_axes(name: str, value: Any, catalog: Catalog) -> dict[str, str | float]:
+    if not isinstance(value, Mapping):
+        raise CatalogError(f"{name} must map plots to axes, as in {{'replenish': 'date'}}.")
+    return {
+        str(plot): axis if axis in ("shocks", "number", "date") else catalog.to_days(axis)
+        for plot, axis in value.items()
+    }
+
+
 class SelectionSettings(HasTraits):
     """Where the catalog came from, and how it is cropped."""
 
@@ -57,6 +66,8 @@ class SelectionSettings(HasTraits):
     loader = Parameter(checks.instance(str))
     selection = Parameter(_check_selection, {})
     whole_catalog = Parameter(checks.instance(bool), False)
+    #: For each plot whose time axis was chosen: its kind, or the day that log time counts from.
+    time_axes = Parameter(_check_axes, {})
 
 
 class SelectionResults(Reader):
@@ -111,19 +122,6 @@ class SelectionResults(Reader):
                 changes={"whole_catalog": True},
             )
             raise CatalogError(advice)
-
-
-def picking(study: Any, sequence: Sequence) -> dict[str, Any]:
-    """The changes that turn a study to a sequence.
-
-    Limits on magnitude, depth and type stay. Settings that name times would miss the new events.
-    """
-    limits = dict.fromkeys(PLACE_LIMITS) | sequence.selection
-    changes = {"selection": study.selection | limits}
-    for name, trait in study.traits().items():
-        if isinstance(trait, Parameter) and trait.check in (checks.time, checks.interval):
-            changes[name] = trait.initial
-    return changes | {"region": None}
 
 
 def selection_code(snapshot: SelectionResults) -> list[str]:

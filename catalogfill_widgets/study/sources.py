@@ -66,6 +66,13 @@ def load(source: Any) -> dict[str, Any]:
     return values
 
 
+def is_same_file(first: str | None, second: str | None) -> bool:
+    """Whether two loaders read one file in different ways."""
+    if not (isinstance(first, Loader) and isinstance(second, Loader)):
+        return False
+    return first.source.file is second.source.file and first.source.options != second.source.options
+
+
 def loading_code(loader: str | None, catalog: Catalog) -> list[str]:
     """Lines of a script that define ``catalog``. What is only in memory gets a copy on disk."""
     if not loader:

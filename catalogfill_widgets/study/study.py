@@ -1,35 +1,37 @@
 """One study, many views: the parameters, and the way to their results."""
 
 import threading
-from collections import deque
 from collections.abc import Callable, Hashable
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from traitlets import Bool, Bunch
+from traitlets import Bool, Bunch, Int
 
+from ..catalog import Catalog
+from ..completeness.boundary import Region
 from ..errors import CatalogError, check_choice, muted_warnings
 from ..examples.by_name import example as built_in_example
 from ..io.atomic import atomic_write
 from ..progress import Progress
 from . import parameters as checks
+from .carry import Clock, clock_by_events, clock_by_origin, retimed
 from .etas import EtasSettings
-from .file import study_bytes
+from .file import SUFFIX, is_study_file, study_bytes
 from .forecast import ForecastSettings
 from .gap import GapSettings
 from .hawkes import HawkesSettings
+from .history import History
 from .memory import Cache, Values, still_hold
 from .outline import Outline
-from .parameters import Parameter
 from .replenish import ReplenishSettings
 from .script import script
 from .selection import SelectionSettings
 from .snapshot import Snapshot
-from .sources import load
+from .sources import is_same_file, load
 from .space import SpaceSettings
 from .worker import Subscription, Worker
 
-_UNDO_STEPS = 100
 # Setting one of these selects the boundary that it belongs to.
 _BOUNDARY_OF = {
     **dict.fromkeys(("g", "h", "shock_magnitude"), "helmstetter"),
@@ -77,12 +79,13 @@ class Study(
 
     #: Whether background work is running.
     busy = Bool(False, read_only=True)
+    #: Goes up with every change, undo and reset, even one that leaves the parameters as they were.
+    revision = Int(0, read_only=True)
 
     def __init__(self, catalog: Any = None, **parameters: Any) -> None:
         super().__init__()
         self._values: Values = self.defaults()
-        self._history: deque[Values] = deque(maxlen=_UNDO_STEPS)
-        self._gesture: Hashable = None
+        self._history = History()
         self._lock = threading.RLock()
         self._cache = Cache()
         self._worker = Worker(
@@ -91,24 +94,32 @@ class Study(
             lambda busy: self.set_trait("busy", busy),
         )
         self.open(built_in_example() if catalog is None else catalog, **parameters)
+        self.clear_history()
 
     @classmethod
     def defaults(cls) -> dict[str, Any]:
         """Every parameter, as a new study has it."""
-        traits = cls.class_traits().items()
-        return {name: trait.initial for name, trait in traits if isinstance(trait, Parameter)}
+        traits = checks.parameters_of(cls).items()
+        return {name: checks.unshared(trait.initial) for name, trait in traits}
 
     def open(self, source: Any, **parameters: Any) -> None:
-        """Start afresh on another catalog, example or saved study. Linked panels follow."""
-        with self._lock:
-            loaded = self._changed(self.defaults(), load(source), implying=False)
-            self._publish(self._changed(loaded, parameters))
-            self._history.clear()
+        """Start afresh on another catalog, example or saved study. ``undo`` goes back."""
+        opened = load(source)
+
+        def afresh(present: Values) -> Values:
+            values = self._changed(self.defaults(), opened, implying=False)
+            # The same events in another time zone are no new start.
+            if is_same_file(present["loader"], opened.get("loader")):
+                clock = clock_by_events(present["catalog"], opened["catalog"])
+                values = self._moved(present, opened, clock) if clock else values
+            return self._recorded(self._changed(values, parameters), object())
+
+        self._transact(afresh)
 
     def given(self, name: str) -> Any:
         """A parameter as it was set: None where it is automatic."""
         check_choice("name", name, self._values)
-        return self._values[name]
+        return checks.unshared(self._values[name])
 
     def update(self, **changes: Any) -> None:
         """Change several parameters at once. If one value is refused, none changes.
@@ -119,25 +130,42 @@ class Study(
 
     def adjust(self, gesture: Hashable, **changes: Any) -> None:
         """Like ``update``, but a run of changes with one ``gesture`` undoes as one."""
-        with self._lock:
-            values = self._changed(self._values, changes)
-            if not still_hold(values, self._values):
-                if gesture != self._gesture or not self._history:
-                    self._history.append(self._values)
-                self._gesture = gesture
-                self._publish(values)
+
+        def adjusted(values: Values) -> Values:
+            catalog = changes.get("catalog")
+            if isinstance(catalog, Catalog) and (clock := clock_by_origin(self.catalog, catalog)):
+                values = self._moved(values, {"catalog": catalog}, clock)
+            return self._recorded(self._changed(values, changes), gesture)
+
+        self._transact(adjusted)
 
     def undo(self) -> None:
         """Take back the last change, if there is one."""
-        with self._lock:
-            if self._history:
-                self._gesture = None
-                self._publish(self._history.pop())
+        self._transact(self._history.back)
+
+    def redo(self) -> None:
+        """Make again the change that ``undo`` took back, if nothing has changed since."""
+        self._transact(self._history.forward)
+
+    def clear_history(self) -> None:
+        """Make the present state the first, beyond which ``undo`` does not go."""
+        self._history = History()
 
     def reset(self) -> None:
         """Make every parameter automatic again. The catalog and its selection stay."""
         kept = (*_SOURCE, "selection", "whole_catalog")
         self.update(**{name: value for name, value in self.defaults().items() if name not in kept})
+
+    def _recorded(self, values: Values, gesture: Hashable) -> Values:
+        if still_hold(values, self._values):
+            return self._values
+        self._history.record(self._values, gesture)
+        return values
+
+    def _moved(self, values: Values, source: Values, clock: Clock) -> Values:
+        """The same settings for another catalog, which counts its days differently."""
+        times = retimed(values, checks.parameters_of(Study), clock)
+        return self._changed(values, {**source, **times}, implying=False)
 
     def _changed(self, values: Values, changes: Values, *, implying: bool = True) -> Values:
         changed = dict(values)
@@ -147,6 +175,7 @@ class Study(
             changed[name] = getattr(Study, name).checked(changes[name], changed["catalog"])
         if implying:
             self._imply(changed, changes)
+            self._settle_polygon(values, changed, changes)
         checks.check_together(changed)
         return changed
 
@@ -166,8 +195,17 @@ class Study(
             defaults = self.defaults()
             values.update({name: defaults[name] for name in _BOUNDARY_OF if name not in changes})
 
+    def _settle_polygon(self, old: Values, values: dict[str, Any], changes: Values) -> None:
+        """Put the polygon aside while another boundary is in use, and take it up again after."""
         if values["boundary"] != "polygon":
+            if old["region"] and not changes.keys() & {"region", "kept_polygon"}:
+                kept = old["region"].parts, old["corners"]
+                values["kept_polygon"] = Study.kept_polygon.checked(kept, values["catalog"])
             values.update(region=None, corners=None)
+            return
+        kept, values["kept_polygon"] = values["kept_polygon"], None
+        if values["region"] is None and kept:
+            values.update(region=Region.from_parts(kept[0]), corners=kept[1])
         elif values["region"] is None:
             outline = self._present_outline(values)
             values.update(region=outline.region, corners=outline.corners or None)
@@ -183,9 +221,15 @@ class Study(
         except CatalogError:
             return Outline(())
 
-    def _publish(self, values: Values) -> None:
-        old, self._values = self._values, values
-        self._worker.wake()
+    def _transact(self, successor: Callable[[Values], Values]) -> None:
+        """Replace the parameters. Observers are told outside the lock, so they may change more."""
+        with self._lock:
+            old = self._values
+            values = self._values = successor(old)
+            revision = self.revision + 1
+        self.set_trait("revision", revision)
+        if values is not old:
+            self._worker.wake()
         for name, value in values.items():
             if not still_hold({name: value}, old):
                 change = Bunch(name=name, old=old[name], new=value, owner=self, type="change")
@@ -220,7 +264,16 @@ class Study(
         return self._worker.wait(timeout)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the catalog and the parameters to one file, which ``Study(path)`` opens."""
+        """Write the catalog and the parameters to one file, which ``Study(path)`` opens.
+
+        It replaces an earlier study of that name, but no other file.
+        """
+        target = Path(path).expanduser()
+        if target.is_file() and target.stat().st_size and not is_study_file(target):
+            raise CatalogError(
+                f"{str(path)!r} exists and is not a saved study, so it was left as it is. Save to "
+                f"{str(target.with_suffix(SUFFIX))!r}, or export a catalog with write_catalog()."
+            )
         with atomic_write(path) as file:
             file.write(self.to_bytes())
 
@@ -237,6 +290,6 @@ class Study(
         changed = [
             f"{name}={value!r}"
             for name, value in self._values.items()
-            if name not in (*_SOURCE, "corners") and value != defaults[name]
+            if name not in (*_SOURCE, "corners", "kept_polygon") and value != defaults[name]
         ]
         return f"Study({', '.join([repr(self.catalog), *changed])})"

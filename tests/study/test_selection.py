@@ -7,7 +7,8 @@ import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import Advice
-from catalogfill_widgets.study.selection import picking, selection_code
+from catalogfill_widgets.study.carry import picking, selecting
+from catalogfill_widgets.study.selection import selection_code
 from catalogfill_widgets.study.sources import CatalogFile
 from tests.networks import network
 
@@ -68,14 +69,45 @@ def test_many_sequences_await_a_choice_but_scripts_do_not_wait():
     assert cf.Study(BytesIO(study.to_bytes())).awaits_choice
 
 
-def test_picking_keeps_other_limits_and_drops_the_times_of_the_last_sequence():
-    study = cf.Study(network(0), selection={"depth": (0, 15), "longitude": (12, 14)})
+def test_the_first_pick_keeps_what_was_set_for_the_whole_catalog_but_not_its_times():
+    study = cf.Study(network(0), selection={"depth": (0, 15)})
     study.update(mc=2.5, start=1500, region=cf.Region.box(1500, 1501, 2, 3))
     study.update(**picking(study, study.sequences[1]))
     assert study.selection == {"depth": (0, 15), **study.sequences[1].selection}
     assert (study.mc, study.given("start"), study.boundary) == (2.5, None, "automatic")
     study.undo()
     assert study.boundary == "polygon"
+
+
+@pytest.mark.parametrize("way", ["pick", "draw", "clear"])
+def test_what_was_set_for_one_sequence_does_not_follow_to_the_next(way):
+    study = cf.Study(network(0))
+    first, second = study.sequences[0], study.sequences[1]
+    study.update(**picking(study, first))
+    study.update(mc=2.5, g=5, forecast_magnitude=4, method="restore")
+    study.update(**selecting(study, {"end": first.end - 5, "min_magnitude": 2.2}))
+    assert (study.given("mc"), study.boundary) == (2.5, "helmstetter")
+
+    if way == "clear":
+        study.update(**selecting(study, dict.fromkeys(study.selection)))
+    study.update(**selecting(study, second.selection) if way == "draw" else picking(study, second))
+    assert [study.given(name) for name in ("mc", "g", "forecast_magnitude")] == [None] * 3
+    assert (study.boundary, study.method) == ("automatic", "restore")
+
+
+def test_an_edit_in_place_changes_that_study_alone_and_can_be_undone():
+    catalog = network(0)
+    study = cf.Study(catalog)
+    assert len(study.selected) == len(catalog)
+    study.selection["min_magnitude"] = 4
+    assert len(study.selected) == catalog.above(4).sum()
+    with pytest.raises(cf.CatalogError, match="not known"):
+        study.selection["magnitude"] = 4
+    for shared in (study.given("selection"), study.defaults()["selection"]):
+        shared["end"] = 5
+    assert (study.selection, cf.Study(catalog).selection) == ({"min_magnitude": 4}, {})
+    study.undo()
+    assert study.selection == {}
 
 
 def test_the_script_of_an_upload_runs_here_and_wherever_the_file_is_sent(tmp_path, cache):

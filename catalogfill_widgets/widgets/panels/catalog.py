@@ -8,7 +8,8 @@ from ...examples.by_name import example, example_names
 from ...examples.real import REAL_SEQUENCES
 from ...geography import outline_of
 from ...magnitudes import snap
-from ...study.selection import PLACE_LIMITS, picking
+from ...study.carry import picking, selecting
+from ...study.selection import PLACE_LIMITS
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_selection
 from ..card import Finding, Text, grid, row, styled
@@ -131,10 +132,11 @@ class CatalogPanel(Panel):
             self.study.update(**picking(self.study, sequences[index]))
 
     def _select(self, limits: dict[str, Any]) -> None:
-        self.study.update(selection=self.study.selection | limits)
+        self.study.update(**selecting(self.study, limits))
 
     def _clear(self) -> None:
-        self.attempt(self.study.update, selection={}, whole_catalog=False)
+        changes = selecting(self.study, dict.fromkeys(self.study.selection))
+        self.attempt(self.study.update, **changes, whole_catalog=False)
 
     def _crop_time(self, times: Interval, magnitudes: Interval) -> None:
         start, end = (round(day * 86_400) / 86_400 for day in times)

@@ -99,6 +99,7 @@ class ExercisePanel(Panel):
         close_all(self.worksheet)
         self.exercise = exercise(self.name.chosen, self.seed.value)
         self.study.open(self.exercise.catalog, mc=self.exercise.mc)
+        self.study.clear_history()
         self._set_worksheet()
 
     def _set_worksheet(self) -> None:
