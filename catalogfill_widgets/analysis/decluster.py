@@ -1,15 +1,16 @@
 """Telling background events from triggered ones, in three ways."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from ..arrays import Floats, Ints, Mask, Seed, read_only
-from ..catalog import DAYS_PER_YEAR, Catalog, check_catalog
+from ..catalog import DAYS_PER_YEAR, Catalog, Time, check_catalog
 from ..errors import Advice, CatalogError, check_choice, check_number, check_seed, warn_all
 from ..geography import distance_km
 from ..models.spatial.area import Area, epicentres, require_places
@@ -96,6 +97,25 @@ class Declustering(Result):
         return float(
             scipy.stats.kstest(kept.time, "uniform", (kept.start, kept.end - kept.start)).pvalue
         )
+
+    def within(
+        self, area: ArrayLike | None = None, start: Time | None = None, end: Time | None = None
+    ) -> "Declustering":
+        """The verdicts on the events in a polygon and an interval. Their parents may lie outside.
+
+        Selecting first and declustering after would keep the aftershocks of a shock just outside.
+        """
+        events = self.events.select(start=start, end=end)
+        if area is not None:
+            inside, (longitude, latitude, _) = Area.checked(area), epicentres(events)
+            events = events.subset(inside.contains(*inside.to_km(longitude, latitude)))
+        if not len(events):
+            raise CatalogError("No declustered event lies in that area and interval. Widen them.")
+        rows = events.extra["row"]
+        proximity = self.proximity
+        if proximity is not None:
+            proximity = read_only(proximity[np.isin(self.rows, rows)])
+        return replace(self, events=events, rows=rows, proximity=proximity)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row an event, labelled by its row in the catalog that was given."""

@@ -56,8 +56,7 @@ class SpaceResults(ForecastResults):
     def _space_options(self) -> dict[str, Any]:
         """The arguments of the fit that are plain values, and None where they are the default."""
         return {
-            "area": self._drawn_area() or outline_of(self.given("selection")),
-            **self._fitted_interval(),
+            **self._judged_part(),
             "gap_radius": math.inf if self.given("space_gap") == "everywhere" else None,
             "aftershock_zones": self.given("space_zones") or None,
             "min_bandwidth": self.given("space_bandwidth"),
@@ -95,11 +94,16 @@ class SpaceResults(ForecastResults):
 
     @remembered
     def declustering_by(self, method: str) -> Declustering:
-        """Only the stochastic method keeps to the fitted area and interval."""
+        """Every method judges the same events: those of the fitted area and interval."""
         fit = self.spatial_etas if method == "stochastic" else None
-        return decluster(
+        judged = decluster(
             self.selected, self.space_mc, method=method, seed=self.given("seed"), fit=fit
         )
+        return judged.within(**self._judged_part()) if fit is None else judged
+
+    def _judged_part(self) -> dict[str, Any]:
+        area = self._drawn_area() or outline_of(self.given("selection"))
+        return {"area": area, **self._fitted_interval()}
 
     @property
     @remembered
@@ -125,9 +129,11 @@ def space_code(snapshot: SpaceResults) -> list[str]:
     gap = "" if snapshot.given("space_gap") == "ignored" else ", completeness=gap"
     choice = code_arguments(method=method, seed=snapshot.given("seed"))
     choice += ", fit=spatial" * (method == "stochastic")
+    part = code_arguments(**snapshot._judged_part())[2:]
+    within = f".within({part})" if part and method != "stochastic" else ""
     return [
         f"spatial = cf.fit_spatial_etas(catalog, {mc!r}{gap}{options})",
         "print(spatial)",
-        f"declustering = cf.decluster(catalog, {mc!r}{choice})",
+        f"declustering = cf.decluster(catalog, {mc!r}{choice}){within}",
         "print(declustering)",
     ]
