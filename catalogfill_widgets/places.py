@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import re
+import unicodedata
 from functools import cache
 from importlib.resources import files
 from operator import itemgetter
@@ -15,6 +17,8 @@ from .geography import KM_PER_DEGREE, distance_km, in_box, unwrap
 # A town within this is "near". Beyond the second distance, no town says where a place is.
 _NEAR_KM, _FARTHEST_KM = 25.0, 600.0
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+# Letters that Unicode does not split into a plain one and an accent, and the forms of apostrophe.
+_PLAIN_LETTERS = str.maketrans("ıłøđðħ", "iloddh", "'’‘`ʻʼ")
 
 
 class Towns(NamedTuple):
@@ -44,6 +48,26 @@ def towns_within(longitude: tuple[float, float], latitude: tuple[float, float]) 
         np.flatnonzero(np.abs(towns.latitude - np.mean(latitude)) <= np.ptp(latitude))
     )
     return towns.take(in_box(towns.longitude, towns.latitude, longitude, latitude))
+
+
+def towns_near(longitude: float, latitude: float, radius_km: float) -> list[str]:
+    """The names of the towns in a circle or near its centre, the most populous first."""
+    towns, reach = _all_towns(), max(radius_km, _NEAR_KM)
+    towns = towns.take(np.flatnonzero(np.abs(towns.latitude - latitude) <= reach / KM_PER_DEGREE))
+    distance = distance_km(towns.longitude, towns.latitude, longitude, latitude)
+    return towns.name[distance <= reach].tolist()
+
+
+def plain_spelling(name: str) -> str:
+    """As it is typed on any keyboard: in lower case, and without accents or apostrophes.
+
+    >>> from catalogfill_widgets.places import plain_spelling
+    >>> plain_spelling("L’Aquila, Elazığ, Forlì-Cesena")
+    'laquila elazig forli cesena'
+    """
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_PLAIN_LETTERS)
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[\w.]+", bare))
 
 
 def describe_places(longitude: Floats, latitude: Floats) -> list[str]:

@@ -113,3 +113,12 @@ def test_unknown_headings_open_a_short_chooser(panel):
     panel.opener._read_again()
     assert len(panel.study.catalog) == 20
     assert "'magnitude': 'bar'" in panel.study.loader
+
+
+def test_the_search_knows_every_town_near_a_sequence_however_it_is_spelt(opened):
+    sequences = opened(cf.CatalogPanel, network(0, (13.11, 42.83))).sequences
+    assert sequences.view.rows[0]["cells"][2] == "Norcia"
+    assert sequences.find("Amatrice 2004") == [(0, "Amatrice")]
+    for text in ("sant angelo in pontano", "SANT’ANGELO IN PONTANÒ", "santangelo pontano"):
+        assert sequences.find(text)[0] == (0, "Sant'Angelo in Pontano")
+    assert (sequences.find("Tokyo"), len(sequences.find(""))) == ([], 4)

@@ -1,7 +1,5 @@
 // A list of sequences to click, with a box that searches it.
 
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-
 function render({ model, el }) {
   const search = Object.assign(document.createElement("input"), {
     type: "search", placeholder: "Find a town or a year", ariaLabel: "Find a sequence",
@@ -15,9 +13,15 @@ function render({ model, el }) {
   };
   el.append(search, fill(head, ["", "M", "Near", "Date", "Events"]), list);
 
-  function filter() {
-    const words = plain(search.value).split(/\s+/);
-    for (const line of list.children) line.hidden = !words.every((word) => plain(line.title).includes(word));
+  // The kernel searches, since it knows every town near each sequence.
+  function filter({ search: text, found }) {
+    if (text !== search.value) return;
+    const towns = new Map(found);
+    [...list.children].forEach((line, index) => {
+      line.hidden = !towns.has(index);
+      line.dataset.town = towns.get(index) ?? "";
+    });
+    list.classList.toggle("cf-none-found", !found.length);
   }
   function mark() {
     [...list.children].forEach((line, index) => (line.ariaPressed = index === model.get("picked")));
@@ -31,10 +35,13 @@ function render({ model, el }) {
       return fill(Object.assign(document.createElement("button"), { title: tip, onclick }), cells);
     });
     list.replaceChildren(...lines);
+    list.classList.remove("cf-none-found");
+    el.style.setProperty("--cf-digits", String(lines.length).length);
     search.value = "";
     mark();
   }
-  search.oninput = filter;
+  search.oninput = () => model.send({ search: search.value });
+  model.on("msg:custom", filter);
   model.on("change:rows", build);
   model.on("change:picked", mark);
   build();

@@ -9,7 +9,7 @@ import numpy as np
 import traitlets
 
 from ...analysis.sequences import Sequences
-from ...places import describe_places
+from ...places import describe_places, plain_spelling, towns_near
 from ...wording import describe_time
 from ..card import Card, styled
 from ..plotting.map import Pin
@@ -33,10 +33,36 @@ class SequenceList(Card):
 
     def __init__(self, on_pick: Callable[[int], object]) -> None:
         self.view = styled(_Rows(), "cf-sequences")
-        self.view.on_msg(lambda _, message, buffers: on_pick(message["index"]))
+        self.view.on_msg(lambda _, message, buffers: self._hear(message))
+        self._on_pick = on_pick
+        self._towns: dict[int, dict[str, str]] = {}
         self._listed: Sequences | None = None
         self.pins: list[Pin] = []
         super().__init__("Sequences", self.view, about=_ABOUT)
+
+    def _hear(self, message: dict[str, Any]) -> None:
+        if "index" in message:
+            self._on_pick(message["index"])
+        else:
+            self.view.send({"search": message["search"], "found": self.find(message["search"])})
+
+    def find(self, text: str) -> list[tuple[int, str]]:
+        """The lines that match, each with the nearby town that does if the line itself does not."""
+        words, found = plain_spelling(text).split(), []
+        for index, line in enumerate(self.view.rows):
+            own = plain_spelling(line["tip"])
+            rest = [word for word in words if word not in own]
+            towns = self._towns_of(index).items() if rest else [("", "")]
+            town = next((name for plain, name in towns if all(x in plain for x in rest)), None)
+            found += [] if town is None else [(index, town)]
+        return found
+
+    def _towns_of(self, index: int) -> dict[str, str]:
+        if index not in self._towns and self._listed is not None:
+            item = self._listed[index]
+            names = towns_near(item.longitude, item.latitude, item.radius_km) if self.pins else []
+            self._towns[index] = {plain_spelling(name): name for name in names}
+        return self._towns[index]
 
     def show(self, sequences: Sequences, selection: Mapping[str, Any]) -> None:
         if sequences is not self._listed:
@@ -64,4 +90,5 @@ class SequenceList(Card):
             tip = ", ".join(filter(None, [f"M{size}", place, when, f"{count} events"]))
             rows.append({"cells": [str(number), size, place, day, count], "tip": tip})
             pins.append(Pin(item.longitude, item.latitude, str(number), tip))
+        self._towns = {}
         self._listed, self.view.rows, self.pins = sequences, rows, pins if has_places else []
