@@ -26,3 +26,10 @@ def reporting(progress: Progress, label: str) -> Iterator[Reporter]:
                 bar.update(done - bar.n)
 
             yield report
+
+
+def share_of(progress: Progress, number: int, count: int) -> Progress:
+    """For one of ``count`` equal runs, counted from 0, which fill one bar between them."""
+    if not callable(progress):
+        return progress
+    return lambda done, total: progress(number * total + done, count * total)

@@ -22,7 +22,7 @@ from ...errors import (
     muted_warnings,
     warn_all,
 )
-from ...progress import Progress, reporting
+from ...progress import Progress, reporting, share_of
 from ..censoring.observation import Observation
 from ..fitting.diagnostics import mixing_warnings
 from ..fitting.result import FittedModel, central_tails
@@ -124,15 +124,16 @@ class EtasPosterior(FittedModel):
         shared: dict[str, Any] = {
             **{"mc": self.mc, "start": self.start, "end": self.end, "priors": self._priors},
             **{"fixed": self._space.fixed, "seed": check_seed(seed)},
-            **{"executor": executor, "progress": progress},
+            "executor": executor,
         }
+        first, second = (shared | {"progress": share_of(progress, run, 2)} for run in (0, 1))
         censoring: dict[str, Any] = {"completeness": seen.completeness, "b_value": self.b_value}
         form = not self.missed_triggers
         with muted_warnings():
             fits = {
                 FORMS[not form]: self,
-                FORMS[form]: sample_etas(self.catalog, **shared, **censoring, missed_triggers=form),
-                "plain ETAS": sample_etas(self.catalog.subset(is_kept), **shared),
+                FORMS[form]: sample_etas(self.catalog, **first, **censoring, missed_triggers=form),
+                "plain ETAS": sample_etas(self.catalog.subset(is_kept), **second),
             }
         unmixed = [
             Advice.of(text).about(name)

@@ -1,7 +1,7 @@
 """A progress bar with a Stop button, for work that takes seconds."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import ipywidgets as w
 
@@ -30,6 +30,8 @@ class JobBar(Card):
     ) -> None:
         self._label = label
         self._resume = resume
+        self._work = work
+        self._step = 0, 1
         self._last_report = 0.0
         self.bar = w.FloatProgress(min=0, max=1, tooltip=f"Progress of: {label}")
         self.state = w.Label()
@@ -37,10 +39,25 @@ class JobBar(Card):
         super().__init__("", styled(w.HBox([self.button, self.bar, self.state]), "cf-row"))
         self.add_class("cf-job")
         self.subscription = panel.watch(
-            work, self, *cards, lane=self, delay=_REST_SECONDS, on_progress=self._show_progress
+            self._run, self, *cards, lane=self, delay=_REST_SECONDS, on_progress=self._show_progress
         )
         if not starts:
             self.subscription.stop()
+
+    def redraw(self) -> None:
+        """Run again for another view of the same results. Work that was stopped stays so."""
+        self.subscription.refresh(resume=False)
+
+    def each(self, steps: Sequence[str]) -> Iterator[str]:
+        """Go through the parts of the work. They share the bar, and its label names each."""
+        for number, step in enumerate(steps):
+            self._step = number, len(steps)
+            self.state.value = f"{self._label}: {step} ({number + 1} of {len(steps)})…"
+            yield step
+
+    def _run(self, snapshot: Snapshot) -> None:
+        self._step, self.bar.value = (0, 1), 0
+        self._work(snapshot)
 
     def _toggle(self) -> None:
         if self.subscription.status.state == "stale":
@@ -51,7 +68,8 @@ class JobBar(Card):
     def _show_progress(self, done: int, total: int) -> None:
         if time.monotonic() - self._last_report > _SECONDS_BETWEEN_REPORTS:
             self._last_report = time.monotonic()
-            self.bar.value = done / max(total, 1)
+            number, count = self._step
+            self.bar.value = max(self.bar.value, (number + done / max(total, 1)) / count)
 
     def show_status(self, status: Status) -> None:
         words = {

@@ -1,5 +1,6 @@
 """The Posterior view: each parameter's density, and a pair plot for their trade-offs."""
 
+import threading
 from collections.abc import Mapping
 
 import numpy as np
@@ -36,9 +37,11 @@ class PosteriorView(Panel):
             kind: switch(kind, f"Sample the {kind} fit", self._rerun, value=kind != "replenished")
             for kind in palette.FIT
         }
+        self._drawn: Mapping[str, EtasPosterior] = {}
+        self._drawing_pair = threading.Lock()
         names = {symbol: name for name, symbol in SYMBOLS.items()}
-        self.across = Choice("", "The parameter across", names, self._rerun)
-        self.up = Choice("", "The parameter up", names, self._rerun)
+        self.across = Choice("", "The parameter across", names, lambda _: self._draw_pair())
+        self.up = Choice("", "The parameter up", names, lambda _: self._draw_pair())
         self.across.show("alpha")
         self.up.show("k")
 
@@ -77,14 +80,19 @@ class PosteriorView(Panel):
         )
 
     def _rerun(self, *_: object) -> None:
-        self.job.subscription.refresh()
+        self.job.redraw()
 
     def _draw(self, snapshot: Snapshot) -> None:
         chosen = [kind for kind, box in self.kinds.items() if box.value] or ["censored"]
-        posteriors = {kind: snapshot.posterior(kind) for kind in chosen}
+        has_waic = "censored" in chosen and bool(snapshot.region)
+        steps = self.job.each([f"{kind} fit" for kind in chosen] + ["WAIC"] * has_waic)
+        posteriors = {
+            kind: snapshot.posterior(kind) for kind, _ in zip(chosen, steps, strict=False)
+        }
         for name, plot in self.densities.items():
             _draw_densities(plot, name, posteriors)
-        self._draw_pair(posteriors)
+        self._drawn = posteriors
+        self._draw_pair()
         self.notes.tabulate(
             pd.DataFrame([_describe(*item) for item in posteriors.items()]),
             (Advice.of(text).about(kind) for kind, p in posteriors.items() for text in p.warnings),
@@ -93,7 +101,7 @@ class PosteriorView(Panel):
         # WAIC takes two more runs, for which the plots need not wait.
         for card in self._first_drawn:
             set_dimmed(card, False)
-        if "censored" in posteriors and snapshot.region:
+        if next(steps, None):
             self._tabulate_waic(snapshot.waic)
         else:
             self.waic.say("")
@@ -107,7 +115,13 @@ class PosteriorView(Panel):
         }
         self.waic.tabulate(pd.DataFrame(columns), comparison.warnings)
 
-    def _draw_pair(self, posteriors: Mapping[str, EtasPosterior]) -> None:
+    def _draw_pair(self) -> None:
+        """Another pair of the same draws needs nothing of the chains, running or stopped."""
+        with self._drawing_pair:
+            if self._drawn and self.job.subscription.status.state != "failed":
+                self._draw_pair_of(self._drawn)
+
+    def _draw_pair_of(self, posteriors: Mapping[str, EtasPosterior]) -> None:
         x, y = self.across.chosen, self.up.chosen
         with self.pair.drawing(_axis(x, posteriors), _axis(y, posteriors)) as plot:
             plot.events(*((p.draws[x], p.draws[y], palette.FIT[k]) for k, p in posteriors.items()))

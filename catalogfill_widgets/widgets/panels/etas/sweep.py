@@ -59,7 +59,7 @@ class SweepView(Panel):
         )
 
     def _rerun(self, *_: object) -> None:
-        self.job.subscription.refresh()
+        self.job.redraw()
 
     def _draw(self, snapshot: Snapshot) -> None:
         table = snapshot.sweep.to_dataframe()
