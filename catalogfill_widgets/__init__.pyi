@@ -23,6 +23,8 @@ from .completeness.magnitudes.mc import automatic_mc as automatic_mc
 from .completeness.magnitudes.mc import estimate_mc as estimate_mc
 from .completeness.steps import StepCurve as StepCurve
 from .completeness.windows.curve import window_completeness as window_completeness
+from .defects.find import find_defects as find_defects
+from .defects.merge import merge_catalogs as merge_catalogs
 from .errors import CatalogError as CatalogError
 from .errors import CatalogWarning as CatalogWarning
 from .examples.by_name import Example as Example

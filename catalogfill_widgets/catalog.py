@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Mask, read_only
+from .arrays import Floats, Ints, Mask, read_only
 from .catalog_time import Date, refuse_dates, to_days, to_utc
 from .catalog_time import Time as Time
-from .errors import CatalogError, check_number
+from .duplicates import Reports, find_duplicates
+from .errors import Advice, CatalogError, check_number
+from .event_types import standard_type
 from .geography import Circle, check_circle, check_polygon, in_box, in_circle, in_polygon
 from .magnitudes import TOLERANCE, detect_step, snap_up
 
@@ -48,7 +50,9 @@ class Catalog:
         True where day 0 is the start of calendar year 0, for records too old for timestamps.
         Plots then show years.
     name, report
-        A title, and sentences on what was assumed or skipped in reading.
+        A title, and sentences on what was assumed or skipped in reading, and changed since.
+    outages
+        (start, end) pairs of times in which nothing could be recorded. See `with_outage`.
 
     Examples
     --------
@@ -74,6 +78,7 @@ class Catalog:
     calendar_years: bool
     name: str
     report: tuple[str, ...]
+    outages: tuple[tuple[float, float], ...]
 
     def __init__(
         self,
@@ -92,6 +97,7 @@ class Catalog:
         calendar_years: bool = False,
         name: str = "",
         report: Iterable[str] = (),
+        outages: Iterable[tuple[Time, Time]] = (),
     ) -> None:
         days = _finite("time", time)
         order = np.argsort(days, kind="stable")
@@ -129,6 +135,24 @@ class Catalog:
             else check_number("magnitude_step", magnitude_step, above=-TOLERANCE)
         )
         fields["start"], fields["end"] = self._observed_interval(start, end)
+        fields["outages"] = self._joined(outages)
+
+    def _joined(self, outages: Iterable[tuple[Time, Time]]) -> tuple[tuple[float, float], ...]:
+        """In days and in order, with those that overlap made one."""
+        try:
+            spans = sorted((self.to_days(start), self.to_days(end)) for start, end in outages)
+        except CatalogError:
+            raise
+        except (TypeError, ValueError):
+            raise CatalogError(f"outages must be (start, end) pairs, not {outages!r}.") from None
+        joined: list[tuple[float, float]] = []
+        for start, end in spans:
+            if start >= end:
+                raise CatalogError("An outage must start before it ends. Swap the two times.")
+            if joined and start <= joined[-1][1]:
+                start, end = joined[-1][0], max(joined.pop()[1], end)
+            joined.append((start, end))
+        return tuple(joined)
 
     def _observed_interval(self, start: Time | None, end: Time | None) -> tuple[float, float]:
         given = [self.to_days(value) for value in (start, end) if value is not None]
@@ -219,7 +243,8 @@ class Catalog:
         depth
             (least, greatest) in km. Either may be None.
         event_types
-            The values of the column ``event_type`` to keep.
+            The values of the column ``event_type`` to keep. A name such as "earthquake" also
+            keeps its usual codes and spellings, such as "eq".
 
         An event whose place or depth is unknown is outside any limit on it.
 
@@ -256,10 +281,15 @@ class Catalog:
         if event_types is not None:
             if "event_type" not in self.extra:
                 raise CatalogError("This catalog has no event types. Leave event_types out.")
-            wanted = [event_types] if isinstance(event_types, str) else list(event_types)
-            keep &= pd.Series(self.extra["event_type"]).fillna("").isin(wanted).to_numpy()
+            keep &= self._is_of_type([event_types] if isinstance(event_types, str) else event_types)
         first, last = np.clip([first, last], self.start, self.end)
-        return self.subset(keep).replace(start=first, end=last)
+        outages = [span for span in self.outages if span[1] > first and span[0] < last]
+        return self.subset(keep).replace(start=first, end=last, outages=outages)
+
+    def _is_of_type(self, wanted: Iterable[str]) -> Mask:
+        codes, labels = pd.factorize(pd.Series(self.extra["event_type"], dtype=object).fillna(""))
+        names = set(wanted)
+        return np.array([x in names or standard_type(x) in names for x in labels], bool)[codes]
 
     def _epicentres(self) -> tuple[Floats, Floats]:
         if self.longitude is None or self.latitude is None:
@@ -283,6 +313,92 @@ class Catalog:
             start=days.min(initial=self.start),
             end=days.max(initial=self.end),
         )
+
+    def without_added(self) -> "Catalog":
+        """The recorded events alone, without those that a replenishment added."""
+        return self._without(np.flatnonzero(self.added), "added event")
+
+    def without_duplicates(self) -> "Catalog":
+        """Each event once. The ``report`` says how many rows were dropped.
+
+        These are the duplicates of `find_defects`: copies, revisions under one ``event_id``, and
+        reports a few seconds apart where such pairs are far too many to be doublets. The earliest
+        report of each event is kept. To prefer one agency, use `merge_catalogs`.
+
+        Examples
+        --------
+        >>> import catalogfill_widgets as cf
+        >>> cf.Catalog([1, 1, 2], [3.5, 3.5, 4.0]).without_duplicates().report
+        ('Dropped 1 duplicate.',)
+        """
+        rows = np.flatnonzero(~self.added)
+        ids = self.extra["event_id"][rows] if "event_id" in self.extra else None
+        found = find_duplicates(reports_of(self).at(rows), ids)
+        return self._without(rows[found.repeats], "duplicate")
+
+    def without_events(self, rows: ArrayLike) -> "Catalog":
+        """All but the events at some positions, counted from 0. The ``report`` says so."""
+        return self._without(self._checked_rows(rows), "event")
+
+    def with_magnitude(self, row: int, magnitude: float) -> "Catalog":
+        """The magnitude of the event at one position corrected. The ``report`` says so."""
+        rows, values = self._checked_rows(row), self.magnitude.copy()
+        if len(rows) != 1:
+            raise CatalogError(f"row must be the position of one event, not {row!r}.")
+        values[rows] = new = check_number("magnitude", magnitude)
+        note = f"Changed a magnitude from {self.magnitude[rows[0]]:g} to {new:g}."
+        step = self.magnitude_step
+        return self.replace(magnitude=values, magnitude_step=step, report=self._noting(note))
+
+    def with_outage(self, start: Time, end: Time) -> "Catalog":
+        """This catalog, with a time in which the network recorded nothing.
+
+        Fits and forecasts leave that time unscored, where they would else take it for quiet. Any
+        events in it still trigger others.
+
+        Examples
+        --------
+        >>> import catalogfill_widgets as cf
+        >>> catalog = cf.Catalog([0.1, 2.0], [5, 3], origin="2016-08-24")
+        >>> catalog.with_outage("2016-08-24 12:00", "2016-08-25").outages
+        ((0.5, 1.0),)
+        """
+        ((first, last),) = self._joined([(start, end)])
+        if last <= self.start or first >= self.end:
+            raise CatalogError(
+                f"The outage from {start!r} to {end!r} lies outside the catalog. Check its times."
+            )
+        return self.replace(outages=(*self.outages, (first, last)))
+
+    def _checked_rows(self, rows: ArrayLike) -> Ints:
+        chosen = np.atleast_1d(rows)
+        if chosen.dtype == bool and chosen.shape == self.time.shape:
+            return np.flatnonzero(chosen)
+        if chosen.size and (
+            chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= len(self)
+        ):
+            raise CatalogError(
+                f"A row is the position of an event, from 0 to {len(self) - 1}, not {rows!r}."
+            )
+        return np.unique(chosen).astype(np.int64)
+
+    def _without(self, rows: Ints, noun: str) -> "Catalog":
+        if not len(rows):
+            return self
+        keep = np.ones(len(self), bool)
+        keep[rows] = False
+        kept = self.subset(keep)
+        note = f"Dropped {len(rows):,} {noun}{'s' * (len(rows) > 1)}."
+        # An end of the interval that only a dropped event had set goes with that event.
+        ends = {
+            name: None
+            for name, row in (("start", 0), ("end", -1))
+            if len(kept) and vars(self)[name] == self.time[row]
+        }
+        return kept.replace(report=self._noting(note), **ends)
+
+    def _noting(self, repair: str) -> tuple[str, ...]:
+        return (*self.report, Advice(repair, kind="repair"))
 
     def _columns(self) -> dict[str, NDArray[Any]]:
         labels = ("time", "magnitude", *_LOCATION, "added")
@@ -312,6 +428,8 @@ class Catalog:
             )
         else:
             parts.append(f"days {self.start:g} to {self.end:g}")
+        if self.outages:
+            parts.append(f"{len(self.outages)} outage{'s' * (len(self.outages) > 1)}")
         title = f" {self.name!r}" if self.name else ""
         return f"<Catalog{title}: {', '.join(parts)}>"
 
@@ -319,6 +437,13 @@ class Catalog:
         notes = "".join(f"<li>{escape(line)}</li>" for line in self.report)
         table = self.to_dataframe().to_html(max_rows=8, max_cols=10)
         return f"<div><b>{escape(repr(self)[1:-1])}</b>{table}<ul>{notes}</ul></div>"
+
+
+def reports_of(catalog: Catalog) -> Reports:
+    """The columns by which two reports of one event are compared."""
+    unknown = np.full(len(catalog), np.nan)
+    east, north = (unknown if x is None else x for x in (catalog.longitude, catalog.latitude))
+    return Reports(catalog.time * SECONDS_PER_DAY, catalog.magnitude, east, north)
 
 
 def check_catalog(value: object) -> None:

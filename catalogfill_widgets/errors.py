@@ -19,6 +19,8 @@ class Advice(str):
 
     As a string it speaks to a programmer. The panels show ``on_screen`` instead, which names
     controls and not arguments, and a ``button`` that makes ``changes`` to the study.
+    ``other_buttons`` holds the changes of further ones by their labels. Where a program needs
+    the finding itself, it has a code ``kind`` and plain ``values``.
     """
 
     finding: str
@@ -26,6 +28,9 @@ class Advice(str):
     on_screen: str
     button: str
     changes: Mapping[str, Any]
+    other_buttons: Mapping[str, Mapping[str, Any]]
+    kind: str
+    values: Mapping[str, Any]
 
     def __new__(
         cls,
@@ -35,11 +40,16 @@ class Advice(str):
         on_screen: str | None = None,
         button: str = "",
         changes: Mapping[str, Any] | None = None,
+        other_buttons: Mapping[str, Mapping[str, Any]] | None = None,
+        kind: str = "",
+        values: Mapping[str, Any] | None = None,
     ) -> "Advice":
         advice = super().__new__(cls, f"{finding} {way_out}".strip())
         advice.finding, advice.way_out = finding, way_out
         advice.on_screen = str(advice) if on_screen is None else on_screen
         advice.button, advice.changes = button, dict(changes or {})
+        advice.other_buttons = dict(other_buttons or {})
+        advice.kind, advice.values = kind, dict(values or {})
         return advice
 
     @classmethod
@@ -56,6 +66,9 @@ class Advice(str):
             on_screen=f"{subject}: {self.on_screen}",
             button=self.button,
             changes=self.changes,
+            other_buttons=self.other_buttons,
+            kind=self.kind,
+            values=self.values,
         )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Floats, Mask
 
 #: Wider than the error of a magnitude stored in single precision.
 TOLERANCE = 1e-5
@@ -13,6 +13,8 @@ _STEPS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 _SHARE_ON_GRID = 0.98
 # Fewer events can fall on a coarse grid by chance.
 _LEAST_FOR_COARSE_STEP = 12
+# On a coarser scale, such as VEI, 0 is a class like any other.
+_COARSEST_STEP_WITH_PLACEHOLDER = 0.25
 
 
 def detect_step(magnitude: Floats) -> float:
@@ -33,6 +35,17 @@ def detect_step(magnitude: Floats) -> float:
         if (step <= 0.1 or may_be_coarse) and on_grid.mean() >= _SHARE_ON_GRID:
             return step
     return 0.0
+
+
+def undetermined(magnitude: Floats, step: float) -> Mask:
+    """Which magnitudes belong to a spike of exact zeros, which agencies write for "unknown"."""
+    zero = magnitude == 0
+    if step > _COARSEST_STEP_WITH_PLACEHOLDER or not zero.any():
+        return np.zeros(len(magnitude), dtype=bool)
+    reach = max(step, 0.1)
+    beside = magnitude[np.abs(magnitude) < reach + TOLERANCE]
+    usual = max((beside > 0).sum(), (beside < 0).sum()) * step / reach
+    return zero & (zero.sum() > 2 * usual + 4 * np.sqrt(usual))
 
 
 def snap(magnitude: ArrayLike, step: float) -> Floats:

@@ -12,6 +12,7 @@ from ..completeness.boundary import Region
 from . import parameters as checks
 from .memory import Values
 from .parameters import Parameter
+from .repairs import with_times
 from .selection import PLACE_LIMITS, TIME_LIMITS
 
 #: Takes days of one catalog to the days of another.
@@ -60,6 +61,7 @@ def retimed(values: Values, parameters: Mapping[str, Parameter], clock: Clock) -
     limits, axes = values["selection"].items(), values["time_axes"].items()
     changes["selection"] = {key: moved(x) if key in TIME_LIMITS else x for key, x in limits}
     changes["time_axes"] = {key: x if isinstance(x, str) else moved(x) for key, x in axes}
+    changes["repairs"] = [with_times(repair, moved) for repair in values["repairs"]]
     if values["region"] is not None:
         changes["region"] = Region.from_parts(moved_parts(values["region"].parts))
     if values["kept_polygon"] is not None:

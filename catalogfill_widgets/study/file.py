@@ -2,10 +2,12 @@
 
 A released version of the format is read for good. To change it, raise ``VERSION``, convert older
 manifests in ``_unpack``, and keep a file of each version under ``tests/study/files``.
-Version 2 only has more parameters than version 1, and their defaults keep the meaning of its files.
+Each version has more parameters, whose defaults keep the meaning of older files. Version 3 also
+keeps a catalog's outages, and each note of its report as data.
 """
 
 import json
+import re
 import zlib
 from io import BytesIO
 from os import PathLike
@@ -21,14 +23,14 @@ from ..catalog import Catalog
 from ..completeness.boundary import Region
 from ..completeness.helmstetter import Helmstetter
 from ..completeness.steps import StepCurve
-from ..errors import CatalogError
+from ..errors import Advice, CatalogError
 from ..examples.hawkes import HAWKES_EXAMPLES
 from ..examples.simulated import Example
 from ..io.limits import MAX_BYTES
 from ..models.etas.parameters import EtasParameters
 from .memory import Values
 
-VERSION = 2
+VERSION = 3
 SUFFIX = ".catalogfill"
 
 _FOLDER = "catalogfill"
@@ -161,7 +163,11 @@ def _pack_curve(curve: Any) -> dict[str, Any] | None:
 
 _FLOAT = "<f8"
 _COLUMNS = ("time", "magnitude", "longitude", "latitude", "depth", "added")
-_SETTINGS = ("start", "end", "magnitude_step", "calendar_years", "name", "report")
+_SETTINGS = ("start", "end", "magnitude_step", "calendar_years", "name")
+_NOTE = ("finding", "way_out", "kind", "values")
+# Before version 3 a note was one text, so its parts have to be told from its words.
+_OLD_WAY_OUT = re.compile(r"(?<=\.) (?=[^.]*\bgive \w+=)")
+_OLD_SKIPPED = re.compile(r"Skipped ([\d,]+) rows? (without|with an unreadable) ")
 
 
 def pack_catalog(catalog: Catalog, archive: ZipFile, folder: str) -> dict[str, Any]:
@@ -174,6 +180,10 @@ def pack_catalog(catalog: Catalog, archive: ZipFile, folder: str) -> dict[str, A
         "columns": columns,
         "origin": None if catalog.origin is None else str(catalog.origin.to_datetime64()),
         "extra": {name: _pack_extra(values) for name, values in catalog.extra.items()},
+        "report": [
+            {key: getattr(Advice.of(note), key) for key in _NOTE} for note in catalog.report
+        ],
+        "outages": catalog.outages,
         **{name: getattr(catalog, name) for name in _SETTINGS},
     }
 
@@ -187,8 +197,19 @@ def unpack_catalog(packed: dict[str, Any], archive: ZipFile) -> Catalog:
         **columns,
         origin=packed["origin"] and np.datetime64(packed["origin"]),
         extra={name: _unpack_extra(**column) for name, column in packed["extra"].items()},
+        report=[_unpack_note(note, len(columns["time"])) for note in packed["report"]],
+        outages=packed.get("outages", ()),
         **{name: packed[name] for name in _SETTINGS},
     )
+
+
+def _unpack_note(note: dict[str, Any] | str, events: int) -> Advice:
+    if isinstance(note, str):
+        if skipped := _OLD_SKIPPED.match(note):
+            values = {"count": int(skipped[1].replace(",", "")), "kept": events}
+            return Advice(note, kind="skipped_rows", values=values)
+        return Advice(*_OLD_WAY_OUT.split(note, maxsplit=1))
+    return Advice(**{key: note[key] for key in _NOTE})
 
 
 def _pack_extra(values: NDArray[Any]) -> dict[str, Any]:

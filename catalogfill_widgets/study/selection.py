@@ -7,6 +7,7 @@ from traitlets import HasTraits
 
 from ..analysis.sequences import Sequences, find_sequences
 from ..catalog import Catalog, check_limits
+from ..defects.find import Defects, find_defects
 from ..errors import Advice, CatalogError, check_choice, check_number
 from ..examples.simulated import Example
 from ..geography import check_circle, check_polygon
@@ -14,6 +15,7 @@ from . import parameters as checks
 from .literals import code_arguments
 from .memory import Reader, remembered
 from .parameters import Parameter
+from .repairs import WITHOUT_DUPLICATES, calls, check_repairs, repaired
 from .sources import loading_code
 
 TIME_LIMITS = ("start", "end")
@@ -59,11 +61,12 @@ def _check_axes(name: str, value: Any, catalog: Catalog) -> dict[str, str | floa
 
 
 class SelectionSettings(HasTraits):
-    """Where the catalog came from, and how it is cropped."""
+    """Where the catalog came from, and how it is repaired and cropped."""
 
     catalog = Parameter(checks.instance(Catalog), Catalog([], []))
     example = Parameter(checks.instance(Example))
     loader = Parameter(checks.instance(str))
+    repairs = Parameter(check_repairs, ())
     selection = Parameter(_check_selection, {})
     whole_catalog = Parameter(checks.instance(bool), False)
     #: For each plot whose time axis was chosen: its kind, or the day that log time counts from.
@@ -75,9 +78,17 @@ class SelectionResults(Reader):
 
     @property
     @remembered
+    def repaired(self) -> Catalog:
+        """The whole catalog, after the repairs."""
+        return repaired(self.given("catalog"), self.given("repairs"))
+
+    @property
+    @remembered
     def selected(self) -> Catalog:
-        """The catalog, cropped to the selection."""
-        selected = self.given("catalog").select(**self.given("selection"))
+        """The repaired catalog, cropped to the selection."""
+        selected = self.repaired.select(**self.given("selection"))
+        if _drops_duplicates_again(self):
+            selected = selected.without_duplicates()
         if len(selected) == 0:
             advice = Advice(
                 "No event is selected. Widen the selection, or clear it.",
@@ -86,6 +97,12 @@ class SelectionResults(Reader):
             )
             raise CatalogError(advice)
         return selected
+
+    @property
+    @remembered
+    def defects(self) -> Defects:
+        """What is still wrong with the selected events."""
+        return find_defects(self.selected)
 
     @property
     @remembered
@@ -100,7 +117,7 @@ class SelectionResults(Reader):
     @remembered
     def sequences(self) -> Sequences:
         """The sequences of the whole catalog, whatever is selected."""
-        return find_sequences(self.given("catalog"))
+        return find_sequences(self.repaired)
 
     @property
     def awaits_choice(self) -> bool:
@@ -124,6 +141,11 @@ class SelectionResults(Reader):
             raise CatalogError(advice)
 
 
+def _drops_duplicates_again(snapshot: SelectionResults) -> bool:
+    """Duplicates that stand out in a selection may be too few to show in the whole catalog."""
+    return WITHOUT_DUPLICATES in snapshot.given("repairs") and bool(snapshot.given("selection"))
+
+
 def selection_code(snapshot: SelectionResults) -> list[str]:
     """Lines of the script that define ``catalog``."""
     catalog = snapshot.given("catalog")
@@ -132,7 +154,12 @@ def selection_code(snapshot: SelectionResults) -> list[str]:
         for key, limit in snapshot.given("selection").items()
     }
     cropping = [f"catalog = catalog.select({code_arguments(**limits)[2:]})"] if limits else []
-    return [*loading_code(snapshot.given("loader"), catalog), *cropping]
+    repairs = [
+        f"catalog = catalog.{method}({', '.join(map(repr, arguments))})"
+        for method, arguments, _ in calls(catalog, snapshot.given("repairs"))
+    ]
+    again = ["catalog = catalog.without_duplicates()"] * _drops_duplicates_again(snapshot)
+    return [*loading_code(snapshot.given("loader"), catalog), *repairs, *cropping, *again]
 
 
 def exact_time(catalog: Catalog, day: float) -> str | float:

@@ -125,6 +125,7 @@ class Study(
         """Change several parameters at once. If one value is refused, none changes.
 
         Setting ``g``, ``h``, ``window``, ``step`` or ``region`` selects that kind of boundary.
+        ``repair=`` adds one repair to ``repairs``, as the ``changes`` of a defect's advice do.
         """
         self.adjust(object(), **changes)
 
@@ -133,6 +134,11 @@ class Study(
 
         def adjusted(values: Values) -> Values:
             catalog = changes.get("catalog")
+            if catalog is not None and catalog is not values["catalog"]:
+                values = {**values, "repairs": ()}  # They name the events of the old one.
+            if "repair" in changes:
+                made: Any = changes.get("repairs", values["repairs"])
+                changes["repairs"] = (*made, changes.pop("repair"))
             if isinstance(catalog, Catalog) and (clock := clock_by_origin(self.catalog, catalog)):
                 values = self._moved(values, {"catalog": catalog}, clock)
             return self._recorded(self._changed(values, changes), gesture)
@@ -152,8 +158,8 @@ class Study(
         self._history = History()
 
     def reset(self) -> None:
-        """Make every parameter automatic again. The catalog and its selection stay."""
-        kept = (*_SOURCE, "selection", "whole_catalog")
+        """Make every parameter automatic again. The catalog, its repairs and selection stay."""
+        kept = (*_SOURCE, "repairs", "selection", "whole_catalog")
         self.update(**{name: value for name, value in self.defaults().items() if name not in kept})
 
     def _recorded(self, values: Values, gesture: Hashable) -> Values:

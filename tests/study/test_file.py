@@ -129,6 +129,22 @@ def test_a_version_2_file_opens_whole():
     assert study.replenishment.added_count > 0
 
 
+def test_a_version_3_file_opens_whole():
+    study = cf.Study(VERSION_1.with_stem("version-3"))
+    assert (study.catalog.outages, study.selected.outages) == (((20, 22),), ((20, 22), (70, 71)))
+    assert (len(study.selected), study.selected.magnitude[0]) == (303, 3.3)
+    assert [(defect.kind, defect.events) for defect in study.defects] == [("skipped_rows", 152)]
+    assert study.catalog.report[0].way_out == "If local, give timezone=."
+
+
+def test_the_notes_of_an_older_file_become_findings():
+    notes = ["Taken as UTC. If local, give timezone=.", "Skipped 2,500 rows without a magnitude."]
+    study = cf.Study(with_manifest(lambda m: m | {"catalog": m["catalog"] | {"report": notes}}))
+    assert list(study.catalog.report) == notes
+    assert study.catalog.report[0].finding == "Taken as UTC."
+    assert (study.defects[0].kind, study.defects[0].events) == ("skipped_rows", 2500)
+
+
 def test_a_newer_file_says_to_upgrade():
     with pytest.raises(cf.CatalogError, match=r"version 99.*Upgrade"):
         cf.Study(with_manifest(lambda manifest: {"version": 99}))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog
 from ...errors import CatalogError
-from ...magnitudes import TOLERANCE, snap_up
+from ...magnitudes import TOLERANCE, snap_up, undetermined
 
 #: Finer magnitudes are counted in bins of this width.
 USUAL_WIDTH = 0.1
@@ -17,8 +17,6 @@ USUAL_WIDTH = 0.1
 LEAST_FOR_TEST = 10
 
 _MOST_BINS = 1000
-# On a coarser scale, such as VEI, 0 is a class like any other.
-_COARSEST_STEP_WITH_PLACEHOLDER = 0.25
 
 
 @dataclass(frozen=True)
@@ -79,15 +77,7 @@ def _round_start(magnitude: Floats, step: float) -> float:
 
 def determined(catalog: Catalog) -> Mask:
     """Which magnitudes are real: all but a spike of exact zeros, which means "undetermined"."""
-    magnitude, step = catalog.magnitude, catalog.magnitude_step
-    zero = magnitude == 0
-    if step > _COARSEST_STEP_WITH_PLACEHOLDER or not zero.any():
-        return np.ones(len(catalog), dtype=bool)
-    reach = max(step, USUAL_WIDTH)
-    beside = magnitude[np.abs(magnitude) < reach + TOLERANCE]
-    usual = max((beside > 0).sum(), (beside < 0).sum()) * step / reach
-    is_spike = zero.sum() > 2 * usual + 4 * np.sqrt(usual)
-    return ~(zero & is_spike)
+    return ~undetermined(catalog.magnitude, catalog.magnitude_step)
 
 
 def decay_per_bin(counts: Floats | Ints) -> Floats:

@@ -10,7 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Mask
-from ...catalog import Catalog
+from ...catalog import Catalog, reports_of
+from ...duplicates import copies
+from ...errors import Advice
+from ...event_types import is_artificial
 from ...wording import counted
 from ..cells.headings import understand
 from ..cells.values import scales_in, to_magnitudes, to_numbers
@@ -93,6 +96,11 @@ def _rows_to_keep(
     bad_magnitude = reading.has_digits("magnitude", among=has_time & np.isnan(magnitude))
     keep = has_time & has_magnitude
 
+    def skipped(rows: Mask, why: str, where: str) -> None:
+        finding = f"Skipped {counted(rows, 'row')} {why} (first at {where})."
+        values = {"count": int(rows.sum()), "kept": int(keep.sum())}
+        notes.append(Advice(finding, kind="skipped_rows", values=values))
+
     for rows, role, noun in (
         (bad_time, time_role, "time"),
         (bad_magnitude, "magnitude", "magnitude"),
@@ -107,9 +115,7 @@ def _rows_to_keep(
                 f"The {noun} cannot be read in {counted(rows, 'row')} (first at {where}).",
                 "Correct the file, or name the right column with columns=.",
             )
-        notes.append(
-            f"Skipped {counted(rows, 'row')} with an unreadable {noun} (first at {where})."
-        )
+        skipped(rows, f"with an unreadable {noun}", where)
 
     for rows, lack in (
         (has_time & ~has_magnitude & ~bad_magnitude, "a magnitude"),
@@ -117,9 +123,7 @@ def _rows_to_keep(
         (~has_time & ~has_magnitude, "a time or a magnitude"),
     ):
         if rows.any():
-            notes.append(
-                f"Skipped {counted(rows, 'row')} without {lack} (first at {table.first(rows)})."
-            )
+            skipped(rows, f"without {lack}", table.first(rows))
     if not keep.any():
         raise ColumnError.advising(
             f"No row has both a time under {reading.roles[time_role]!r} and a magnitude under "
@@ -237,12 +241,6 @@ def _typed(column: Column, decimal: str | None) -> Column:
     return (values.astype(np.int64) if is_whole else values)[codes]
 
 
-# Full names, then the codes of SCEDC, ISC and Kandilli.
-_NOT_TECTONIC = re.compile(
-    r".*(blast|explosion|quarry|nuclear|sonic|artificial|collapse|slide|not existing).*"
-    r"|qb|ex|nt|sn|[ks][mhnrx]",
-    re.IGNORECASE,
-)
 _LARGEST_MAGNITUDE = 10
 _MOST_LISTED = 5
 
@@ -251,10 +249,10 @@ def _remarks(catalog: Catalog) -> Iterator[str]:
     """Sentences for the report. Nothing that they mention is removed or changed."""
     if catalog.added.any():
         yield f"Marked as added, and not real: {counted(catalog.added, 'event')}."
-    if repeats := _count_duplicates(catalog):
+    if repeats := len(copies(reports_of(catalog))[1]):
         yield f"Kept {counted(repeats, 'duplicate')} of another event's time, magnitude and place."
     types = _tally(catalog, "event_type")
-    if others := Counter({name: n for name, n in types.items() if _NOT_TECTONIC.fullmatch(name)}):
+    if others := Counter({name: n for name, n in types.items() if is_artificial(name)}):
         yield (
             f"Kept {counted(others.total(), 'event')} of a kind other than earthquakes: "
             f"{_listed(others)}. Select by event type to leave them out."
@@ -273,14 +271,6 @@ def _on_magnitudes(catalog: Catalog) -> Iterator[str]:
         yield f"Kept {counted(zeros, 'magnitude')} of exactly 0, which often means undetermined."
     if (too_large := magnitude > _LARGEST_MAGNITUDE).any():
         yield f"Check {counted(too_large, 'magnitude')} above {_LARGEST_MAGNITUDE}."
-
-
-def _count_duplicates(catalog: Catalog) -> int:
-    is_tied = np.diff(catalog.time) == 0
-    tied = np.append(is_tied, False) | np.append(False, is_tied)
-    columns = (catalog.time, catalog.magnitude, catalog.longitude, catalog.latitude)
-    events = np.column_stack([values[tied] for values in columns if values is not None])
-    return int(pd.DataFrame(events).duplicated().sum())
 
 
 def _tally(catalog: Catalog, label: str) -> Counter[str]:

@@ -1,6 +1,5 @@
 """What was assumed in reading the catalog, with the controls that assume otherwise."""
 
-import re
 from functools import partial
 from html import escape
 
@@ -14,9 +13,6 @@ from ..card import Text, row, styled
 from ..controls.opener import Opener, zone_box
 from ..inputs import button, set_visible
 from ..lifetime import close_all
-
-# A study file keeps its notes as plain text, each with a last sentence for programmers.
-_HOW_TO_REREAD = re.compile(r"(?<=\.) [^.]*\bgive \w+=.*")
 
 
 class ReadingNotes(w.HBox):
@@ -35,7 +31,7 @@ class ReadingNotes(w.HBox):
         catalog, example, loader = map(snapshot.given, ("catalog", "example", "loader"))
         self._source = source = loader.source if isinstance(loader, Loader) else None
         questions = [note for note in catalog.report if isinstance(note, Question) and source]
-        notes = [_HOW_TO_REREAD.sub("", Advice.of(note).finding) for note in catalog.report]
+        notes = [Advice.of(note).finding for note in catalog.report]
         lines = [*([example.description] if example else []), *notes]
         self.text.html.value = f'<p class="cf-faint">{escape(" ".join(lines))}</p>' * bool(lines)
 
