@@ -18,7 +18,7 @@ from benchmarks.common import DATA, FLOORS, best_time, corpus, real_catalog, rep
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.forecasting.aftershocks import simulate_models
 from catalogfill_widgets.forecasting.generic import DEFAULT_REGIME
-from catalogfill_widgets.forecasting.past import Past, Shock
+from catalogfill_widgets.forecasting.observed import ObservedSequence, Shock
 from catalogfill_widgets.forecasting.replay import baseline_counts, ranked_score, share_held
 from catalogfill_widgets.forecasting.update import Tuning
 
@@ -104,7 +104,7 @@ def as_shipped(title, trials):
 
 def cross_validated(trials):
     """Score each network with the constants that did best on all the others."""
-    pasts = [Past.known_at(trial.catalog, trial.start) for trial in trials]
+    pasts = [ObservedSequence.known_at(trial.catalog, trial.start) for trial in trials]
 
     def counts(trial, past, tuning):
         window = trial.start - past.end, trial.start - past.end + trial.days

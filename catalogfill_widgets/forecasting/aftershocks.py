@@ -28,17 +28,12 @@ from ..io.atomic import atomic_write
 from ..wording import counted, describe_period
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
+from .constants import FAN_POINTS, TABLE_LEVEL, TOO_FEW_TO_LEARN, WIDEST_COUNTED_RANGE, YEAR
 from .counts import CountForecast, central_range, check_length
 from .generic import DEFAULT_REGIME, REGIMES
-from .past import YEAR, Past, Shock
-from .table import NOT_OFFICIAL, TABLE_LEVEL, WINDOWS, in_words, table_magnitudes, usgs_layout
+from .observed import ObservedSequence, Shock
+from .table import NOT_OFFICIAL, WINDOWS, in_words, table_magnitudes, usgs_layout
 from .update import MODELS, Posterior, Tuning
-
-#: Gutenberg–Richter is not followed further than this below the mainshock.
-_DEEPEST_COUNTED = 10.0
-_FAN_POINTS = 25
-#: With fewer aftershocks than this, the generic values still decide the forecast.
-_TOO_FEW_TO_LEARN = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,18 +64,18 @@ class AftershockForecast(CountForecast):
 
     @cached_property
     def counts(self) -> Ints:
-        """For each future, the events of ``min_magnitude`` or more in the window."""
+        """For each simulation, the events of ``min_magnitude`` or more in the window."""
         return read_only(self._counts(self.min_magnitude, self.end))
 
     @cached_property
     def cumulative(self) -> Ints:
-        """A row for each future, of its counts up to each of ``times``."""
+        """A row for each simulation, of its counts up to each of ``times``."""
         edges, threshold = self.times - self.catalog.end, self.catalog.threshold(self.min_magnitude)
         return read_only(np.vstack([each.cumulative(threshold, edges) for each in self._models]))
 
     @property
     def b_values(self) -> Floats:
-        """The b-value of each future."""
+        """The b-value of each simulation."""
         return np.concatenate([each.draws.b for each in self._models])
 
     @property
@@ -90,7 +85,7 @@ class AftershockForecast(CountForecast):
 
     @property
     def max_magnitude(self) -> float:
-        """The largest magnitude that a future can hold."""
+        """The largest magnitude that a simulation can hold."""
         return self._models[0].max_magnitude
 
     def chance(self, magnitude: float) -> float:
@@ -110,8 +105,8 @@ class AftershockForecast(CountForecast):
         pandas.DataFrame
             A row for each ``window`` (of so many ``days``) and ``magnitude``. ``chance`` is of one
             or more events of that magnitude or above. ``median`` is their count, and ``low`` to
-            ``high`` holds 95% of the futures. ``chance_of_larger`` is of a shock at least as large
-            as the mainshock in that window.
+            ``high`` holds 95% of the simulations. ``chance_of_larger`` is of a shock at least as
+            large as the mainshock in that window.
         """
         if magnitudes is None:
             return self._usual_table.copy()
@@ -128,12 +123,12 @@ class AftershockForecast(CountForecast):
         return pd.DataFrame(rows, columns=[*names, "chance_of_larger"])
 
     def parts(self) -> pd.DataFrame:
-        """Each model's ``share`` of the futures, their ``median`` and 90% range, and its p."""
+        """Each model's ``share`` of the simulations, their ``median`` and 90% range, and its p."""
         threshold, rows = self.catalog.threshold(self.min_magnitude), {}
-        for name, futures in self._cascades.items():
-            counts = futures.counts(threshold, *self._lags(self.end))
+        for name, simulations in self._cascades.items():
+            counts = simulations.counts(threshold, *self._lags(self.end))
             spread = np.median(counts), *central_range(counts, 0.9)
-            rows[name] = len(counts) / len(self.counts), *spread, futures.p.mean()
+            rows[name] = len(counts) / len(self.counts), *spread, simulations.p.mean()
         return pd.DataFrame.from_dict(
             rows, "index", columns=["share", "median", "low", "high", "p"]
         )
@@ -180,7 +175,7 @@ class AftershockForecast(CountForecast):
         return self.table(table_magnitudes(self._models[0].mainshock))
 
     def _checked(self, name: str, magnitude: Any) -> float:
-        return check_number(name, magnitude, above=self._models[0].mainshock - _DEEPEST_COUNTED)
+        return check_number(name, magnitude, above=self._models[0].mainshock - WIDEST_COUNTED_RANGE)
 
     def _lags(self, end: float) -> tuple[float, float]:
         return self.start - self.catalog.end, end - self.catalog.end
@@ -251,7 +246,7 @@ def forecast_aftershocks(
     mc
         The magnitude from which the network is complete outside the gap. Estimated by default.
     size
-        The number of futures.
+        The number of simulations.
 
     Returns
     -------
@@ -273,31 +268,35 @@ def forecast_aftershocks(
     check_choice("regime", regime, REGIMES)
     first = catalog.end if start is None else catalog.to_days(start)
     length = check_length(days)
-    times = first + np.linspace(0, length, _FAN_POINTS)
-    past = Past.known_at(catalog, first, None if mc is None else check_number("mc", mc))
+    times = first + np.linspace(0, length, FAN_POINTS)
+    observed = ObservedSequence.known_at(
+        catalog, first, None if mc is None else check_number("mc", mc)
+    )
     if min_magnitude is None:
-        min_magnitude = past.counted_magnitude
-    least = check_number("min_magnitude", min_magnitude, above=past.magnitude - _DEEPEST_COUNTED)
+        min_magnitude = observed.counted_magnitude
+    least = check_number(
+        "min_magnitude", min_magnitude, above=observed.magnitude - WIDEST_COUNTED_RANGE
+    )
 
-    # Always a year at least, so that the table and every shorter window share their futures.
-    reach = first - past.end + max(length, YEAR)
-    cascades = simulate_models(past, regime, reach, check_count("size", size), check_seed(seed))
-    cautions = warn_all(_warnings(past, regime, cascades, times))
-    known = past.catalog, past.mainshock, past.mc
+    # Always a year at least, so that the table and every shorter window share their simulations.
+    reach = first - observed.end + max(length, YEAR)
+    cascades = simulate_models(observed, regime, reach, check_count("size", size), check_seed(seed))
+    cautions = warn_all(_warnings(observed, regime, cascades, times))
+    known = observed.catalog, observed.mainshock, observed.mc
     return AftershockForecast(least, read_only(times), *known, regime, cascades, warnings=cautions)
 
 
 @one_blas_thread()
 def simulate_models(
-    past: Past,
+    observed: ObservedSequence,
     regime: str,
     days: float,
     size: int,
     rng: np.random.Generator,
     tuning: Tuning = Tuning(),  # noqa: B008  (it is immutable)
 ) -> dict[str, Cascades]:
-    """Share the futures out between the models, by how well each foresaw the sequence so far."""
-    posteriors = [Posterior(past, model, REGIMES[regime], tuning, rng) for model in MODELS]
+    """Share the simulations between the models, by how well each foresaw the sequence so far."""
+    posteriors = [Posterior(observed, model, REGIMES[regime], tuning, rng) for model in MODELS]
     shares = softmax([posterior.log_evidence for posterior in posteriors])
     sizes = np.diff(np.rint(size * shares.cumsum()), prepend=0).astype(int)
     return {
@@ -307,18 +306,20 @@ def simulate_models(
     }
 
 
-def _warnings(past: Past, regime: str, cascades: dict[str, Cascades], times: Floats) -> list[str]:
+def _warnings(
+    observed: ObservedSequence, regime: str, cascades: dict[str, Cascades], times: Floats
+) -> list[str]:
     cautions: list[str] = []
-    first, last = times[[0, -1]] - past.end
+    first, last = times[[0, -1]] - observed.end
     background = np.concatenate([each.background_shares(first, last) for each in cascades.values()])
-    if past.mainshock is None:
+    if observed.mainshock is None:
         cautions.append(
             "No mainshock stands out before the start, so this is a forecast of the background: "
             "the usual rate of events, and the clusters that they may set off."
         )
     elif np.median(background) > 0.5:
         cautions.append("The aftershocks have died down, so this is mostly a background forecast.")
-    elif past.counts.sum() < _TOO_FEW_TO_LEARN:
+    elif observed.counts.sum() < TOO_FEW_TO_LEARN:
         label = REGIMES[regime].label
         finding = f"With hardly an aftershock yet, this rests on generic values ({label})."
         on_screen = f"{finding} Check the Setting, under More."

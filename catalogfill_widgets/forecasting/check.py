@@ -11,10 +11,7 @@ from ..completeness.magnitudes.b_value import estimate_b
 from ..errors import Advice, CatalogError, muted_warnings, warn_all
 from ..results import Result
 from ..wording import describe_duration, describe_time
-
-#: The window is incomplete where its magnitudes are too large on average for b-positive, by this
-#: share and by this many errors. The errors mean little with fewer events than the last number.
-_NOTABLE_EXCESS, _ERRORS, _LEAST_EVENTS = 0.15, 3.0, 20
+from .constants import INCOMPLETE_ERRORS, INCOMPLETE_EXCESS, INCOMPLETE_LEAST_EVENTS
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,7 +99,7 @@ def check_forecast(
 
 def _lacks_small_events(events: Catalog, least: float) -> bool:
     """A gap raises the mean magnitude, 1/b, but not the mean rise from one event to the next."""
-    if len(events) < _LEAST_EVENTS:
+    if len(events) < INCOMPLETE_LEAST_EVENTS:
         return False
     try:
         with muted_warnings():
@@ -113,4 +110,4 @@ def _lacks_small_events(events: Catalog, least: float) -> bool:
         return False
     excess = np.log(positive.value / classic.value)
     # The two share their events, so their ratio errs about as much as one of them.
-    return bool(excess > max(_NOTABLE_EXCESS, _ERRORS / np.sqrt(positive.count)))
+    return bool(excess > max(INCOMPLETE_EXCESS, INCOMPLETE_ERRORS / np.sqrt(positive.count)))

@@ -1,4 +1,4 @@
-"""What every forecast has in common: a window, and a count of events in each simulated future."""
+"""What every forecast has in common: a window, and a count of events in each simulation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from ..results import Result
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CountForecast(Result):
-    """A subclass has ``times`` that span the window, and each future's counts up to them."""
+    """A subclass has ``times`` that span the window, and each simulation's counts up to them."""
 
     if TYPE_CHECKING:
 
@@ -40,7 +40,7 @@ class CountForecast(Result):
 
     @property
     def median(self) -> float:
-        """The median count. The mean is ruled by a few futures with a large event."""
+        """The median count. The mean is ruled by a few simulations with a large event."""
         return float(np.median(self.counts))
 
     def interval(self, level: float = 0.9) -> tuple[int, int]:

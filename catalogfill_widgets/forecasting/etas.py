@@ -29,25 +29,24 @@ from ..parallel import run_tasks
 from ..progress import Progress
 from ..wording import describe_period, describe_time
 from .check import ForecastCheck, check_forecast, recorded_on_clock
+from .constants import (
+    EVENTS_IN_ALL_RUNS,
+    FIT_FAN_POINTS,
+    LEAST_RUN_LIMIT,
+    MAGNITUDE_HEADROOM,
+    MISFIT_EVENTS,
+    MOST_POSTERIOR_DRAWS,
+    NOTABLE_B_ERRORS,
+    NOTABLE_B_EXCESS,
+    NOTABLE_LOSS,
+    NOTABLE_MISFIT,
+    RUN_COUNT_LIMITS,
+    RUN_LIMIT_PER_EVENT,
+    RUNS_PER_TASK,
+    TRIAL_RUNS,
+)
 from .counts import CountForecast, check_length
-from .futures import Futures
-
-#: By default nothing exceeds the largest event so far by more than this.
-_HEADROOM = 0.5
-_FAN_POINTS = 61
-_RUNS_PER_TASK = 25
-#: Each posterior draw has to weigh the whole history anew, so runs beyond this many share draws.
-_MOST_DRAWS = 500
-_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT = 20_000, 5
-#: By default there are as many runs as hold about this many events, within limits.
-_EVENTS_IN_ALL, _DEFAULT_SIZES, _TRIAL_RUNS = 10_000_000, (100, 1000), 8
-#: b-positive replaces the classic b when it is higher by this much, and by this many errors.
-_NOTABLE_B, _B_ERRORS = 0.05, 3.0
-#: The model is checked against this many of the latest events, which chance moves by a tenth.
-_RECENT_EVENTS = 100
-_NOTABLE_MISFIT = 1.5
-#: A warning is due when the completeness curve hides this share of the forecast events.
-_NOTABLE_LOSS = 0.05
+from .simulator import EtasSimulator
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,7 +89,7 @@ class Forecast(CountForecast):
         """Set the forecast beside what then happened, by default in the model's own catalog."""
         own = self.model.catalog
         recorded = recorded_on_clock(own if catalog is None else catalog, own)
-        has_gap = _shares_gap(recorded, self.model) and _hidden_share(self) > _NOTABLE_LOSS
+        has_gap = _shares_gap(recorded, self.model) and _hidden_share(self) > NOTABLE_LOSS
         return check_forecast(
             recorded, self.times, self.min_magnitude, self.counts, has_gap=has_gap
         )
@@ -132,7 +131,7 @@ def forecast(
     executor: Executor | None = None,
     progress: Progress = False,
 ) -> Forecast:
-    """Forecast the coming days by simulating many futures of an ETAS model.
+    """Forecast the coming days by simulating an ETAS model many times.
 
     Every event up to ``start`` triggers, and for a censored model so do the missed ones. The
     forecast is of all events that will happen, whether or not they will be recorded.
@@ -151,9 +150,9 @@ def forecast(
         By default the model's. Where that is estimated, and a gap has clearly lowered it,
         b-positive takes its place.
     size
-        The number of futures: by default 1,000, or as few as 100 where they are very large.
+        The number of simulations: by default 1,000, or as few as 100 where they are very large.
     max_events
-        A future stops at this size, since a supercritical model can explode. By default five
+        A simulation stops at this size, since a supercritical model can explode. By default five
         times the events so far, and at least 20,000.
     seed, executor, progress
         As in `sample_etas`.
@@ -173,13 +172,13 @@ def forecast(
     if not isinstance(model, EtasFit | EtasPosterior):
         raise CatalogError("forecast() takes the result of fit_etas() or sample_etas().")
     first = model.end if start is None else model.catalog.to_days(start)
-    times = first + np.linspace(0, check_length(days), _FAN_POINTS)
+    times = first + np.linspace(0, check_length(days), FIT_FAN_POINTS)
     known_until = min(first, max(model.catalog.end, model.end))
     past = model._observation.until(known_until)
 
     least = model.mc if min_magnitude is None else check_number("min_magnitude", min_magnitude)
     if max_magnitude is None:
-        max_magnitude = past.magnitude.max(initial=least) + _HEADROOM
+        max_magnitude = past.magnitude.max(initial=least) + MAGNITUDE_HEADROOM
     most = check_number("max_magnitude", max_magnitude)
     if not model.mc - TOLERANCE <= least <= most:
         raise CatalogError(
@@ -192,22 +191,27 @@ def forecast(
     slope, b_warnings = _b_value(model._observation) if b_value is None else (b_value, [])
     magnitudes = GutenbergRichter(model.mc, slope, most, model.catalog.magnitude_step)
     if max_events is None:
-        max_events = max(_LEAST_LIMIT, _LIMIT_PER_PAST_EVENT * len(past.time))
+        max_events = max(LEAST_RUN_LIMIT, RUN_LIMIT_PER_EVENT * len(past.time))
     limit = check_count("max_events", max_events)
 
     c = np.ravel(model.parameters.c if isinstance(model, EtasFit) else model.draws["c"])
     history = EtasLikelihood(past, model.missed_triggers, (c.min(), c.max()))
-    futures = Futures(history, magnitudes, known_until, times, least - TOLERANCE, limit)
+    simulator = EtasSimulator(history, magnitudes, known_until, times, least - TOLERANCE, limit)
     rng = check_seed(seed)
-    size = _affordable_size(model, futures, rng) if size is None else check_count("size", size)
+    size = _affordable_size(model, simulator, rng) if size is None else check_count("size", size)
     tasks = _tasks(model, size, rng)
     batches = run_tasks(
-        Futures.simulate, futures, tasks, executor=executor, progress=progress, label="Forecast"
+        EtasSimulator.simulate,
+        simulator,
+        tasks,
+        executor=executor,
+        progress=progress,
+        label="Forecast",
     )
     runs = [run for batch in batches for run in batch]
     cumulative, largest, sizes = (read_only(np.array(each)) for each in zip(*runs, strict=True))
     stopped = read_only(sizes == limit)
-    cautions = warn_all([*_warnings(model, past, futures, stopped), *b_warnings])
+    cautions = warn_all([*_warnings(model, past, simulator, stopped), *b_warnings])
     return Forecast(
         model,
         least,
@@ -223,12 +227,12 @@ def forecast(
 
 
 def _affordable_size(
-    model: EtasFit | EtasPosterior, futures: Futures, rng: np.random.Generator
+    model: EtasFit | EtasPosterior, simulator: EtasSimulator, rng: np.random.Generator
 ) -> int:
     """Judged from trial runs that are then dropped, so that the choice biases nothing."""
-    trials = futures.simulate(([model.parameters] * _TRIAL_RUNS, rng))
-    affordable = _EVENTS_IN_ALL / (1 + np.mean([run.size for run in trials]))
-    return int(np.clip(round(affordable, -2), *_DEFAULT_SIZES))
+    trials = simulator.simulate(([model.parameters] * TRIAL_RUNS, rng))
+    affordable = EVENTS_IN_ALL_RUNS / (1 + np.mean([run.size for run in trials]))
+    return int(np.clip(round(affordable, -2), *RUN_COUNT_LIMITS))
 
 
 def _tasks(
@@ -239,9 +243,9 @@ def _tasks(
         models = [model.parameters] * size
     else:
         draws = model.draws[list(NAMES)].to_numpy()
-        rows = draws[rng.integers(len(draws), size=min(size, _MOST_DRAWS))]
+        rows = draws[rng.integers(len(draws), size=min(size, MOST_POSTERIOR_DRAWS))]
         models = [EtasParameters(*rows[run * len(rows) // size]) for run in range(size)]
-    batches = [models[at : at + _RUNS_PER_TASK] for at in range(0, size, _RUNS_PER_TASK)]
+    batches = [models[at : at + RUNS_PER_TASK] for at in range(0, size, RUNS_PER_TASK)]
     return list(zip(batches, rng.spawn(len(batches)), strict=True))
 
 
@@ -259,7 +263,7 @@ def _b_value(fitted: Observation) -> tuple[float, list[str]]:
             positive = estimate_b(catalog.subset(recorded), fitted.mc, method="positive")
     except CatalogError:
         return fitted.b_value, []
-    if positive.value - fitted.b_value < max(_NOTABLE_B, _B_ERRORS * positive.stderr):
+    if positive.value - fitted.b_value < max(NOTABLE_B_EXCESS, NOTABLE_B_ERRORS * positive.stderr):
         return fitted.b_value, []
     finding = (
         f"Small events seem to be missing: b reads {fitted.b_value:.2f}, so b-positive, "
@@ -269,17 +273,17 @@ def _b_value(fitted: Observation) -> tuple[float, list[str]]:
 
 
 def _warnings(
-    model: EtasFit | EtasPosterior, past: Observation, futures: Futures, stopped: Mask
+    model: EtasFit | EtasPosterior, past: Observation, simulator: EtasSimulator, stopped: Mask
 ) -> list[str]:
     """Sentences for the user. ``past`` is all that is known when the forecast is made."""
     cautions: list[str] = []
-    start = futures.times[0]
+    start = simulator.times[0]
     if stopped.any():
-        is_supercritical = futures.branching_ratio(model.parameters) >= 1
+        is_supercritical = simulator.branching_ratio(model.parameters) >= 1
         cause = "The model is supercritical: " if is_supercritical else ""
         finding = (
             f"{cause}{stopped.sum():,} of {len(stopped):,} runs were stopped at the limit of "
-            f"{futures.max_events:,} events, so their counts are too low."
+            f"{simulator.max_events:,} events, so their counts are too low."
         )
         way_out = "Shorten the window, lower max_magnitude or raise max_events."
         on_screen = f"{finding} Lower Days, or Max M under More."
@@ -295,13 +299,13 @@ def _warnings(
 def _recent_misfit(model: EtasFit | EtasPosterior, past: Observation) -> list[str]:
     """A model that is wrong about the present rate will be wrong about the coming one."""
     scored = past.time[past.scored]
-    if len(scored) <= _RECENT_EVENTS:
+    if len(scored) <= MISFIT_EVENTS:
         return []
-    since = scored[-_RECENT_EVENTS - 1]
+    since = scored[-MISFIT_EVENTS - 1]
     ends = np.array([since, past.end])
     (expected,) = np.diff(expected_count(model.parameters, past, model.missed_triggers, ends))
     count = np.count_nonzero(scored > since)
-    if expected / _NOTABLE_MISFIT <= count <= expected * _NOTABLE_MISFIT:
+    if expected / NOTABLE_MISFIT <= count <= expected * NOTABLE_MISFIT:
         return []
     return [
         f"The model expects {expected:,.0f} events where the last {count} came, so the forecast "

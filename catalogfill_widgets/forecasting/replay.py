@@ -20,14 +20,12 @@ from ..results import Result
 from ..wording import describe_time
 from .aftershocks import AftershockForecast, forecast_aftershocks
 from .check import recorded_on_clock
+from .constants import BASELINE_SIZE, BASELINE_VALUES, REPLAY_LAGS
 from .counts import central_range, check_length
 from .generic import DEFAULT_REGIME, Regime
-from .past import Past, Shock, dominant_shock
+from .observed import ObservedSequence, Shock, dominant_shock
 
-#: By default forecasts start at these days after the mainshock: from 45 minutes, doubling.
-_LAGS = 2.0 ** np.arange(-5, 9)
-_BASELINE = Regime("Reasenberg and Jones", -2.45, 0.6, 1.0, 0.018)
-_BASELINE_SIZE = 4000
+_BASELINE = Regime("Reasenberg and Jones", *BASELINE_VALUES)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -151,7 +149,7 @@ def replay_forecasts(
     if starts is not None and not fits.all():
         cautions.append(f"{np.sum(~fits)} of the windows outlast the catalog, and are left out.")
     if min_magnitude is None:
-        min_magnitude = Past.known_at(recorded, mainshock.time + 1).counted_magnitude
+        min_magnitude = ObservedSequence.known_at(recorded, mainshock.time + 1).counted_magnitude
 
     rng, forecasts, checks, baselines = check_seed(seed), [], [], []
     with muted_warnings(), reporting(progress, "Replay") as report:
@@ -178,7 +176,7 @@ def _windows(catalog: Catalog, starts: Any, days: ArrayLike | None) -> tuple[Sho
     if starts is None:
         row = catalog.magnitude.argmax()
         mainshock = Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
-        begins = mainshock.time + _LAGS
+        begins = np.add(mainshock.time, REPLAY_LAGS)
     else:
         begins = np.array(
             [catalog.to_days(each) for each in (starts if np.ndim(starts) else [starts])]
@@ -214,7 +212,7 @@ def baseline_counts(
     shifts = np.linspace(-4, 4, 1601)  # of a, from its generic value
     log_prior = -((shifts / _BASELINE.a_spread) ** 2) / 2
     chances = softmax(log_prior + count * np.log(10) * shifts - usual * 10**shifts)
-    drawn = rng.choice(shifts, _BASELINE_SIZE, p=chances)
+    drawn = rng.choice(shifts, BASELINE_SIZE, p=chances)
     return rng.poisson(_BASELINE.expected(drawn + shock.magnitude - min_magnitude, first, last))
 
 

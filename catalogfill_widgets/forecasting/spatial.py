@@ -25,19 +25,19 @@ from ..results import Result
 from ..wording import describe_time
 from .aftershocks import AftershockForecast
 from .check import recorded_on_clock
-from .csep import CsepTests, Futures, Grid, catalog_forecast, csep_text, run_tests
-from .spatial_futures import Past, area_with_room, fill_futures
+from .constants import (
+    LEAST_FITTED_IN_SPACE,
+    LEAST_MAPPED_SIMULATIONS,
+    MOST_FITTED_IN_SPACE,
+    MOST_MAPPED_EVENTS,
+    MOST_OUTSIDE_AREA,
+)
+from .csep import CsepTests, Grid, SimulatedCatalogs, catalog_forecast, csep_text, run_tests
+from .spatial_simulation import TriggeringHistory, area_with_room, simulate_places
 from .table import NOT_OFFICIAL
 
 if TYPE_CHECKING:
     from csep.core.forecasts import CatalogForecast
-
-#: Past this many events in all, only some of the futures are placed, but never fewer than these.
-_MOST_EVENTS, _LEAST_FUTURES = 2_000_000, 100
-#: The default fit needs the first number of events, and raises mc to keep below the second.
-_LEAST_FITTED, _MOST_FITTED = 50, 10_000
-#: A given area may leave out this share of the events that the forecast counted.
-_MOST_OUTSIDE = 0.05
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,7 +49,7 @@ class ForecastMap(Result):
     forecast
         The forecast whose events were placed.
     counts
-        The number of events in each future. They are the forecast's own.
+        The number of events in each simulation. They are the forecast's own.
     fit
         The model that placed them, or None where the past was too short for one.
     """
@@ -58,7 +58,7 @@ class ForecastMap(Result):
     fit: SpatialEtasFit | None
     counts: Ints
     _area: Area
-    _futures: Futures
+    _simulations: SimulatedCatalogs
 
     @property
     def area(self) -> Polygon:
@@ -69,7 +69,7 @@ class ForecastMap(Result):
         """One simulated catalog."""
         if not isinstance(index, int | np.integer) or not 0 <= index < len(self.counts):
             raise CatalogError(f"index must be a whole number from 0 to {len(self.counts) - 1}.")
-        time, longitude, latitude, magnitude = self._futures.of(index)
+        time, longitude, latitude, magnitude = self._simulations.of(index)
         known = self.forecast.catalog
         return Catalog(
             time,
@@ -80,7 +80,7 @@ class ForecastMap(Result):
             start=self.forecast.start,
             end=self.forecast.end,
             magnitude_step=known.magnitude_step,
-            name=f"Simulated future {index}",
+            name=f"Simulation {index}",
         )
 
     def cells(self, size: float | None = None) -> pd.DataFrame:
@@ -91,7 +91,7 @@ class ForecastMap(Result):
         ``counts``.
         """
         grid = self._grid(size)
-        expected, chance = grid.tally(self._futures)
+        expected, chance = grid.tally(self._simulations)
         longitude, latitude = grid.centres()
         columns = {"longitude": unwrap(longitude, 0.0), "latitude": latitude}
         columns |= {"expected": expected, "chance": chance}
@@ -107,17 +107,17 @@ class ForecastMap(Result):
         return recorded.subset(known)
 
     def to_csep(self, path: str | os.PathLike[str]) -> None:
-        """Write the futures as a CSEP catalog forecast, which ``csep.load_catalog_forecast`` reads.
+        """Write the simulations as a CSEP catalog forecast, for ``csep.load_catalog_forecast``.
 
         Depth is not forecast. Every event gets the median depth of the past, or else 0.
         """
-        text = csep_text(self._futures, self.forecast.catalog)
+        text = csep_text(self._simulations, self.forecast.catalog)
         with atomic_write(path) as file:
             file.write(text.encode())
 
     def to_pycsep(self, cell_size: float | None = None) -> "CatalogForecast":
-        """The futures as pyCSEP's own object, with a region, for any of its tests and plots."""
-        return catalog_forecast(self._futures, self._grid(cell_size), self.forecast)
+        """The simulations as pyCSEP's own object, with a region, for any of its tests and plots."""
+        return catalog_forecast(self._simulations, self._grid(cell_size), self.forecast)
 
     def csep_tests(self, catalog: Catalog, cell_size: float | None = None) -> CsepTests:
         """Run pyCSEP's number, magnitude and spatial tests against a longer catalog.
@@ -132,7 +132,9 @@ class ForecastMap(Result):
                 "Events outside the map's area, or without an epicentre, are not tested: "
                 f"{check.count - len(happened):,} of {check.count:,}."
             )
-        return run_tests(self._futures, self._grid(cell_size), self.forecast, happened, cautions)
+        return run_tests(
+            self._simulations, self._grid(cell_size), self.forecast, happened, cautions
+        )
 
     def to_dataframe(self) -> pd.DataFrame:
         """The same as `cells`."""
@@ -147,7 +149,7 @@ class ForecastMap(Result):
     def _title(self) -> str:
         forecast = self.forecast
         return (
-            f"{len(self.counts):,} futures of M ≥ {forecast.min_magnitude:g}, days "
+            f"{len(self.counts):,} simulations of M ≥ {forecast.min_magnitude:g}, days "
             f"{forecast.start:g} to {forecast.end:g}, and their busiest cells. {NOT_OFFICIAL}"
         )
 
@@ -162,7 +164,7 @@ def forecast_map(
 ) -> ForecastMap:
     """Give every event of an aftershock forecast a place, by simulating space-time ETAS.
 
-    Each future keeps its count and its law of magnitudes, so the totals are those of the
+    Each simulation keeps its count and its law of magnitudes, so the totals are those of the
     forecast. Nothing after the forecast's start is used.
 
     Parameters
@@ -197,11 +199,11 @@ def forecast_map(
     if fit is None:
         region = area_with_room(known) if area is None else Area.checked(area)
         _require_cover(region, known)
-        past, notes = _default_past(forecast, region, progress)
+        history, notes = _default_history(forecast, region, progress)
         cautions += notes
     else:
-        past = Past.fitted(_checked_fit(fit, forecast, area), known)
-        _require_cover(past.area, known)
+        history = TriggeringHistory.fitted(_checked_fit(fit, forecast, area), known)
+        _require_cover(history.area, known)
 
     step = known.magnitude_step
     lowest = known.threshold(forecast.min_magnitude)
@@ -210,38 +212,45 @@ def forecast_map(
     counts = forecast.counts[picked]
     with reporting(progress, "Placing events") as report:
         window = forecast.start, forecast.end
-        time, x, y, magnitude = fill_futures(past, law, window, counts, rng, report)
+        time, x, y, magnitude = simulate_places(history, law, window, counts, rng, report)
 
     beyond = np.expm1(-law.beta * (magnitude - lowest - law.width)) / math.expm1(
         law.beta * law.width
     )
     magnitude = _in_own_laws(forecast, np.repeat(picked, counts), beyond)
     magnitude = np.maximum(snap(magnitude, step), snap_up(forecast.min_magnitude, step))
-    longitude, latitude = past.area.to_degrees(x, y)
-    longitude = unwrap(longitude, float(np.mean(past.area.limits[0])))
-    futures = Futures.of_events(counts, np.array([time, longitude, latitude, magnitude]))
+    longitude, latitude = history.area.to_degrees(x, y)
+    longitude = unwrap(longitude, float(np.mean(history.area.limits[0])))
+    simulations = SimulatedCatalogs.of_events(
+        counts, np.array([time, longitude, latitude, magnitude])
+    )
     cautions = [*forecast.warnings, *warn_all(cautions)]
     return ForecastMap(
-        forecast, past.fit, read_only(counts), past.area, futures, warnings=tuple(cautions)
+        forecast,
+        history.fit,
+        read_only(counts),
+        history.area,
+        simulations,
+        warnings=tuple(cautions),
     )
 
 
-def _in_own_laws(forecast: AftershockForecast, future: Ints, beyond: Floats) -> Floats:
-    """The magnitudes that these shares of the events exceed, in each one's own future."""
+def _in_own_laws(forecast: AftershockForecast, simulation: Ints, beyond: Floats) -> Floats:
+    """The magnitudes that these shares of the events exceed, in each one's own simulation."""
     lowest = forecast.catalog.threshold(forecast.min_magnitude)
-    magnitude, first = np.empty(len(future)), 0
+    magnitude, first = np.empty(len(simulation)), 0
     for model in forecast._models:
         share = model._share(lowest)
-        rows = (future >= first) & (future < first + len(share))
-        own, first = future[rows] - first, first + len(share)
+        rows = (simulation >= first) & (simulation < first + len(share))
+        own, first = simulation[rows] - first, first + len(share)
         magnitude[rows] = model._magnitude_at(beyond[rows] * share[own], own)
     return magnitude
 
 
 def _affordable(forecast: AftershockForecast) -> tuple[Ints, list[str]]:
-    """The futures to place: all, or else ones at even steps through their order by count."""
+    """The simulations to place: all, or else ones at even steps through their order by count."""
     counts = forecast.counts
-    if counts.sum() <= _MOST_EVENTS:
+    if counts.sum() <= MOST_MAPPED_EVENTS:
         return np.arange(len(counts)), []
     order, size = np.argsort(counts, kind="stable"), len(counts)
     higher = round(forecast.min_magnitude + 0.5, 1)
@@ -255,28 +264,32 @@ def _affordable(forecast: AftershockForecast) -> tuple[Ints, list[str]]:
             changes={"forecast_magnitude": higher},
         )
 
-    while (size := size * 4 // 5) >= _LEAST_FUTURES:
+    while (size := size * 4 // 5) >= LEAST_MAPPED_SIMULATIONS:
         picked = np.sort(order[((np.arange(size) + 0.5) * len(counts) / size).astype(int)])
-        if counts[picked].sum() <= _MOST_EVENTS:
-            return picked, [advice(f"The futures are so large that only {size:,} are mapped.")]
-    raise CatalogError(advice(f"Futures of {counts.mean():,.0f} events are too large to map."))
+        if counts[picked].sum() <= MOST_MAPPED_EVENTS:
+            return picked, [advice(f"The simulations are so large that only {size:,} are mapped.")]
+    raise CatalogError(
+        advice(f"SimulatedCatalogs of {counts.mean():,.0f} events are too large to map.")
+    )
 
 
-def _default_past(
+def _default_history(
     forecast: AftershockForecast, area: Area, progress: Progress
-) -> tuple[Past, list[str]]:
+) -> tuple[TriggeringHistory, list[str]]:
     known = forecast.catalog
-    mc = affordable_mc(known, forecast.mc, most_events=_MOST_FITTED)
-    if known.above(mc).sum() >= _LEAST_FITTED:
+    mc = affordable_mc(known, forecast.mc, most_events=MOST_FITTED_IN_SPACE)
+    if known.above(mc).sum() >= LEAST_FITTED_IN_SPACE:
         with muted_warnings():
             curve = find_completeness(known, mc)
-            if (known.above(mc) & (known.magnitude >= curve(known.time))).sum() >= _LEAST_FITTED:
+            if (
+                known.above(mc) & (known.magnitude >= curve(known.time))
+            ).sum() >= LEAST_FITTED_IN_SPACE:
                 fit = fit_spatial_etas(
                     known, mc, area=area.corners, completeness=curve, aftershock_zones=True,
                     progress=progress,
                 )  # fmt: skip
-                return Past.fitted(fit, known), []
-    return Past.generic(known, area), [
+                return TriggeringHistory.fitted(fit, known), []
+    return TriggeringHistory.generic(known, area), [
         "Too few events are recorded yet to fit their spread, so the map rests on the usual "
         "length of a rupture."
     ]
@@ -298,7 +311,7 @@ def _checked_fit(fit: Any, forecast: AftershockForecast, area: Any) -> SpatialEt
 def _require_cover(area: Area, catalog: Catalog) -> None:
     longitude, latitude, known = epicentres(catalog)
     outside = 1 - area.contains(*area.to_km(longitude[known], latitude[known])).mean()
-    if outside > _MOST_OUTSIDE:
+    if outside > MOST_OUTSIDE_AREA:
         raise CatalogError(
             f"The forecast counts the whole catalog, but {outside:.0%} of its events lie outside "
             "the area. Forecast catalog.select(polygon=area) instead."

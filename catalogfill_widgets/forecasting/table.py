@@ -8,22 +8,17 @@ import pandas as pd
 
 from ..catalog import Catalog
 from ..wording import two_figures
-from .past import MONTH, YEAR
+from .constants import MILLISECONDS_PER_DAY, MONTH, TABLE_MAGNITUDES, YEAR
 
 WINDOWS = {"1 day": 1.0, "1 week": 7.0, "1 month": MONTH, "1 year": YEAR}
-#: The share of the futures that a range of the table holds, as in the USGS's.
-TABLE_LEVEL = 0.95
 TABLE_KEY = "Chance of one or more (and 95% range of their number)"
 NOT_OFFICIAL = "This forecast is for research and teaching. It is not an official warning."
-
-_USUAL_MAGNITUDES = 3, 7
-_MILLISECONDS_PER_DAY = 86_400_000
 
 
 def table_magnitudes(mainshock: float) -> list[float]:
     """3 to 7, with smaller ones for a small shock and larger ones for a great one."""
-    lowest = min(_USUAL_MAGNITUDES[0], np.floor(mainshock) - 1)
-    highest = max(lowest + np.ptp(_USUAL_MAGNITUDES), min(np.floor(mainshock), 9))
+    lowest = min(TABLE_MAGNITUDES[0], np.floor(mainshock) - 1)
+    highest = max(lowest + np.ptp(TABLE_MAGNITUDES), min(np.floor(mainshock), 9))
     return [float(magnitude) for magnitude in np.arange(lowest, highest + 1)]
 
 
@@ -64,7 +59,7 @@ def usgs_layout(
     windows = [
         {
             "timeStart": begins,
-            "timeEnd": begins + round(WINDOWS[str(label)] * _MILLISECONDS_PER_DAY),
+            "timeEnd": begins + round(WINDOWS[str(label)] * MILLISECONDS_PER_DAY),
             "label": str(label).title(),
             "bins": [
                 {

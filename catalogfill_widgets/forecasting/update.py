@@ -5,7 +5,7 @@ Two models compete. In both, the rate of events of magnitude m or more is
     [μ + Σ 10^(aᵢ + Mᵢ − m₀) · (t − tᵢ + c)^−p] · 10^(−b(m − m₀))
 
 with m₀ three units below the mainshock. They differ in which events trigger. The likelihood is
-weakened on purpose, since no real sequence keeps to either model: see `_interval_weights`.
+tempered on purpose, since no real sequence keeps to either model: see `_interval_weights`.
 """
 
 from dataclasses import dataclass
@@ -18,8 +18,30 @@ from ..arrays import Floats, Ints
 from ..completeness.shocks import MAINSHOCK_RANGE
 from ..magnitudes import TOLERANCE
 from ..models.omori.law import omori_integral
+from .constants import (
+    B_PRIOR_EVENTS,
+    BACKGROUND_SPREAD,
+    DIRECT_A_DEFICIT,
+    DIRECT_P_EXCESS,
+    ETAS_TRIGGER_RANGE,
+    IMPORTANCE_DRAWS,
+    IMPORTANCE_ROUNDS,
+    MODEL_ERROR_SCALE,
+    MONTH,
+    MOST_EFFECTIVE_EVENTS,
+    MOST_EFFECTIVE_MAGNITUDES,
+    MOST_PARENTS,
+    OMORI_SECONDARY_SHARE,
+    P_SPREAD,
+    P_STEP_COUNT,
+    PIVOT,
+    SHARED_DEPARTURE,
+    SHOCK_A_SPREAD,
+    SHOCKS_WITH_OWN_A,
+    UNKNOWN_BACKGROUND,
+)
 from .generic import Regime
-from .past import MONTH, Past
+from .observed import ObservedSequence
 
 
 class Model(NamedTuple):
@@ -30,40 +52,28 @@ class Model(NamedTuple):
     reach: float
     #: How much of a sequence is left to its aftershocks' own aftershocks, from 0 to 1. The more,
     #: the fewer and briefer are a shock's direct ones, beside the regime's whole sequences.
-    indirectness: float
+    secondary_share: float
 
 
-MODELS = (Model("Omori", MAINSHOCK_RANGE, 0.5), Model("ETAS", 2.5, 1.0))
+MODELS = (
+    Model("Omori", MAINSHOCK_RANGE, OMORI_SECONDARY_SHARE),
+    Model("ETAS", ETAS_TRIGGER_RANGE, 1.0),
+)
 
 
 class Tuning(NamedTuple):
     """The constants that matter most to the score. The benchmark cross-validates them."""
 
-    #: However many events there are, they weigh no more than this many.
-    most_events: float = 60.0
-    #: The prior b = 1 weighs as much as this many magnitudes.
-    b_events: float = 25.0
-    #: The scale of the factor, in its logarithm, by which the coming rate departs from the model.
-    scatter: float = 0.28
-    #: Direct aftershocks decay with a p this much above that of whole sequences.
-    steepening: float = 0.1
+    most_events: float = MOST_EFFECTIVE_EVENTS
+    b_events: float = B_PRIOR_EVENTS
+    scatter: float = MODEL_ERROR_SCALE
+    steepening: float = DIRECT_P_EXCESS
 
 
-#: m₀ lies this far below the mainshock: amid the data, so that b and a hardly trade off.
-PIVOT = 3.0
-#: Standard deviations: of log10 productivity between the shocks of one sequence, and of p.
-_OWN_SPREAD, _P_SPREAD = 0.3, 0.15
-#: Events other than the mainshock have an a lower by this much, and this share of its departure.
-_FEWER_DIRECT, _SHARED_DEPARTURE = 0.2, 0.3
-#: The spread of ln μ about the earlier rate. Without one, μ is about 0.3% of the mean rate.
-_BACKGROUND_SPREAD, _UNKNOWN_BACKGROUND = 0.5, (0.003, np.log(10))
-#: Magnitudes weigh no more than this many: real ones follow Gutenberg–Richter to about 5% in b.
-_MOST_MAGNITUDES = 500
-#: The mainshock and the next two shocks in importance each have a productivity of their own.
-_OWN_SHOCKS, _MOST_PARENTS = 3, 400
-#: p takes these steps, in standard deviations, so that its integrals can be tabled.
-_P_STEPS = np.linspace(-3, 3, 13)
-_UNKNOWNS, _TRIALS, _ROUNDS = 5 + _OWN_SHOCKS, 1500, 3
+#: The values of p, in standard deviations of its prior.
+_P_STEPS = np.linspace(-3, 3, P_STEP_COUNT)
+#: b, p, the sequence's a, that of its other events, μ, and the a of each shock with its own.
+_UNKNOWNS = 5 + SHOCKS_WITH_OWN_A
 
 
 class Draws(NamedTuple):
@@ -87,17 +97,19 @@ class Parents:
     p_values: Floats
 
     @classmethod
-    def of(cls, past: Past, model: Model, regime: Regime, tuning: Tuning) -> "Parents":
-        events = past.catalog
-        rows = events.magnitude >= past.magnitude - model.reach - TOLERANCE
-        time, size = events.time[rows], 10 ** (events.magnitude[rows] - past.magnitude + PIVOT)
-        lag, span = events.end - time, events.end - past.edges[0]
+    def of(
+        cls, observed: ObservedSequence, model: Model, regime: Regime, tuning: Tuning
+    ) -> "Parents":
+        events = observed.catalog
+        rows = events.magnitude >= observed.magnitude - model.reach - TOLERANCE
+        time, size = events.time[rows], 10 ** (events.magnitude[rows] - observed.magnitude + PIVOT)
+        lag, span = events.end - time, events.end - observed.edges[0]
         importance = size * omori_integral(lag, lag + max(span, 0.1), regime.c, 1.0)
-        if shock := past.mainshock:
+        if shock := observed.mainshock:
             importance[np.where(time == shock.time, size, 0).argmax()] = np.inf
-        order = np.argsort(-importance, kind="stable")[:_MOST_PARENTS]
-        columns = np.eye(_OWN_SHOCKS + 1)[np.arange(len(order)).clip(max=_OWN_SHOCKS)]
-        p_values = regime.p + model.indirectness * tuning.steepening + _P_SPREAD * _P_STEPS
+        order = np.argsort(-importance, kind="stable")[:MOST_PARENTS]
+        columns = np.eye(SHOCKS_WITH_OWN_A + 1)[np.arange(len(order)).clip(max=SHOCKS_WITH_OWN_A)]
+        p_values = regime.p + model.secondary_share * tuning.steepening + P_SPREAD * _P_STEPS
         return cls(time[order], size[order, None] * columns, regime.c, p_values)
 
     def decay(self, edges: Floats) -> Floats:
@@ -126,20 +138,20 @@ class Posterior:
 
     def __init__(
         self,
-        past: Past,
+        observed: ObservedSequence,
         model: Model,
         regime: Regime,
         tuning: Tuning,
         rng: np.random.Generator,
     ) -> None:
-        self.past, self.model, self.regime, self.tuning = past, model, regime, tuning
-        self.parents = Parents.of(past, model, regime, tuning)
-        self._decay = self.parents.decay(past.edges)
+        self.observed, self.model, self.regime, self.tuning = observed, model, regime, tuning
+        self.parents = Parents.of(observed, model, regime, tuning)
+        self._decay = self.parents.decay(observed.edges)
 
-        noise = rng.standard_normal((_TRIALS, _UNKNOWNS))
+        noise = rng.standard_normal((IMPORTANCE_DRAWS, _UNKNOWNS))
         noise = np.concatenate([noise[::2], -noise[::2]])
         centre, factor = np.zeros(_UNKNOWNS), np.eye(_UNKNOWNS)
-        for _ in range(_ROUNDS):
+        for _ in range(IMPORTANCE_ROUNDS):
             self._scores = centre + noise @ factor.T
             prior_over_proposal = np.sum(noise**2 - self._scores**2, axis=1) / 2
             prior_over_proposal += np.log(factor.diagonal()).sum()
@@ -155,55 +167,55 @@ class Posterior:
 
     def _draws(self, scores: Floats) -> Draws:
         """The prior, as a map from independent standard normal numbers to parameters."""
-        past, model, regime = self.past, self.model, self.regime
-        b = _b_values(past, self.tuning, scores[:, 0])
+        observed, model, regime = self.observed, self.model, self.regime
+        b = _b_values(observed, self.tuning, scores[:, 0])
         p_step = np.abs(scores[:, 1, None] - _P_STEPS).argmin(axis=1)
 
-        shared = np.sqrt(regime.a_spread**2 - _OWN_SPREAD**2) * scores[:, 2]
-        usual = regime.a - model.indirectness * _FEWER_DIRECT
-        others = usual + _SHARED_DEPARTURE * shared + _OWN_SPREAD * scores[:, 3]
-        own = _OWN_SPREAD * scores[:, 5:]
+        shared = np.sqrt(regime.a_spread**2 - SHOCK_A_SPREAD**2) * scores[:, 2]
+        usual = regime.a - model.secondary_share * DIRECT_A_DEFICIT
+        others = usual + SHARED_DEPARTURE * shared + SHOCK_A_SPREAD * scores[:, 3]
+        own = SHOCK_A_SPREAD * scores[:, 5:]
         a = np.column_stack([others[:, None] + own, others])
-        if past.mainshock:
+        if observed.mainshock:
             a[:, 0] = regime.a + shared + own[:, 0]
 
-        rate, spread = past.background, _BACKGROUND_SPREAD
+        rate, spread = observed.background, BACKGROUND_SPREAD
         if rate is None:
-            share, spread = _UNKNOWN_BACKGROUND
-            span = max(past.end - past.edges[0], MONTH)
-            rate = share * (past.counts.sum() + TOLERANCE) / span
-        to_pivot = past.magnitude - PIVOT - past.catalog.threshold(past.mc)
+            share, spread = UNKNOWN_BACKGROUND
+            span = max(observed.end - observed.edges[0], MONTH)
+            rate = share * (observed.counts.sum() + TOLERANCE) / span
+        to_pivot = observed.magnitude - PIVOT - observed.catalog.threshold(observed.mc)
         return Draws(b, p_step, rate * np.exp(spread * scores[:, 4]) * 10 ** (-b * to_pivot), 10**a)
 
     def _log_likelihood(self, draws: Draws) -> Floats:
         """Of Poisson counts in the intervals, each above its own level."""
-        past = self.past
+        observed = self.observed
         expected = self.parents.triggered(draws, self._decay)
-        expected += np.outer(draws.background, np.diff(past.edges))
-        above_pivot = past.levels - past.magnitude + PIVOT
+        expected += np.outer(draws.background, np.diff(observed.edges))
+        above_pivot = observed.levels - observed.magnitude + PIVOT
         expected *= np.exp(np.outer(-np.log(10) * draws.b, above_pivot))
-        weights = _interval_weights(past, self.tuning)
-        return np.asarray(np.log(expected) @ (weights * past.counts) - expected @ weights)
+        weights = _interval_weights(observed, self.tuning)
+        return np.asarray(np.log(expected) @ (weights * observed.counts) - expected @ weights)
 
 
-def _interval_weights(past: Past, tuning: Tuning) -> Floats:
+def _interval_weights(observed: ObservedSequence, tuning: Tuning) -> Floats:
     """How much each interval counts in the likelihood.
 
     A sequence drifts, and its first hours are the least complete, so the weight grows in
     proportion to the time since it began. All are then scaled down, so that thousands of events
     cannot pin the parameters more tightly than the model deserves.
     """
-    since = past.edges - past.edges[0]
+    since = observed.edges - observed.edges[0]
     recency = (since[:-1] + since[1:]) / 2 / since[-1:]
-    return np.asarray(recency / (1 + recency @ past.counts / tuning.most_events))
+    return np.asarray(recency / (1 + recency @ observed.counts / tuning.most_events))
 
 
-def _b_values(past: Past, tuning: Tuning, scores: Floats) -> Floats:
+def _b_values(observed: ObservedSequence, tuning: Tuning, scores: Floats) -> Floats:
     """Aki's estimate, drawn towards 1, with its error."""
-    count = past.counts.sum()
-    weight = 1 / (1 + count / _MOST_MAGNITUDES)
+    count = observed.counts.sum()
+    weight = 1 / (1 + count / MOST_EFFECTIVE_MAGNITUDES)
     events = tuning.b_events + weight * count
-    mean = events / (tuning.b_events + weight * past.excess * np.log(10))
+    mean = events / (tuning.b_events + weight * observed.excess * np.log(10))
     return np.asarray(mean * np.exp(scores / np.sqrt(events)))
 
 

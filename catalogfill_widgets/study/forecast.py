@@ -8,7 +8,7 @@ from ..forecasting.aftershocks import AftershockForecast, forecast_aftershocks
 from ..forecasting.check import ForecastCheck
 from ..forecasting.etas import Forecast, forecast
 from ..forecasting.generic import DEFAULT_REGIME, REGIMES
-from ..forecasting.past import Past
+from ..forecasting.observed import ObservedSequence
 from ..forecasting.replay import ForecastReplay, replay_forecasts
 from ..forecasting.table import percent
 from ..magnitudes import snap_up
@@ -66,7 +66,8 @@ class ForecastResults(EtasResults):
         def above_gap() -> float:
             """High enough that the catalog can be checked against the forecast."""
             level = max(
-                Past.known_at(self.selected, self.forecast_start).counted_magnitude, self.mc
+                ObservedSequence.known_at(self.selected, self.forecast_start).counted_magnitude,
+                self.mc,
             )
             return float(snap_up(level, max(self.selected.magnitude_step, 0.5)))
 

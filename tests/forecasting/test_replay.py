@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.forecasting.past import Shock
+from catalogfill_widgets.forecasting.observed import Shock
 from catalogfill_widgets.forecasting.replay import baseline_counts, ranked_score, share_held
 from tests.forecasting.test_aftershocks import omori_count, omori_sequence
 

@@ -84,11 +84,11 @@ def test_a_lone_mainshock_on_the_date_line():
 
 def test_large_futures_are_thinned_evenly(monkeypatch):
     forecast = month().forecast
-    monkeypatch.setattr(spatial, "_MOST_EVENTS", forecast.counts.sum() - 1)
+    monkeypatch.setattr(spatial, "MOST_MAPPED_EVENTS", forecast.counts.sum() - 1)
     result = cf.forecast_map(forecast, fit=month().fit, seed=0)
     assert len(result.counts) < 200 and "are mapped" in result.warnings[-1]
     assert np.median(result.counts) == pytest.approx(forecast.median, rel=0.05)
-    monkeypatch.setattr(spatial, "_MOST_EVENTS", 10)
+    monkeypatch.setattr(spatial, "MOST_MAPPED_EVENTS", 10)
     with pytest.raises(cf.CatalogError, match="min_magnitude"):
         cf.forecast_map(forecast)
 

@@ -85,7 +85,7 @@ class ForecastView(Panel):
     def _save(self) -> None:
         def send(snapshot: Snapshot) -> None:
             result = snapshot.forecast_map
-            text = csep_text(result._futures, result.forecast.catalog)
+            text = csep_text(result._simulations, result.forecast.catalog)
             self._download.save(
                 file_name(f"{snapshot.selected.name} forecast", ".csv"), text.encode()
             )
@@ -101,7 +101,7 @@ class ForecastView(Panel):
         self.notes.say("")
         result = snapshot.forecast_map
         cells = result._grid(None)
-        expected, chance = cells.tally(result._futures)
+        expected, chance = cells.tally(result._simulations)
         limits = (cells.longitude[0], cells.longitude[-1]), (cells.latitude[0], cells.latitude[-1])
         label = f"Chance in a {cells.size:g}° cell, %"
         shown = np.where(chance >= _COLOUR_RANGE * chance.max(), 100 * chance, np.nan)

@@ -1,7 +1,7 @@
 """Places for the events of a forecast. The forecast says how many, and space-time ETAS where.
 
-A future is filled with whole families, each a direct aftershock of the past or a background event
-with all that it triggers, until it holds its count. So the futures cluster as real catalogs do.
+A simulation is filled with whole families, each a direct aftershock of the past or a background
+event with all that it triggers, until it holds its count. So it clusters as real catalogs do.
 """
 
 import math
@@ -20,20 +20,19 @@ from ..models.spatial.parameters import SpatialEtasParameters
 from ..models.spatial.simulate import SpatialBranching, background_places
 from ..models.spatial.sources import Sources, with_aftershock_zones
 from ..progress import Reporter
-
-#: An event has at most this many direct aftershocks in the window on average, so families end.
-_LARGEST_BRANCHING = 0.8
-#: Families are grown in batches of about this many events, between which the work can be stopped.
-_BATCH, _MOST_IN_BATCH = 200_000, 50_000_000
-#: For a past too short to fit. Its own events get the width of their ruptures instead of D and γ.
-_GENERIC = SpatialEtasParameters(mu=0, k=0.01, alpha=2, c=0.01, p=1.1, d=1, q=2, gamma=1)
-_LOCATION_ERROR_KM = 2.0
-#: The default area reaches this many rupture lengths, or km, beyond the largest shock.
-_AREA_LENGTHS, _LEAST_AREA_KM = 1.5, 15.0
+from .constants import (
+    AREA_RUPTURE_LENGTHS,
+    FAMILY_BATCH,
+    GENERIC_SPATIAL_ETAS,
+    LEAST_AREA_KM,
+    LOCATION_ERROR_KM,
+    MOST_IN_FAMILY_BATCH,
+    MOST_SPATIAL_BRANCHING,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Past:
+class TriggeringHistory:
     """The parents known at the start, and the model by which they trigger."""
 
     model: SpatialEtasParameters
@@ -43,7 +42,7 @@ class Past:
     fit: SpatialEtasFit | None
 
     @classmethod
-    def fitted(cls, fit: SpatialEtasFit, catalog: Catalog) -> "Past":
+    def fitted(cls, fit: SpatialEtasFit, catalog: Catalog) -> "TriggeringHistory":
         """The catalog may run on after the fit."""
         seen = fit._observation
         if catalog is not fit.catalog:
@@ -51,17 +50,17 @@ class Past:
         return cls(fit.parameters, fit.mc, seen.sources, seen.area, fit)
 
     @classmethod
-    def generic(cls, catalog: Catalog, area: Area) -> "Past":
+    def generic(cls, catalog: Catalog, area: Area) -> "TriggeringHistory":
         """Half of a shock's direct aftershocks lie within half its rupture length."""
         longitude, latitude, known = epicentres(catalog)
         magnitude = catalog.magnitude[known]
         mc, places = float(magnitude.min()), area.to_km(longitude[known], latitude[known])
         events = Sources.points(catalog.time[known], *places, magnitude - mc)
-        scale = (rupture_length_km(magnitude) / 2) ** 2 + _LOCATION_ERROR_KM**2
+        scale = (rupture_length_km(magnitude) / 2) ** 2 + LOCATION_ERROR_KM**2
         sources = replace(
             with_aftershock_zones(events, mc, catalog.end), width_excess=np.log(scale)
         )
-        return cls(_GENERIC, mc, sources, area, None)
+        return cls(SpatialEtasParameters(**GENERIC_SPATIAL_ETAS), mc, sources, area, None)
 
 
 def area_with_room(catalog: Catalog) -> Area:
@@ -69,14 +68,16 @@ def area_with_room(catalog: Catalog) -> Area:
     longitude, latitude, known = epicentres(catalog)
     longitude, latitude = unwrap(longitude[known]), latitude[known]
     shock = catalog.magnitude[known].argmax()
-    km = max(_AREA_LENGTHS * rupture_length_km(catalog.magnitude[known][shock]), _LEAST_AREA_KM)
+    km = max(
+        AREA_RUPTURE_LENGTHS * rupture_length_km(catalog.magnitude[known][shock]), LEAST_AREA_KM
+    )
     reach = np.array([-km, km]) / KM_PER_DEGREE
     east = longitude[shock] + reach / max(math.cos(math.radians(latitude[shock])), 0.1)
     return Area.around(np.append(longitude, east), np.append(latitude, latitude[shock] + reach))
 
 
-def fill_futures(
-    past: Past,
+def simulate_places(
+    history: TriggeringHistory,
     magnitudes: GutenbergRichter,
     window: tuple[float, float],
     counts: Ints,
@@ -84,35 +85,37 @@ def fill_futures(
     report: Reporter,
 ) -> Floats:
     """Rows of time, x, y and magnitude: ``counts[0]`` events in the area, then ``counts[1]``, …"""
-    model, days = past.model, window[1] - window[0]
-    share = math.exp(-magnitudes.beta * (magnitudes.mc - past.mc))
+    model, days = history.model, window[1] - window[0]
+    share = math.exp(-magnitudes.beta * (magnitudes.mc - history.mc))
     first = SpatialBranching(
-        replace(model, mu=model.mu * share, k=model.k * share), magnitudes, past.mc, *window
+        replace(model, mu=model.mu * share, k=model.k * share), magnitudes, history.mc, *window
     )
     ratio = first.model.k * float(omori_integral(0, days, model.c, model.p))
     ratio *= magnitudes.mean_productivity(model.alpha) * math.exp(
-        model.alpha * (magnitudes.mc - past.mc)
+        model.alpha * (magnitudes.mc - history.mc)
     )
-    damped = first.model.k / max(ratio / _LARGEST_BRANCHING, 1)
+    damped = first.model.k / max(ratio / MOST_SPATIAL_BRANCHING, 1)
     later = replace(first, model=replace(first.model, k=damped))
 
-    futures, pool, family, at = [np.empty((4, 0))], np.empty((4, 0)), np.empty(0, int), 0
-    for future, count in enumerate(counts):
+    simulations, pool, family, at = [np.empty((4, 0))], np.empty((4, 0)), np.empty(0, int), 0
+    for simulation, count in enumerate(counts):
         while at + count > len(family):
-            report(future, len(counts))
-            founders = min(counts[future:].sum(), _BATCH) * (1 - min(ratio, _LARGEST_BRANCHING))
-            events, labels = _families(past, first, later, int(founders) + 1000, rng)
+            report(simulation, len(counts))
+            founders = min(counts[simulation:].sum(), FAMILY_BATCH) * (
+                1 - min(ratio, MOST_SPATIAL_BRANCHING)
+            )
+            events, labels = _families(history, first, later, int(founders) + 1000, rng)
             pool = np.hstack([pool[:, at:], events])
             family, at = np.append(family[at:], labels + family.max(initial=0) + 1), 0
         if count:
-            futures.append(pool[:, at : at + count].copy())
-            # The rest of the last family belongs to no future.
+            simulations.append(pool[:, at : at + count].copy())
+            # The rest of the last family belongs to no simulation.
             at = int(np.searchsorted(family, family[at + count - 1], side="right"))
-    return np.hstack(futures)
+    return np.hstack(simulations)
 
 
 def _families(
-    past: Past,
+    history: TriggeringHistory,
     first: SpatialBranching,
     later: SpatialBranching,
     count: int,
@@ -121,19 +124,19 @@ def _families(
     """The events in the area and their families' numbers, by family and then by generation."""
     background = first.model.mu * (first.end - first.start)
     spontaneous = rng.binomial(
-        count, background / (background + first.expected(past.sources).sum())
+        count, background / (background + first.expected(history.sources).sum())
     )
     times = first.end - rng.random(spontaneous) * (first.end - first.start)
-    x, y = background_places(past.fit or past.area, spontaneous, rng)
-    direct = first.children(past.sources, count - spontaneous, rng)[0]
+    x, y = background_places(history.fit or history.area, spontaneous, rng)
+    direct = first.children(history.sources, count - spontaneous, rng)[0]
     generations = [Sources.together([first.born(times, x, y, rng), direct])]
     labels = [rng.permutation(count)]
-    for children, parent in later.descendants(generations[0], rng, _MOST_IN_BATCH):
+    for children, parent in later.descendants(generations[0], rng, MOST_IN_FAMILY_BATCH):
         generations.append(children)
         labels.append(labels[-1][parent])
     events, family = Sources.together(generations), np.concatenate(labels)
-    rows = np.flatnonzero(past.area.contains(events.x, events.y))
+    rows = np.flatnonzero(history.area.contains(events.x, events.y))
     rows = rows[np.argsort(family[rows], kind="stable")]
-    return np.array([events.time, events.x, events.y, events.excess + past.mc])[:, rows], family[
+    return np.array([events.time, events.x, events.y, events.excess + history.mc])[:, rows], family[
         rows
     ]

@@ -1,7 +1,7 @@
-"""The simulated futures of which a forecast is made.
+"""The simulations of which a forecast is made.
 
 A forecast needs millions of events but only their counts, so unlike `simulate_etas` it grows
-each future in one compiled loop and keeps nothing but a tally.
+each simulation in one compiled loop and keeps nothing but a tally.
 """
 
 import math
@@ -16,15 +16,11 @@ from ..models.etas.parameters import EtasParameters
 from ..models.fitting.compiled import kernel
 from ..models.gutenberg_richter import GutenbergRichter
 from ..models.omori.law import omori_integral
-
-#: A p this near 1 is taken as 1.
-_NEARLY_ONE = 1e-8
-#: A difference below this share is rounding.
-_ROUNDING = 1e-12
+from .constants import NEARLY_ONE, ROUNDING
 
 
 class Run(NamedTuple):
-    """What a forecast keeps of one future."""
+    """What a forecast keeps of one simulation."""
 
     cumulative: Ints
     largest: float
@@ -33,7 +29,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class EtasSimulator:
     """What all the runs share. They begin where the known history ends, at ``known_until``."""
 
     history: EtasRate
@@ -84,7 +80,7 @@ def _grow(
     interval: tuple[float, float],
     rng: np.random.Generator,
 ) -> int:
-    """Fill the first two arrays with one future, and return its size.
+    """Fill the first two arrays with one simulation, and return its size.
 
     The sources of events stand in a queue: the background, the past events, then the new ones.
     Their mean numbers of children are laid end to end, and a Poisson process of rate 1 runs
@@ -105,7 +101,7 @@ def _grow(
             wait -= mu * (end - start)
         else:
             wait -= direct[source]
-            if missed[source] > _ROUNDING * direct[source]:
+            if missed[source] > ROUNDING * direct[source]:
                 wait -= missed[source] * rng.standard_exponential()
         while wait < 0 and size < len(time):
             wait += rng.standard_exponential()
@@ -138,7 +134,7 @@ def _omori_mass(offset: float, length: float, p: float) -> float:
 def _omori_lag(offset: float, mass: float, p: float) -> float:
     """The length at which `_omori_mass` reaches ``mass``."""
     # Twice as quick as log1p and expm1, and precise enough for counting.
-    growth = mass if abs(1 - p) < _NEARLY_ONE else math.log(1 + (1 - p) * mass) / (1 - p)
+    growth = mass if abs(1 - p) < NEARLY_ONE else math.log(1 + (1 - p) * mass) / (1 - p)
     return offset * (math.exp(growth) - 1)
 
 

@@ -15,26 +15,21 @@ from ..completeness.magnitudes.bins import USUAL_WIDTH, determined
 from ..completeness.shocks import LEAST_EXCESS, gap_openers
 from ..errors import Advice, CatalogError
 from ..magnitudes import TOLERANCE, snap_up
+from .constants import (
+    ABOVE_PEAK,
+    BACKGROUND_INTERVALS,
+    COUNTED_RANGE,
+    FIRST_LAG,
+    FITTED_RANGE,
+    LEAST_EVENTS_FOR_MC,
+    LONGEST_SILENCE,
+    MONTH,
+    MOST_SHOCKS,
+    PEAK_WIDTH,
+    RECENT_EVENTS,
+    SAME_SEQUENCE_DAYS,
+)
 from .generic import DEFAULT_REGIME, REGIMES
-
-MONTH, YEAR = 30.0, 365.0
-#: Events further below the mainshock say little about those that matter, and are often missed.
-_DEEPEST = 4.0
-#: By default events are counted from this far below the mainshock, which gives dozens in a week.
-_COUNTED_DEPTH = 3.5
-#: The network's level, and the rate where there is no mainshock, rest on this many latest events.
-_RECENT_EVENTS = 300
-#: Fewer events than this do not show how small a shock the network records.
-_FEW_EVENTS = 20
-#: Maximum curvature: the fullest stretch of magnitudes this wide, plus the usual correction.
-_PEAK_WIDTH, _ABOVE_PEAK = 0.3, 0.2
-#: The first interval after a shock, in days, and how many shocks get intervals of their own.
-_FIRST_LAG, _MOST_SHOCKS = 0.0015, 6
-_BACKGROUND_INTERVALS = 30
-#: A shock within this many days of a larger one is its aftershock, however lively.
-_SAME_SEQUENCE = 90.0
-#: A silence of this many usual waits means that the catalog has ended, not the earthquakes.
-_LONGEST_SILENCE = 10
 
 
 class Shock(NamedTuple):
@@ -45,7 +40,7 @@ class Shock(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Past:
+class ObservedSequence:
     """The events so far, counted in intervals above the level at which each is complete."""
 
     catalog: Catalog
@@ -70,19 +65,21 @@ class Past:
     @property
     def counted_magnitude(self) -> float:
         """A round magnitude to count from, at which the catalog can be held against a forecast."""
-        lowest = self.magnitude - _COUNTED_DEPTH
-        if len(self.catalog) >= _FEW_EVENTS:
+        lowest = self.magnitude - COUNTED_RANGE
+        if len(self.catalog) >= LEAST_EVENTS_FOR_MC:
             lowest = max(lowest, self.mc)
         return float(snap_up(lowest, max(self.catalog.magnitude_step, 0.5)))
 
     @classmethod
-    def known_at(cls, catalog: Catalog, start: float, mc: float | None = None) -> "Past":
+    def known_at(
+        cls, catalog: Catalog, start: float, mc: float | None = None
+    ) -> "ObservedSequence":
         """``mc`` is the network's level outside the gap, and is estimated by default."""
         known = _recorded_until(catalog, start)
         shock = dominant_shock(known, start)
         known = known.replace(end=_watched_until(known, shock, start))
         floor = _network_level(known, shock) if mc is None else mc
-        mc = float(snap_up(max(floor, shock.magnitude - _DEEPEST), known.magnitude_step))
+        mc = float(snap_up(max(floor, shock.magnitude - FITTED_RANGE), known.magnitude_step))
         time = known.time[known.above(mc)]
         background = None
         if shock.time - known.start >= MONTH:
@@ -91,12 +88,12 @@ class Past:
         mainshock = shock if _stands_out(shock, known, mc, background or 0.0) else None
         if mainshock:
             first, magnitude = shock
-            edges = shock.time + _FIRST_LAG * 2 ** np.arange(0, 20, 0.5)
+            edges = shock.time + FIRST_LAG * 2 ** np.arange(0, 20, 0.5)
         else:
-            first = time[-_RECENT_EVENTS - 1] if len(time) > _RECENT_EVENTS else known.start
+            first = time[-RECENT_EVENTS - 1] if len(time) > RECENT_EVENTS else known.start
             magnitude = max(shock.magnitude, mc + LEAST_EXCESS)
             background = _unclustered_rate(time[time > first], first, known.end)
-            edges = np.linspace(first, known.end, _BACKGROUND_INTERVALS)
+            edges = np.linspace(first, known.end, BACKGROUND_INTERVALS)
         tally = _count_in_intervals(known.select(start=first), mc, edges)
         return cls(known, mainshock, magnitude, mc, background, *tally)
 
@@ -109,7 +106,7 @@ def dominant_shock(catalog: Catalog, day: float) -> Shock:
     """
     lag = day - catalog.time
     row = REGIMES[DEFAULT_REGIME].expected(catalog.magnitude, lag, lag + MONTH).argmax()
-    is_recent = catalog.time >= catalog.time[row] - _SAME_SEQUENCE
+    is_recent = catalog.time >= catalog.time[row] - SAME_SEQUENCE_DAYS
     row = np.where(is_recent, catalog.magnitude, -np.inf).argmax()
     return Shock(float(catalog.time[row]), float(catalog.magnitude[row]))
 
@@ -132,20 +129,20 @@ def _recorded_until(catalog: Catalog, start: float) -> Catalog:
 
 def _watched_until(known: Catalog, shock: Shock, start: float) -> float:
     """A file ends with its last event, but the quiet since then is known too, if it is short."""
-    waits = np.diff(known.time[known.time >= shock.time][-_FEW_EVENTS:])
-    is_short = len(waits) and start - known.end <= _LONGEST_SILENCE * waits.mean()
+    waits = np.diff(known.time[known.time >= shock.time][-LEAST_EVENTS_FOR_MC:])
+    is_short = len(waits) and start - known.end <= LONGEST_SILENCE * waits.mean()
     return start if is_short else known.end
 
 
 def _network_level(known: Catalog, shock: Shock) -> float:
     """The magnitude from which the latest events outside the shock's gap are complete."""
     gap = Helmstetter([shock], USUAL_G, USUAL_H)
-    magnitude = np.sort(known.magnitude[known.magnitude >= gap(known.time)][-_RECENT_EVENTS:])
+    magnitude = np.sort(known.magnitude[known.magnitude >= gap(known.time)][-RECENT_EVENTS:])
     cutoffs = np.arange(magnitude[0], magnitude[-1] + TOLERANCE, USUAL_WIDTH)
-    below, through = (np.searchsorted(magnitude, cutoffs + w - TOLERANCE) for w in (0, _PEAK_WIDTH))
+    below, through = (np.searchsorted(magnitude, cutoffs + w - TOLERANCE) for w in (0, PEAK_WIDTH))
     peak = np.argmax(through - below)
     # A catalog that is fullest at its lowest magnitude was cut there, above where it fades out.
-    return float(min(cutoffs[peak] + _ABOVE_PEAK * (peak > 0), shock.magnitude))
+    return float(min(cutoffs[peak] + ABOVE_PEAK * (peak > 0), shock.magnitude))
 
 
 def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
@@ -163,7 +160,9 @@ def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
 def _stands_out(shock: Shock, known: Catalog, mc: float, background: float) -> bool:
     """Whether a shock is large and recent enough for its aftershocks to outnumber the rest."""
     age = known.end - shock.time
-    is_large = shock.magnitude >= mc + LEAST_EXCESS or (len(known) < _FEW_EVENTS and age < MONTH)
+    is_large = shock.magnitude >= mc + LEAST_EXCESS or (
+        len(known) < LEAST_EVENTS_FOR_MC and age < MONTH
+    )
     aftershocks = REGIMES[DEFAULT_REGIME].expected(shock.magnitude - mc, 0.0, age + 1)
     return bool(is_large and aftershocks > background * (age + 1))
 
@@ -173,8 +172,8 @@ def _count_in_intervals(
 ) -> tuple[Floats, Floats, Ints, float]:
     """Add intervals that double in length after each large shock, and count above the gap."""
     step, shocks = events.magnitude_step, gap_openers(events, mc)
-    largest = shocks[np.argsort(-shocks[:, 1], kind="stable")[:_MOST_SHOCKS], :1]
-    lags = np.append(0, _FIRST_LAG * 2.0 ** np.arange(20))
+    largest = shocks[np.argsort(-shocks[:, 1], kind="stable")[:MOST_SHOCKS], :1]
+    lags = np.append(0, FIRST_LAG * 2.0 ** np.arange(20))
     edges = np.concatenate([edges, (largest + lags).ravel(), [events.start, events.end]])
     edges = np.unique(edges.clip(events.start, events.end))
 
