@@ -17,6 +17,7 @@ import catalogfill_widgets as cf
 from benchmarks.common import DATA, FLOORS, best_time, corpus, real_catalog, report
 from catalogfill_widgets.errors import muted_warnings
 from catalogfill_widgets.forecasting.aftershocks import simulate_models
+from catalogfill_widgets.forecasting.constants import BASELINE_SCATTER
 from catalogfill_widgets.forecasting.generic import DEFAULT_REGIME
 from catalogfill_widgets.forecasting.observed import ObservedSequence, Shock
 from catalogfill_widgets.forecasting.replay import baseline_counts, ranked_score, share_held
@@ -30,6 +31,19 @@ OTHER_WINDOWS = (0.01, 1), (0.08, 7), (3, 7), (30, 30), (30, 300), (120, 60)
 CANDIDATES = [
     Tuning(*values) for values in itertools.product((30, 120), (12, 50), (0.2, 0.35), (0.0, 0.15))
 ]
+#: A file, how to read it, its first day used, the least mainshock, and its least events in a month.
+NATIONAL = {
+    "Japan": ("space/japan_1926_2007.csv.gz", {}, None, 6.7, 12),
+    "Türkiye": (
+        "recent/turkiye_2020_2026_afad.csv.gz",
+        {"timezone": "Europe/Istanbul"},
+        None,
+        5,
+        15,
+    ),
+    "Italy": ("catalogs/horus_1960_2019.csv.gz", {}, "1981-01-01", 4.7, 50),
+}
+NATIONAL_FLOORS = {"Japan": 4.7, "Türkiye": 3.0, "Italy": 2.5}
 
 
 class Trial(NamedTuple):
@@ -41,6 +55,7 @@ class Trial(NamedTuple):
     counted: float
     happened: cf.Catalog
     baseline: np.ndarray
+    fair_baseline: np.ndarray
 
 
 def sequences():
@@ -49,15 +64,33 @@ def sequences():
         yield row.network, catalog.replace(end=row.end), Shock(catalog.time[nearest], row.magnitude)
 
 
+def national_sequences():
+    """Others, cut from three national catalogs by the corpus's rule but with fewer events."""
+    known = pd.to_datetime([row.mainshock_time for row, _ in corpus()], format="ISO8601")
+    for network, (path, options, since, least, events) in NATIONAL.items():
+        catalog = cf.read_catalog(DATA / path, **options).select(start=since, min_magnitude=1.5)
+        for row in np.flatnonzero(catalog.above(least)):
+            shock = Shock(catalog.time[row], catalog.magnitude[row])
+            place = catalog.longitude[row], catalog.latitude[row]
+            zone = catalog.select(start=shock.time - 730, end=shock.time + 365)
+            zone = zone.select(circle=(*place, 10 ** (0.448 * shock.magnitude - 1.135)))
+            earlier = zone.select(start=shock.time - 365, end=shock.time - 1e-9)
+            is_new = abs(known - catalog.to_dates(shock.time)[0]).min().days >= 2
+            is_lively = len(zone.select(start=shock.time, end=shock.time + 30)) > events + 1
+            if is_new and is_lively and not (earlier.magnitude > shock.magnitude - 0.5).any():
+                yield network, zone, shock
+
+
 def trials_of(cases, windows):
     rng = np.random.default_rng(0)
     for (network, catalog, shock), (lag, days) in itertools.product(cases, windows):
-        start, floor = shock.time + lag, FLOORS[network]
+        start, floor = shock.time + lag, (FLOORS | NATIONAL_FLOORS)[network]
         counted = max(floor, round(shock.magnitude - 3.5, 2))
         if start + days <= catalog.end:
             happened = catalog.select(start=start + 1e-9, end=start + days, min_magnitude=counted)
-            baseline = baseline_counts(catalog, shock, floor, (start, start + days), counted, rng)
-            yield Trial(network, catalog, shock, start, days, counted, happened, baseline)
+            question = catalog, shock, floor, (start, start + days), counted, rng
+            rivals = baseline_counts(*question), baseline_counts(*question, BASELINE_SCATTER)
+            yield Trial(network, catalog, shock, start, days, counted, happened, *rivals)
 
 
 def scores(trial, counts):
@@ -66,6 +99,7 @@ def scores(trial, counts):
         "network": trial.network,
         "error": ranked_score(counts, count),
         "baseline": ranked_score(trial.baseline, count),
+        "fair_baseline": ranked_score(trial.fair_baseline, count),
         "held_90": share_held(counts, count, 0.9),
         "held_50": share_held(counts, count, 0.5),
     }
@@ -77,6 +111,7 @@ def report_scores(title, table):
     report("50% ranges held", 100 * table.held_50.mean(), "%", at_least=42, at_most=60)
     report("Error: the mean ranked probability score of ln(1 + count)", table.error.mean())
     report("Error over the baseline's", table.error.sum() / table.baseline.sum(), at_most=0.9)
+    report("Error over the fair baseline's", table.error.sum() / table.fair_baseline.sum())
     for network, rows in table.groupby("network"):
         held = f"{len(rows)} trials, 90% held {rows.held_90.mean():.0%}"
         report(f"  the same for {network} ({held})", rows.error.sum() / rows.baseline.sum())
@@ -94,8 +129,9 @@ def as_shipped(title, trials):
         rows.append(row)
     table = pd.DataFrame(rows)
     report_scores(title, table)
-    held = np.mean([share_held(trial.baseline, len(trial.happened), 0.9) for trial in trials])
-    report("The baseline's 90% ranges held", 100 * held, "%")
+    for rival in ("baseline", "fair_baseline"):
+        held = [share_held(getattr(each, rival), len(each.happened), 0.9) for each in trials]
+        report(f"The {rival.replace('_', ' ')}'s 90% ranges held", 100 * np.mean(held), "%")
     total = table.sum(numeric_only=True)
     label = f"Summed chance of a shock within one unit, over the {total.near_seen:.0f} seen"
     report(label, total.near_chance / total.near_seen, at_least=round(1 / 1.5, 2), at_most=1.5)
@@ -197,6 +233,7 @@ def main():
     trials = list(trials_of(cases, WINDOWS))
     speed(trials)
     as_shipped("With the product's constants", trials)
+    as_shipped("From national catalogs", list(trials_of(national_sequences(), WINDOWS)))
     cross_validated(trials)
     if arguments.other_windows:
         as_shipped("From 15 minutes to 120 days", list(trials_of(cases, OTHER_WINDOWS)))

@@ -10,19 +10,23 @@ import numpy as np
 from scipy.special import boxcox1p, inv_boxcox1p
 
 from ..arrays import Floats, Ints, Mask
+from ..completeness.shocks import MAINSHOCK_RANGE
 from ..models.omori.law import omori_integral
 from .constants import (
+    DEPARTURE_KEPT,
     KNEE,
     LARGEST_MAGNITUDE,
     LARGEST_MODEL_ERROR,
     LARGEST_PARENT,
     MAGNITUDE_HEADROOM,
     MODEL_ERROR_FREEDOM,
+    MONTH,
     MOST_BRANCHING,
     MOST_TRIGGERS,
     PIVOT,
+    UPPER_B_LIMITS,
 )
-from .update import Posterior
+from .update import Draws, Posterior
 
 
 class SimulatedEvents(NamedTuple):
@@ -53,6 +57,7 @@ class Cascades:
         self._now, self.mainshock = posterior.observed.end, posterior.observed.magnitude
         self.max_magnitude = max(LARGEST_MAGNITUDE, self.mainshock + MAGNITUDE_HEADROOM)
         self.draws = posterior.draw(size)
+        self._upper_b = upper_b_value(posterior, self.draws)
         self.p = self._parents.p_values[self.draws.p_step]
         error = posterior.tuning.scatter * rng.standard_t(MODEL_ERROR_FREEDOM, size)
         self._error = np.exp(error.clip(-LARGEST_MODEL_ERROR, LARGEST_MODEL_ERROR))
@@ -136,16 +141,20 @@ class Cascades:
         return (self._untruncated(magnitude) - self._untruncated(self.max_magnitude)).clip(min=0)
 
     def _untruncated(self, magnitude: Floats | float) -> Floats:
+        """The slope is the sequence's b to the knee, `_upper_b` to the mainshock, and then 1."""
         above_pivot = np.subtract(magnitude, self.mainshock - PIVOT)
-        near = np.minimum(above_pivot, KNEE)
-        return np.asarray(10 ** (-self.draws.b * near - (above_pivot - near)))
+        lower, upper = np.minimum(above_pivot, KNEE), np.clip(above_pivot, KNEE, PIVOT) - KNEE
+        fall = self.draws.b * lower + self._upper_b * upper + (above_pivot - lower - upper)
+        return np.asarray(10**-fall)
 
     def _magnitude_at(self, share: Floats, simulation: Ints | slice = slice(None)) -> Floats:
         """The inverse of `_share`."""
         b = self.draws.b[simulation]
         fall = -np.log10(share + self._untruncated(self.max_magnitude)[simulation])
-        near = np.minimum(fall / b, KNEE)
-        return np.asarray(self.mainshock - PIVOT + near + fall - b * near)
+        lower = np.minimum(fall / b, KNEE)
+        upper = np.minimum((fall - b * lower) / self._upper_b, PIVOT - KNEE)
+        beyond = fall - b * lower - self._upper_b * upper
+        return np.asarray(self.mainshock - PIVOT + lower + upper + beyond)
 
     def _subcritical_productivity(self, days: float) -> Floats:
         """10^a of the events to come, lowered in the simulations that would otherwise explode."""
@@ -179,3 +188,22 @@ class Cascades:
             c, power = self._parents.c, 1 - self.p[simulation]
             share = rng.random(len(time)) * boxcox1p((days - time) / c, power)
             time = time + c * inv_boxcox1p(share, power)
+
+
+def upper_b_value(posterior: Posterior, draws: Draws) -> float:
+    """The slope from the knee to the mainshock's magnitude, which leads back to the generic rate.
+
+    A sequence with ten times the usual number of small aftershocks has far fewer than ten times
+    the usual large ones. Part of its excess is an offset between magnitude scales, and its faults
+    limit the size of a rupture. So only a share of the excess is carried to the largest shocks.
+    """
+    observed, parents, regime = posterior.observed, posterior.parents, posterior.regime
+    if observed.mainshock is None:
+        return 1.0
+    own = parents.triggered(draws, parents.decay(observed.end + np.array([0, MONTH])))[:, 0]
+    large = observed.catalog.select(min_magnitude=observed.magnitude - MAINSHOCK_RANGE)
+    lag, below_shock = observed.end - large.time, large.magnitude - observed.magnitude + PIVOT
+    generic = regime.expected(below_shock - KNEE, lag, lag + MONTH).sum()
+    departure = np.median(np.log10(own / generic) - draws.b * KNEE)
+    slope = 1 + (1 - DEPARTURE_KEPT) * departure / (PIVOT - KNEE)
+    return float(np.clip(slope, *UPPER_B_LIMITS))

@@ -103,8 +103,12 @@ IMPORTANCE_ROUNDS: Budget[int] = 3
 MODEL_ERROR_SCALE: Tuned[float] = 0.28
 MODEL_ERROR_FREEDOM: Tuned[int] = 3
 LARGEST_MODEL_ERROR: Tuned[float] = math.log(10)
-#: The sequence's b holds up to this far above m₀. Beyond, where it has few events, b is 1.
-KNEE: Tuned[float] = 1.5
+#: The sequence's b holds up to this far above m₀. Beyond, it has too few events to show one.
+KNEE: Tuned[float] = 1.25
+#: Of a sequence's departure from the generic rate at the knee, in the logarithm, this share is
+#: left at the mainshock's magnitude. The slope between the two stays within the limits.
+DEPARTURE_KEPT: Tuned[float] = 0.4
+UPPER_B_LIMITS: Tuned[tuple[float, float]] = 0.8, 1.6
 #: Chile, 1960.
 LARGEST_MAGNITUDE: Published[float] = 9.5
 #: Where that is no limit, nothing exceeds the largest event so far by more than this.
@@ -170,8 +174,10 @@ CSEP_MAGNITUDE_BIN: Published[float] = 0.1
 
 #: By default forecasts start at these days after the mainshock: from 45 minutes, doubling.
 REPLAY_LAGS: Budget[tuple[float, ...]] = tuple(2.0**power for power in range(-5, 9))
-#: The baseline's a, its spread, p and c: round values amid those of the regimes.
-BASELINE_VALUES: Tuned[tuple[float, float, float, float]] = -2.45, 0.6, 1.0, 0.018
+#: The baseline's a, σ₀, σ₁, p and c: round values amid those of the regimes.
+BASELINE_VALUES: Tuned[tuple[float, float, float, float, float]] = -2.45, 0.6, 0, 1.0, 0.018
+#: The fair baseline's rate is uncertain by a lognormal factor of this spread.
+BASELINE_SCATTER: Tuned[float] = 0.6
 BASELINE_SIZE: Budget[int] = 4000
 
 # Warnings

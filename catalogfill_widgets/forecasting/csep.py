@@ -30,7 +30,7 @@ _RECORD += [(name, "<f8") for name in ("latitude", "longitude", "depth", "magnit
 
 
 class SimulatedCatalogs(NamedTuple):
-    """Rows of time, longitude, latitude and magnitude, catalog after catalog, each in time order."""
+    """Rows of time, longitude, latitude and magnitude, by catalog and then by time."""
 
     first: Ints
     events: Floats

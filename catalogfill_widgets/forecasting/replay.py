@@ -20,7 +20,7 @@ from ..results import Result
 from ..wording import describe_time
 from .aftershocks import AftershockForecast, forecast_aftershocks
 from .check import recorded_on_clock
-from .constants import BASELINE_SIZE, BASELINE_VALUES, REPLAY_LAGS
+from .constants import BASELINE_SCATTER, BASELINE_SIZE, BASELINE_VALUES, REPLAY_LAGS
 from .counts import central_range, check_length
 from .generic import DEFAULT_REGIME, Regime
 from .observed import ObservedSequence, Shock, dominant_shock
@@ -42,6 +42,8 @@ class ForecastReplay(Result):
         The count in each one's window.
     baselines
         For each window, the counts that Reasenberg and Jones's method draws.
+    fair_baselines
+        The same with an error of the model, which makes it a harder rival.
     """
 
     catalog: Catalog
@@ -49,6 +51,7 @@ class ForecastReplay(Result):
     forecasts: tuple[AftershockForecast, ...]
     happened: tuple[int, ...]
     baselines: tuple[Ints, ...]
+    fair_baselines: tuple[Ints, ...] = ()
 
     @property
     def error(self) -> float:
@@ -59,6 +62,12 @@ class ForecastReplay(Result):
     def relative_error(self) -> float:
         """The same, over the baseline's. Below 1, the forecasts were the better."""
         return self.error / float(self.to_dataframe()["baseline_error"].mean())
+
+    @property
+    def fair_relative_error(self) -> float:
+        """The error over that of the baseline with a fair spread."""
+        scores = [*map(ranked_score, self.fair_baselines, self.happened)]
+        return self.error / float(np.mean(scores)) if scores else np.nan
 
     def coverage(self, level: float = 0.9) -> float:
         """How often the central range held what happened, with ties at its ends shared out."""
@@ -88,7 +97,8 @@ class ForecastReplay(Result):
         return (
             f"{len(self.forecasts)} forecasts of M ≥ {self.forecasts[0].min_magnitude:g} after the "
             f"M {self.mainshock.magnitude:.1f}: 90% ranges held {self.coverage():.0%} of the time, "
-            f"and the error was {self.relative_error:.2f} of the baseline's"
+            f"and the error was {self.relative_error:.2f} of the baseline's, or "
+            f"{self.fair_relative_error:.2f} if that is given a fair spread"
         )
 
 
@@ -151,12 +161,14 @@ def replay_forecasts(
     if min_magnitude is None:
         min_magnitude = ObservedSequence.known_at(recorded, mainshock.time + 1).counted_magnitude
 
-    rng, forecasts, checks, baselines = check_seed(seed), [], [], []
+    rng, forecasts, checks, baselines, fair = check_seed(seed), [], [], [], []
     with muted_warnings(), reporting(progress, "Replay") as report:
         for start, length in zip(begins[fits], lengths[fits], strict=True):
             made = forecast_aftershocks(recorded, length, start, min_magnitude, rng, regime=regime)
             shock, window = dominant_shock(made.catalog, start), (made.start, made.end)
-            baselines.append(baseline_counts(recorded, shock, made.mc, window, min_magnitude, rng))
+            question = recorded, shock, made.mc, window, min_magnitude, rng
+            baselines.append(baseline_counts(*question))
+            fair.append(baseline_counts(*question, BASELINE_SCATTER))
             forecasts.append(made)
             checks.append(made.compare(recorded))
             report(len(forecasts), int(fits.sum()))
@@ -166,7 +178,7 @@ def replay_forecasts(
             "their counts are low. Count larger events for a fair test."
         )
     trials = tuple(forecasts), tuple(check.count for check in checks), tuple(baselines)
-    return ForecastReplay(recorded, mainshock, *trials, warnings=warn_all(cautions))
+    return ForecastReplay(recorded, mainshock, *trials, tuple(fair), warnings=warn_all(cautions))
 
 
 def _windows(catalog: Catalog, starts: Any, days: ArrayLike | None) -> tuple[Shock, Floats, Floats]:
@@ -199,8 +211,12 @@ def baseline_counts(
     window: tuple[float, float],
     min_magnitude: float,
     rng: np.random.Generator,
+    scatter: float = 0.0,
 ) -> Ints:
-    """Poisson counts at Reasenberg and Jones's rate, with a updated by the events above the gap."""
+    """Poisson counts at Reasenberg and Jones's rate, with a updated by the events above the gap.
+
+    Those ranges are far too narrow. ``scatter`` widens them by a lognormal factor on the rate.
+    """
     gap = Helmstetter([shock], USUAL_G, USUAL_H, floor=mc)
     is_known = (catalog.time > shock.time) & (catalog.time <= window[0])
     count = np.sum(catalog.magnitude[is_known] >= gap(catalog.time[is_known]) - TOLERANCE)
@@ -210,9 +226,11 @@ def baseline_counts(
     usual = _BASELINE.expected(shock.magnitude - levels, lags[:-1], lags[1:]).sum()
 
     shifts = np.linspace(-4, 4, 1601)  # of a, from its generic value
-    log_prior = -((shifts / _BASELINE.a_spread) ** 2) / 2
+    log_prior = -((shifts / _BASELINE.a_spread(shock.magnitude)) ** 2) / 2
     chances = softmax(log_prior + count * np.log(10) * shifts - usual * 10**shifts)
     drawn = rng.choice(shifts, BASELINE_SIZE, p=chances)
+    if scatter:
+        drawn += rng.normal(0, scatter, BASELINE_SIZE) / np.log(10)
     return rng.poisson(_BASELINE.expected(drawn + shock.magnitude - min_magnitude, first, last))
 
 

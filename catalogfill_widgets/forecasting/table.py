@@ -8,7 +8,14 @@ import pandas as pd
 
 from ..catalog import Catalog
 from ..wording import two_figures
-from .constants import MILLISECONDS_PER_DAY, MONTH, TABLE_MAGNITUDES, YEAR
+from .constants import (
+    ADVISORY_MONTH_FROM,
+    ADVISORY_YEAR_FROM,
+    MILLISECONDS_PER_DAY,
+    MONTH,
+    TABLE_MAGNITUDES,
+    YEAR,
+)
 
 WINDOWS = {"1 day": 1.0, "1 week": 7.0, "1 month": MONTH, "1 year": YEAR}
 TABLE_KEY = "Chance of one or more (and 95% range of their number)"
@@ -20,6 +27,13 @@ def table_magnitudes(mainshock: float) -> list[float]:
     lowest = min(TABLE_MAGNITUDES[0], np.floor(mainshock) - 1)
     highest = max(lowest + np.ptp(TABLE_MAGNITUDES), min(np.floor(mainshock), 9))
     return [float(magnitude) for magnitude in np.arange(lowest, highest + 1)]
+
+
+def advisory_window(age: float) -> str:
+    """The window that the USGS puts first, so many days after the mainshock."""
+    if age < ADVISORY_MONTH_FROM:
+        return "1 week"
+    return "1 month" if age < ADVISORY_YEAR_FROM else "1 year"
 
 
 def percent(chance: float) -> str:
@@ -78,11 +92,10 @@ def usgs_layout(
         }
         for label, rows in table.groupby("window", sort=False)
     ]
-    age = start - since_mainshock.start
     return {
         "creationTime": round(time.time() * 1000),
         "expireTime": windows[-1]["timeEnd"],
-        "advisoryTimeFrame": "1 Week" if age < MONTH else "1 Month" if age < YEAR else "1 Year",
+        "advisoryTimeFrame": advisory_window(start - since_mainshock.start).title(),
         "template": "Mainshock",
         "injectableText": NOT_OFFICIAL,
         "observations": [

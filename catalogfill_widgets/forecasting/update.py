@@ -171,7 +171,9 @@ class Posterior:
         b = _b_values(observed, self.tuning, scores[:, 0])
         p_step = np.abs(scores[:, 1, None] - _P_STEPS).argmin(axis=1)
 
-        shared = np.sqrt(regime.a_spread**2 - SHOCK_A_SPREAD**2) * scores[:, 2]
+        shared = (
+            np.sqrt(regime.a_spread(observed.magnitude) ** 2 - SHOCK_A_SPREAD**2) * scores[:, 2]
+        )
         usual = regime.a - model.secondary_share * DIRECT_A_DEFICIT
         others = usual + SHARED_DEPARTURE * shared + SHOCK_A_SPREAD * scores[:, 3]
         own = SHOCK_A_SPREAD * scores[:, 5:]

@@ -12,6 +12,7 @@ from scipy import stats
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.errors import muted_warnings
+from catalogfill_widgets.forecasting.generic import REGIMES
 from catalogfill_widgets.forecasting.replay import share_held
 from catalogfill_widgets.forecasting.table import percent
 
@@ -49,15 +50,23 @@ def week():
 
 
 @pytest.mark.parametrize(
-    ("regime", "a", "spread", "p"), [("active", -2.42, 0.63, 0.98), ("stable", -2.85, 0.78, 0.73)]
+    ("regime", "size", "a", "spread", "p"),
+    [
+        ("active", 7, -2.42, 0.52, 0.98),
+        ("active", 6, -2.42, 0.75, 0.98),
+        ("stable", 7, -2.85, 0.56, 0.73),
+    ],
 )
-def test_a_lone_mainshock_gets_the_generic_forecast_of_its_regime(regime, a, spread, p):
+def test_a_lone_mainshock_gets_the_generic_forecast_of_its_regime(regime, size, a, spread, p):
+    lone = cf.Catalog([0], [size], magnitude_step=0.1)
     with pytest.warns(cf.CatalogWarning, match="generic"):
-        coming = cf.forecast_aftershocks(cf.Catalog([0], [7.0]), 7, None, 3, 0, regime=regime)
+        coming = cf.forecast_aftershocks(lone, 7, None, size - 4, 0, regime=regime)
     # Aftershocks of aftershocks come on top of the generic count.
     assert 0.9 < coming.median / omori_count(a, 4.05, 0, 7, p) < 1.7
     low, high = np.log10(coming.interval(0.68))
-    assert (high - low) / 2 == pytest.approx(spread, rel=0.25)
+    assert REGIMES[regime].a_spread(size) == pytest.approx(spread, abs=0.01)
+    # The errors of b, of p and of the model add about a third of a decade.
+    assert (high - low) / 2 == pytest.approx(np.hypot(spread, 0.33), rel=0.12)
 
 
 @pytest.mark.parametrize("a", [-3.0, -1.4])
@@ -65,6 +74,20 @@ def test_the_generic_values_give_way_to_the_data(a):
     # The generic forecast would be four times too high, or ten times too low.
     medians = [quietly(omori_sequence(seed, a), 7, 3, 2.5, seed=seed).median for seed in range(5)]
     assert np.mean(medians) == pytest.approx(omori_count(a, 4.05, 3, 10), rel=0.4)
+
+
+def test_a_productive_sequence_carries_only_part_of_its_excess_to_the_largest_shocks():
+    usual, productive = (quietly(omori_sequence(0, a), 1, 7, 3) for a in (-2.4, -1.4))
+    assert productive.median / usual.median > 6
+    assert 1.5 < productive.chance(6.5) / usual.chance(6.5) < 4
+
+
+@pytest.mark.parametrize(
+    ("age", "frame"), [(25, "Week"), (27, "Month"), (342, "Month"), (344, "Year")]
+)
+def test_the_advisory_period_changes_when_the_usgss_does(age, frame):
+    layout = json.loads(quietly(omori_sequence(0, days=400), 1, age, size=50).to_json())
+    assert layout["advisoryTimeFrame"] == f"1 {frame}"
 
 
 def test_the_b_value_is_the_sequences_own():

@@ -35,6 +35,14 @@ def test_the_baseline_learns_the_productivity():
     assert counts.mean() == pytest.approx(omori_count(-1.5, 3.55, 7, 37), rel=0.12)
 
 
+def test_the_fair_baseline_has_the_same_median_and_a_wider_range(replay):
+    question = omori_sequence(0, -1.5), Shock(0, 6.5), 2.5, (7, 37), 3, np.random.default_rng(0)
+    plain, fair = (np.log(baseline_counts(*question, scatter)) for scatter in (0, 0.6))
+    assert fair.mean() == pytest.approx(plain.mean(), abs=0.05)
+    assert fair.std() == pytest.approx(np.hypot(plain.std(), 0.6), rel=0.1)
+    assert f"{replay.fair_relative_error:.2f} if that is given a fair spread" in repr(replay)
+
+
 def test_default_windows_follow_one_another_to_the_end_of_the_catalog(replay):
     table = replay.to_dataframe()
     assert table["start"].tolist() == table["days"].tolist() == [2.0**n for n in range(-5, 2)]
