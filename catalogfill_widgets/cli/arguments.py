@@ -119,7 +119,7 @@ _OUTPUT = {
 }
 _FORECAST = {
     "start": _flag(
-        "a date or a number; the catalog's end by default",
+        "a date, a number or 'end'; by default the catalog's end, or a saved study's own start",
         "TIME",
         type=_time,
         dest="forecast_start",

@@ -1,12 +1,15 @@
 """``catalogfill forecast``: the aftershock table of a file."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from ..catalog import DAYS_PER_YEAR
 from ..errors import CatalogError
 from ..forecasting.aftershocks import forecast_aftershocks
 from ..forecasting.table import NOT_OFFICIAL, TABLE_KEY, in_words
+from ..io.atomic import write_together
+from ..study.file import is_study_file
 from ..study.forecast import describe_forecast, describe_outcome
 from .arguments import given
 from .console import say, waiting
@@ -22,18 +25,19 @@ def print_forecast(arguments: Namespace) -> None:
         study = open_study(arguments)
         apply_flags(study, arguments)
         catalog = study.selected
-        if isinstance(arguments.forecast_start, float) and catalog.calendar_years:
+        if arguments.forecast_start == "end":
+            arguments.forecast_start = catalog.end
+        elif isinstance(arguments.forecast_start, float) and catalog.calendar_years:
             arguments.forecast_start *= DAYS_PER_YEAR
         study.update(**given(arguments, _SETTINGS))
-        days, start, counted, regime = map(study.given, _SETTINGS)
+        # A saved study gives the forecast that it showed, with its own automatic window.
+        read = partial(getattr, study) if is_study_file(arguments.file) else study.given
+        days, start, counted, regime = map(read, _SETTINGS)
         forecast = forecast_aftershocks(
             catalog, days or _WEEK, start, counted, study.seed, regime=regime, mc=arguments.mc
         )
-        # The layout that can be refused goes first, so that a refusal leaves no file.
-        if arguments.json:
-            forecast.to_json(arguments.json)
-        if arguments.csv:
-            forecast.to_csv(arguments.csv)
+        layouts = {arguments.json: forecast.to_json, arguments.csv: forecast.to_csv}
+        write_together({path: text().encode() for path, text in layouts.items() if path})
 
     lines, cautions = [describe_forecast(forecast)], list(forecast.warnings)
     if forecast.start < catalog.end:

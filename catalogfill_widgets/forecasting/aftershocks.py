@@ -25,7 +25,8 @@ from ..errors import (
     warn_all,
 )
 from ..io.atomic import atomic_write
-from ..wording import counted, describe_period
+from ..io.table_text import guard
+from ..wording import counted, describe_duration, describe_period
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
 from .constants import FAN_POINTS, TABLE_LEVEL, TOO_FEW_TO_LEARN, WIDEST_COUNTED_RANGE, YEAR
@@ -111,11 +112,33 @@ class AftershockForecast(CountForecast):
         if magnitudes is None:
             return self._usual_table.copy()
         checked = [self._checked("A magnitude of the table", each) for each in np.ravel(magnitudes)]
+        return self._table(WINDOWS, checked)
+
+    def dated_table(self) -> pd.DataFrame:
+        """`table` with the window and the magnitude that were asked for, fit to be passed on.
+
+        Each row also names its ``start`` and ``end``, in UTC or else in days, the ``catalog``, the
+        number of ``events_known`` at the start, and the ``regime``.
+        """
+        windows, days = dict(WINDOWS), self.end - self.start
+        if not np.isclose(days, [*windows.values()]).any():
+            label = describe_duration(days)
+            windows[f"{days:g} days" if label in windows else label] = days
+        magnitudes = np.unique([*self._usual_table["magnitude"], self.min_magnitude]).tolist()
+        table = self._table(dict(sorted(windows.items(), key=lambda item: item[1])), magnitudes)
+        for name, times in {"start": [self.start], "end": self.start + table["days"]}.items():
+            moments = np.broadcast_to(times, len(table))
+            has_dates = self.catalog.origin is not None
+            table[name] = self.catalog.to_dates(moments).round("s") if has_dates else moments
+        known = self.catalog
+        return table.assign(catalog=known.name, events_known=len(known), regime=self.regime)
+
+    def _table(self, windows: dict[str, float], magnitudes: Sequence[float]) -> pd.DataFrame:
         rows = []
-        for window, days in WINDOWS.items():
+        for window, days in windows.items():
             end, shock = self.start + days, self.mainshock
             larger = self._chance(shock.magnitude, end) if shock else np.nan
-            for magnitude in checked:
+            for magnitude in magnitudes:
                 counts, chance = self._counts(magnitude, end), self._chance(magnitude, end)
                 spread = round(np.median(counts)), *central_range(counts, TABLE_LEVEL)
                 rows.append((window, days, magnitude, chance, *spread, larger))
@@ -139,13 +162,15 @@ class AftershockForecast(CountForecast):
         return check_forecast(recorded, self.times, self.min_magnitude, self.counts)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The text of `table` as CSV, which is also written to ``path`` if one is given."""
-        return _written(
-            self.table().to_csv(index=False, float_format="%.4g", lineterminator="\n"), path
-        )
+        """The text of `dated_table` as CSV, which is also written to ``path`` if one is given."""
+        table = self.dated_table()
+        for name in ("days", "chance", "chance_of_larger"):
+            table[name] = table[name].map(lambda value: float(f"{value:.4g}"))
+        table["catalog"] = guard(self.catalog.name.replace("\r", " "))
+        return _written(table.to_csv(index=False, lineterminator="\n"), path)
 
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
-        """Likewise, laid out as the USGS's forecast.json. It needs dates and a mainshock."""
+        """`table`, laid out as the USGS's forecast.json. It needs dates and a mainshock."""
         if self.mainshock is None or self.catalog.origin is None:
             lack = "a mainshock" if self.mainshock is None else "dates"
             raise CatalogError(

@@ -51,6 +51,10 @@ class SimulatedCatalogs(NamedTuple):
         """Each event's simulation."""
         return np.repeat(np.arange(self.size), np.diff(self.first))
 
+    def until(self, day: float) -> "SimulatedCatalogs":
+        is_kept = self.events[0] <= day
+        return SimulatedCatalogs(np.r_[0, is_kept.cumsum()][self.first], self.events[:, is_kept])
+
     def of(self, simulation: int) -> Floats:
         return self.events[:, self.first[simulation] : self.first[simulation + 1]]
 

@@ -22,9 +22,9 @@ from ..models.spatial.area import Area, epicentres
 from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
 from ..progress import Progress, reporting
 from ..results import Result
-from ..wording import describe_time
+from ..wording import describe_duration, describe_time
 from .aftershocks import AftershockForecast
-from .check import recorded_on_clock
+from .check import check_forecast, recorded_on_clock
 from .constants import (
     LEAST_FITTED_IN_SPACE,
     LEAST_MAPPED_SIMULATIONS,
@@ -122,19 +122,26 @@ class ForecastMap(Result):
     def csep_tests(self, catalog: Catalog, cell_size: float | None = None) -> CsepTests:
         """Run pyCSEP's number, magnitude and spatial tests against a longer catalog.
 
-        It needs the ``csep`` extra. The spatial test uses cells of ``cell_size`` degrees.
+        It needs the ``csep`` extra. The spatial test uses cells of ``cell_size`` degrees. Where
+        the catalog ends inside the window, the forecast is cut there too.
         """
+        forecast, recorded = self.forecast, recorded_on_clock(catalog, self.forecast.catalog)
+        end, cautions = min(forecast.end, recorded.end), []
         with muted_warnings():
-            check = self.forecast.compare(catalog)
-        happened, cautions = self.happened(catalog), list(check.warnings)
+            times = np.array([forecast.start, end])
+            check = check_forecast(recorded, times, forecast.min_magnitude, forecast.counts)
+        if end < forecast.end:
+            tested, whole = (describe_duration(x - forecast.start) for x in (end, forecast.end))
+            cautions.append(f"Only the first {tested} of the {whole} are on record, and tested.")
+        happened = self.happened(catalog)
+        cautions += check.warnings
         if check.count > len(happened):
             cautions.append(
                 "Events outside the map's area, or without an epicentre, are not tested: "
                 f"{check.count - len(happened):,} of {check.count:,}."
             )
-        return run_tests(
-            self._simulations, self._grid(cell_size), self.forecast, happened, cautions
-        )
+        simulations = self._simulations.until(end)
+        return run_tests(simulations, self._grid(cell_size), forecast, happened, cautions)
 
     def to_dataframe(self) -> pd.DataFrame:
         """The same as `cells`."""

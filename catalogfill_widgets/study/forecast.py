@@ -1,5 +1,7 @@
 """The forecasts of a study, and the sentences that state them."""
 
+from typing import Any
+
 import numpy as np
 from traitlets import HasTraits
 
@@ -12,7 +14,7 @@ from ..forecasting.observed import ObservedSequence
 from ..forecasting.replay import ForecastReplay, replay_forecasts
 from ..forecasting.table import percent
 from ..magnitudes import snap_up
-from ..wording import counted, describe_duration, describe_time
+from ..wording import counted, describe_duration, describe_time, rounded
 from . import parameters as checks
 from .etas import EtasResults
 from .literals import code_arguments
@@ -42,22 +44,29 @@ class ForecastResults(EtasResults):
     def forecast_start(self) -> float:
         return self._given_or("forecast_start", self._soon_after_mainshock)
 
+    @remembered
     def _soon_after_mainshock(self) -> float:
         """A day after the largest shock, or late in a catalog that it does not dominate."""
-        catalog = self.kept
+        catalog = self.selected
         mainshock = catalog.time[catalog.magnitude.argmax()]
-        cut = mainshock + min(1.0, (catalog.end - mainshock) / 4)
+        cut = min(mainshock + 1, catalog.end)
         is_sequence = np.mean((catalog.time > mainshock) & (catalog.time <= cut)) > 0.01
         return float(cut if is_sequence else np.quantile(catalog.time, 0.8))
 
     @property
+    @remembered
+    def _known(self) -> ObservedSequence:
+        """All that a forecast and its automatic settings may use."""
+        return ObservedSequence.known_at(self.selected, self.forecast_start)
+
+    @property
     def forecast_days(self) -> float:
         def suited() -> float:
-            """A week, or longer where events are rare, but within the catalog."""
-            start, catalog = self.forecast_start, self.kept
-            coming = catalog.time[catalog.time > start][:100]
-            days = max(_WEEK, coming.max(initial=start) - start)
-            return min(days, catalog.end - start) if catalog.end > start else days
+            """A week, or where events are rare as long as the last hundred took."""
+            known, start = self._known, self.forecast_start
+            first = known.catalog.time[known.catalog.above(known.mc)][-100:].min(initial=start)
+            since = first if known.mainshock is None else max(first, known.mainshock.time)
+            return max(_WEEK, rounded(start - since))
 
         return self._given_or("forecast_days", suited)
 
@@ -65,19 +74,17 @@ class ForecastResults(EtasResults):
     def forecast_magnitude(self) -> float:
         def above_gap() -> float:
             """High enough that the catalog can be checked against the forecast."""
-            level = max(
-                ObservedSequence.known_at(self.selected, self.forecast_start).counted_magnitude,
-                self.mc,
-            )
-            return float(snap_up(level, max(self.selected.magnitude_step, 0.5)))
+            known, mc = self._known, self.given("mc")
+            level = known.counted_magnitude if mc is None else max(known.counted_magnitude, mc)
+            return float(snap_up(level, max(known.catalog.magnitude_step, 0.5)))
 
         return self._given_or("forecast_magnitude", above_gap)
 
     @property
     def forecast_max_magnitude(self) -> float:
         def beyond_largest() -> float:
-            known = self.kept.magnitude[self.kept.time <= self.forecast_start]
-            return round(known.max(initial=self.forecast_magnitude) + _HEADROOM, 1)
+            largest = self._known.catalog.magnitude.max(initial=self.forecast_magnitude)
+            return round(largest + _HEADROOM, 1)
 
         return self._given_or("forecast_max_magnitude", beyond_largest)
 
@@ -102,10 +109,15 @@ class ForecastResults(EtasResults):
 
     @remembered
     def forecast(self, kind: str) -> Forecast:
-        """From what was known at ``forecast_start``: the gap and the fit use no later event."""
+        """From what was known at ``forecast_start``: Mc, the gap and the fit use no later event."""
         start = self.forecast_start
-        selection = {**self.given("selection"), "end": min(start, self.selected.end)}
-        with self._varied(selection=selection, mc=self.mc, end=None) as past:
+        known: dict[str, Any] = {"repairs": (), "selection": {}, "end": None}
+        known["catalog"] = self._known.catalog
+        with self._varied(**known) as past:
+            mc = past.mc
+        if self.given("forecast_magnitude") is None and mc > self.forecast_magnitude:
+            known["mc"] = self.forecast_magnitude
+        with self._varied(**known) as past:
             is_bayesian = self.given("forecast_from") == "posterior"
             model = past.posterior(kind) if is_bayesian else past.etas_fit(kind)
         return forecast(

@@ -68,7 +68,7 @@ TABLES: dict[str, Callable[[Snapshot], pd.DataFrame]] = {
     "Alpha over G and H": lambda snapshot: snapshot.alpha_grid.to_dataframe(),
     "Ensemble draws": lambda snapshot: snapshot.ensemble.draws,
     "WAIC": lambda snapshot: snapshot.waic.to_dataframe().reset_index(),
-    "Aftershock forecast": lambda snapshot: snapshot.aftershock_forecast.table(),
+    "Aftershock forecast": lambda snapshot: snapshot.aftershock_forecast.dated_table(),
     "Forecast replay": lambda snapshot: snapshot.forecast_replay.to_dataframe(),
     "Space-time ETAS": lambda s: s.spatial_etas.to_dataframe().reset_index(names="parameter"),
     "Declustered events": lambda snapshot: snapshot.declustering.events.to_dataframe(),

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import catalogfill_widgets as cf
@@ -35,6 +36,23 @@ def test_with_no_flag_it_starts_at_the_end(command, file):
     status, output, _ = command("forecast", file)
     assert status == 0 and output.startswith("From 2020-02-") and "that time" not in output
     assert all(word in output for word in ("1 week", "1 year", "M ≥ 7", "Larger shock"))
+
+
+def test_the_csv_says_what_it_covers_and_holds_what_was_asked(command, file):
+    flags = "--start 2020-01-02 --days 3 --min-magnitude 3.5 --csv f.csv"
+    command("forecast", file, *flags.split())
+    (row,) = pd.read_csv("f.csv").query("days == 3 and magnitude == 3.5").itertuples()
+    assert (row.start[:16], row.end[:16]) == ("2020-01-02 00:00", "2020-01-05 00:00")
+    expected = cf.forecast_aftershocks(cf.read_catalog(file), 3, 1, 3.5, seed=0)
+    assert (row.catalog, row.median) == ("sequence", round(expected.median))
+
+
+def test_a_saved_study_gives_the_forecast_that_it_showed(command, file):
+    study = cf.Study(file)
+    study.save("saved.catalogfill")
+    assert command("forecast", "saved.catalogfill", "--csv", "f.csv")[0] == 0
+    assert Path("f.csv").read_text() == study.aftershock_forecast.to_csv()
+    assert command("forecast", "saved.catalogfill", "--start", "end")[1].startswith("From 2020-02-")
 
 
 def test_the_input_is_never_overwritten(command, file):

@@ -201,7 +201,7 @@ def test_the_exports_hold_the_table(week, tmp_path):
     text = week.to_csv(tmp_path / "forecast.csv")
     assert (tmp_path / "forecast.csv").read_text() == text
     read = pd.read_csv(io.StringIO(text))
-    pd.testing.assert_frame_equal(read, week.table(), check_dtype=False, rtol=1e-3)
+    pd.testing.assert_frame_equal(read.iloc[:, :8], week.table(), check_dtype=False, rtol=1e-3)
 
     layout = json.loads(week.to_json())
     window = layout["forecast"][1]

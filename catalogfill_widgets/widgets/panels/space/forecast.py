@@ -118,6 +118,9 @@ class ForecastView(Panel):
             shares = expected.ravel()[busiest].cumsum()
             core = busiest[: np.searchsorted(shares, _CORE * shares[-1]) + 1]
             hits = np.isin(cells.cell_of(*np.array([happened.longitude, happened.latitude])), core)
+            known = snapshot.selected.end - result.forecast.start
+            is_cut = snapshot.selected.end < result.forecast.end
+            sentence += f" The record covers only the first {describe_duration(known)}." * is_cut
             sentence += (
                 f" {len(happened):,} happened, {hits.mean():.0%} of them in the cells where the "
                 f"forecast put {_CORE:.0%}."
