@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..errors import Advice
 from ..study.worker import Status
+from . import elements as el
 
 _STALE = "cf-stale"
 # Most results are back sooner. Dimming those would flicker, and the messages would delay them.
@@ -70,7 +71,7 @@ _Widget = TypeVar("_Widget", bound=w.DOMWidget)
 _Kind = TypeVar("_Kind")
 
 
-class Card(w.VBox):
+class Card(el.VBox):
     """A title, optional tools beside it, a body, and a place for a sentence.
 
     Parameters
@@ -94,13 +95,13 @@ class Card(w.VBox):
         self.about = about
         self._tooltip = tooltip
         self._enlarges = enlarges
-        self._heading = styled(w.HTML(), "cf-heading")
-        self._message = styled(w.HTML(), "cf-message")
+        self._heading = styled(el.HTML(), "cf-heading")
+        self._message = styled(el.HTML(), "cf-message")
         self.owned: list[w.Widget] = [self._heading]
         # With no title, a list of what the card can show stands in its place.
         parts = [self._heading, *tools] if title else [*tools, self._heading]
-        header = [styled(w.HBox(parts), "cf-card-header")] if title or tools else []
-        self.body = styled(w.VBox([*body, self._message]), "cf-body")
+        header = [styled(el.HBox(parts), "cf-card-header")] if title or tools else []
+        self.body = styled(el.VBox([*body, self._message]), "cf-body")
         super().__init__([*header, self.body])
         #: The name by which the page speaks of this card.
         self.page_id = f"cf-id-{next(_card_numbers)}"
@@ -134,7 +135,7 @@ class Text(Card):
     """A card of sentences or a table."""
 
     def __init__(self, title: str = "", *, about: str = "", tooltip: str = "") -> None:
-        self.html = w.HTML()
+        self.html = el.HTML()
         super().__init__(title, self.html, about=about, tooltip=tooltip)
         self.add_class("cf-text")
 
@@ -210,8 +211,8 @@ def grid(columns: str, rows: str, *children: w.Widget) -> w.GridBox:
 
 
 def row(*children: w.Widget) -> w.HBox:
-    return styled(w.HBox(children), "cf-row")
+    return styled(el.HBox(children), "cf-row")
 
 
 def column(*children: w.Widget) -> w.VBox:
-    return styled(w.VBox(children), "cf-column")
+    return styled(el.VBox(children), "cf-column")

@@ -6,15 +6,17 @@ from the user to the study, and from the study to the screen.
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import ipywidgets as w
 
+from . import elements as el
 from .card import set_class, styled
 
 
-class Slider(w.HBox):
+class Slider(el.HBox):
     """A slider with a box for a typed value, which may lie beyond the slider's range.
 
     The slider counts whole steps. A browser rounds a fractional position and sends it back, which
@@ -32,8 +34,8 @@ class Slider(w.HBox):
         self.label = label
         self.limits = limits
         self._on_change = on_change
-        self.slider = w.IntSlider(description=label, tooltip=tooltip, readout=False)
-        self.box = w.FloatText(tooltip=tooltip)
+        self.slider = el.IntSlider(description=label, tooltip=tooltip, readout=False)
+        self.box = el.FloatText(tooltip=tooltip)
         self._shown = {self.slider: 0.0, self.box: 0.0}
         self.show(limits[0])
         self.slider.observe(self._report, "value")
@@ -71,7 +73,7 @@ class Slider(w.HBox):
             self._on_change(value)
 
 
-class Choice(w.Dropdown):
+class Choice(el.Dropdown):
     """A drop-down list. ``chosen`` is the value of the entry that is shown."""
 
     options: tuple[str, ...]
@@ -106,27 +108,38 @@ class Choice(w.Dropdown):
         self._on_change(self.chosen)
 
 
-class More(w.VBox):
+class More(el.VBox):
     """A button that opens a drawer of rarely used controls, over whatever lies below it.
 
-    The drawer opens towards the right, or with ``leftward`` towards the left.
+    Give it functions that make controls, which are called when it first opens. It opens towards
+    the right, or with ``leftward`` towards the left.
     """
 
-    def __init__(self, *controls: w.Widget, label: str = "More", leftward: bool = False) -> None:
+    def __init__(
+        self,
+        *controls: w.Widget | Callable[[], Iterable[w.Widget]],
+        label: str = "More",
+        leftward: bool = False,
+    ) -> None:
         self._label = label
+        self._unshown = controls
+        self.owned = [control for control in controls if isinstance(control, w.Widget)]
         self.button = button(f"{label} ▸", "Show or hide the rarer options", self.toggle)
-        self.drawer = styled(w.VBox(controls), "cf-more-drawer")
+        self.drawer = styled(el.VBox(), "cf-more-drawer")
         set_visible(self.drawer, False)
         super().__init__([self.button, self.drawer])
         styled(self, "cf-more", *["cf-leftward"] * leftward)
 
     def toggle(self) -> None:
+        unshown, self._unshown = self._unshown, ()
+        made = ([each] if isinstance(each, w.Widget) else each() for each in unshown)
+        self.drawer.children += tuple(chain.from_iterable(made))
         toggle_visible(self.drawer)
         self.button.description = f"{self._label} {'▸' if self.drawer.layout.display else '▾'}"
 
 
 def button(label: str, tooltip: str, on_click: Callable[[], object]) -> w.Button:
-    control = styled(w.Button(description=label, tooltip=tooltip), "cf-button")
+    control = styled(el.Button(description=label, tooltip=tooltip), "cf-button")
     control.on_click(lambda _: on_click())
     return control
 
@@ -134,13 +147,13 @@ def button(label: str, tooltip: str, on_click: Callable[[], object]) -> w.Button
 def switch(
     label: str, tooltip: str, on_change: Callable[[], object], *, value: bool = False
 ) -> w.Checkbox:
-    control = w.Checkbox(value, description=label, tooltip=tooltip, indent=False)
+    control = el.Checkbox(value, description=label, tooltip=tooltip, indent=False)
     control.observe(lambda _: on_change(), "value")
     return styled(control, "cf-switch")
 
 
 def text_box(label: str, tooltip: str, placeholder: str) -> w.Text:
-    return styled(w.Text(description=label, tooltip=tooltip, placeholder=placeholder), "cf-box")
+    return styled(el.TextBox(description=label, tooltip=tooltip, placeholder=placeholder), "cf-box")
 
 
 def toggle_visible(widget: w.DOMWidget) -> None:
@@ -148,7 +161,8 @@ def toggle_visible(widget: w.DOMWidget) -> None:
 
 
 def set_visible(widget: w.DOMWidget, is_visible: bool) -> None:
-    widget.layout.display = None if is_visible else "none"
+    if not is_visible or widget.trait_has_value("layout"):
+        widget.layout.display = None if is_visible else "none"
 
 
 def _reset_button(label: str, on_reset: Callable[[], object]) -> w.Button:

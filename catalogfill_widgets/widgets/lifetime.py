@@ -15,7 +15,7 @@ _is_part: ContextVar[bool] = ContextVar("is_part", default=False)
 
 def close_with_parts(root: w.Widget) -> None:
     """Close the children, marks, scales, layouts and styles of a widget that is closing."""
-    for part in list(_parts(root)):
+    for part in list(parts_of(root)):
         # A part with no comm is closed already, or is closing further up.
         if part.comm is not None:
             close_all(part)
@@ -26,18 +26,20 @@ def close_all(widget: w.Widget) -> None:
     close_with_parts(widget)
 
 
-def _parts(widget: w.Widget) -> Iterator[w.Widget]:
-    yield from getattr(widget, "owned", ())
+def parts_of(widget: w.Widget, *, with_owned: bool = True) -> Iterator[w.Widget]:
+    """The widgets that one holds in its traits, and those that it lists in ``owned``."""
+    if with_owned:
+        yield from getattr(widget, "owned", ())
     for name in widget.keys:
-        yield from _widgets_in(getattr(widget, name))
+        yield from widgets_in(getattr(widget, name))
 
 
-def _widgets_in(value: Any) -> Iterator[w.Widget]:
+def widgets_in(value: Any) -> Iterator[w.Widget]:
     if isinstance(value, w.Widget):
         yield value
     elif isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _widgets_in(item)
+            yield from widgets_in(item)
 
 
 @contextmanager

@@ -34,6 +34,9 @@ function nameControls(panel) {
     const label = widget.querySelector("label")?.textContent.trim();
     const name = label || control.closest("[title]")?.title || widget.querySelector("[title]")?.title;
     if (name) control.setAttribute("aria-label", name);
+    // ipywidgets 7 gives a tooltip to the label alone.
+    const own = control.closest(".jupyter-widgets");
+    own.title ||= own.querySelector("label")?.title ?? "";
   }
   for (const button of panel.querySelectorAll("button[title]:not([aria-label])")) {
     if (/^\P{L}+$/u.test(button.textContent)) button.setAttribute("aria-label", button.title);
@@ -141,4 +144,5 @@ function render({ model, el }) {
   return () => end();
 }
 
-export default { render };
+// frames.js comes first in this module.
+export default { initialize, render };

@@ -9,12 +9,15 @@ from typing import Any
 
 import anywidget
 import ipywidgets as w
+from traitlets import Unicode
 
 from ..errors import Advice, CatalogError, CatalogWarning
 from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
+from . import elements as el
 from .card import Card, advice_html, postpone_dimming, set_class, styled, warnings_html, within
+from .frames import AT_LEISURE, BRIEFLY, Frames
 from .inputs import Choice, Slider, set_visible
 from .lifetime import close_with_parts, replace_earlier_run
 from .plotting.plot import Plot
@@ -22,7 +25,12 @@ from .plotting.plot import Plot
 #: A slider's lowest value, highest value and step.
 Limits = tuple[float, float, float]
 
-_STYLE = f"<style>{files(__package__).joinpath('style.css').read_text(encoding='utf-8')}</style>"
+
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+_STYLE = f"<style>{_source('style.css')}</style>"
 # Changes of one control with no longer pause than this undo as one.
 _GESTURE_SECONDS = 1.0
 
@@ -30,10 +38,11 @@ _GESTURE_SECONDS = 1.0
 class _Page(anywidget.AnyWidget):
     """An invisible widget that reports what happens in its panel's part of the page."""
 
-    _esm = files(__package__).joinpath("page.js").read_text(encoding="utf-8")
+    _esm = "".join(map(_source, ("frames.js", "page.js")))
+    carrier = Unicode().tag(sync=True)
 
 
-class Panel(w.VBox):
+class Panel(el.VBox):
     """A view of a study. Panels on one study stay linked, across cells too.
 
     A subclass makes its controls and plots, says with ``watch`` what redraws them, and ends with
@@ -49,8 +58,11 @@ class Panel(w.VBox):
         super().__init__()
         self._subscriptions: list[Subscription] = []
         self._errands: set[Subscription] = set()
-        self._notice = styled(w.HTML(), "cf-notice")
-        self._page = styled(_Page(), "cf-style")
+        self._notice = styled(el.HTML(), "cf-notice")
+        self._is_active = False
+        self.frames = Frames.join(self.study)
+        carrier = f"IPY_MODEL_{self.frames.carrier.model_id}"
+        self._page = styled(_Page(carrier=carrier), "cf-style")
         self._page.on_msg(lambda _, message, buffers: self._hear(message))
         self.owned: list[w.Widget] = [self._notice, self._page]
         self._last_change = 0.0
@@ -77,9 +89,35 @@ class Panel(w.VBox):
             for card in cards:
                 postpone_dimming(card)
 
-        subscription = self.study.subscribe(update, on_status=show_status, active=False, **options)
+        subscription = self._subscribe(update, show_status, **options)
         self._subscriptions.append(subscription)
+        # Where it is for a part that was made on demand, the panel is drawing already.
+        if self._is_active:
+            self.frames.adopt(*cards)
+            subscription.set_active(True)
         return subscription
+
+    def _subscribe(
+        self,
+        work: Callable[[Snapshot], object],
+        on_status: Callable[[Status], None] = lambda status: None,
+        **options: Any,
+    ) -> Subscription:
+        """An inactive subscription. What urgent work draws goes whole and at once to the page."""
+        priority = options.get("priority", "usual")
+        patience = BRIEFLY if priority == "usual" else AT_LEISURE
+
+        def update(snapshot: Snapshot) -> None:
+            with self.frames.gathering(patience):
+                work(snapshot)
+            if priority == "urgent":
+                self.frames.hurry()
+
+        def show_status(status: Status) -> None:
+            with self.frames.gathering(patience):
+                on_status(status)
+
+        return self.study.subscribe(update, on_status=show_status, active=False, **options)
 
     def once(self, work: Callable[[Snapshot], object], card: Card, **options: Any) -> Subscription:
         """Do one piece of work in the background. If it fails, the card says why."""
@@ -90,19 +128,17 @@ class Panel(w.VBox):
                 subscription.close()
                 self._errands.discard(subscription)
 
-        subscription = self.study.subscribe(
-            work, lane=card, on_status=finish, active=False, **options
-        )
+        subscription = self._subscribe(work, finish, lane=card, **options)
         self._errands.add(subscription)
         subscription.set_active(True)
         return subscription
 
     def lay_out(self, *rows: w.Widget) -> None:
         """Show the rows, and start drawing."""
-        self.children = [styled(w.HTML(_STYLE), "cf-style"), self._page, self._notice, *rows]
+        self.children = [styled(el.HTML(_STYLE), "cf-style"), self._page, self._notice, *rows]
+        self.frames.adopt(self)
         if self.waits_for_choice:
-            asking = self.study.subscribe(self._ask_for_choice, lane="choices", active=False)
-            self._subscriptions.append(asking)
+            self._subscriptions.append(self._subscribe(self._ask_for_choice, lane="choices"))
         self.set_active(True)
 
     def _ask_for_choice(self, snapshot: Snapshot) -> None:
@@ -129,6 +165,7 @@ class Panel(w.VBox):
 
     def set_active(self, active: bool) -> None:
         """An inactive panel, such as one in a hidden tab, computes nothing."""
+        self._is_active = active
         for subscription in self._subscriptions:
             subscription.set_active(active)
 
@@ -188,6 +225,7 @@ class Panel(w.VBox):
 
         reset = (lambda: send(None)) if getattr(Study, name).estimated else None
         control = Slider(label, tooltip, (0, 1, 1) if callable(limits) else limits, send, reset)
+        self._own(control)
         following = self.watch(follow, lane="sliders")
         return control
 
@@ -207,8 +245,14 @@ class Panel(w.VBox):
             following.refresh()
 
         control = Choice(label, tooltip, options, send)
+        self._own(control)
         following = self.watch(lambda snapshot: control.show(snapshot.given(name)), lane="choices")
         return control
+
+    def _own(self, control: w.Widget) -> None:
+        """A control follows the study even while it waits, unshown, for a drawer to open."""
+        self.owned.append(control)
+        self.frames.adopt(control)
 
     def close(self) -> None:
         """Stop all work for this panel, and free its widgets. The study stays usable."""
@@ -217,3 +261,4 @@ class Panel(w.VBox):
                 subscription.close()
             super().close()
             close_with_parts(self)
+            self.frames.leave()

@@ -5,6 +5,8 @@ from threading import RLock
 
 import ipywidgets as w
 
+from . import elements as el
+from . import host
 from .card import styled
 from .lifetime import making_parts
 from .panel import Panel
@@ -18,8 +20,9 @@ class Tabs(w.Tab):
         self._is_active = False
         self._turning = RLock()
         self.panels: dict[str, Panel] = {}
-        slots = [styled(w.VBox(), "cf-slot") for _ in builders]
-        super().__init__(slots, titles=tuple(builders), selected_index=[*builders].index(first))
+        slots = [styled(el.VBox(), "cf-slot") for _ in builders]
+        super().__init__(slots, selected_index=[*builders].index(first))
+        host.name_tabs(self, [*builders])
         self.observe(lambda _: self.set_active(self._is_active), "selected_index")
 
     def turn_to(self, title: str) -> None:

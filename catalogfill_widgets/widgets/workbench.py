@@ -4,16 +4,16 @@ from functools import partial
 from html import escape
 from typing import Any
 
-import ipywidgets as w
-
 from .. import palette
 from ..study.file import SUFFIX
 from ..study.snapshot import Snapshot
 from ..study.summary import describe_catalog
+from . import elements as el
 from .card import Text, row, styled
 from .controls.export import ExportDrawer, file_name
 from .controls.opener import Opener
 from .controls.transfer import Download
+from .frames import AT_LEISURE
 from .inputs import button, set_visible, toggle_visible
 from .panels.answer import Answer
 from .panels.catalog import CatalogPanel
@@ -64,7 +64,7 @@ class Workbench(TabbedPanel):
         self.download = Download()
         self.opener = Opener(self, "Open")
         self.export = ExportDrawer(self, self.download)
-        self.script = styled(w.HTML(), "cf-drawer")
+        self.script = styled(el.HTML(), "cf-drawer")
         buttons = (
             button("Save", "Save the catalog and every setting as one file", self._save),
             button(
@@ -74,7 +74,7 @@ class Workbench(TabbedPanel):
         )
         self.title = Text()
         self.answer = Answer(self)
-        self.activity = styled(w.HTML(), "cf-activity")
+        self.activity = styled(el.HTML(), "cf-activity")
         builders = {name: partial(kind, self.study) for name, kind in _PANELS.items()}
         self.tabs = Tabs(builders, "Catalog" if self.study.awaits_choice else "Replenish")
 
@@ -99,7 +99,8 @@ class Workbench(TabbedPanel):
 
     def _show_activity(self, change: Any) -> None:
         color, words = (palette.ADDED, "working…") if change.new else (palette.TRUE, "up to date")
-        self.activity.value = f'<span style="color:{color}">●</span> {words}'
+        with self.frames.gathering(AT_LEISURE):
+            self.activity.value = f'<span style="color:{color}">●</span> {words}'
 
     def _save(self) -> None:
         self.download.save(file_name(self.study.catalog.name, SUFFIX), self.study.to_bytes())

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import nbformat
 
@@ -103,23 +103,29 @@ class Lab:
 
     @classmethod
     @contextmanager
-    def running(cls, browser, folder, theme="JupyterLab Light"):
+    def running(
+        cls, browser, folder, theme="JupyterLab Light", python=(sys.executable,), proxy=nullcontext
+    ):
+        """``python`` is the command of an interpreter. ``proxy`` turns a port into another."""
         port, token = free_port(), secrets.token_hex(16)
         settings = folder / ".jupyter_config_dir/lab/user-settings/@jupyterlab/apputils-extension"
         settings.mkdir(parents=True, exist_ok=True)
         (settings / "themes.jupyterlab-settings").write_text(json.dumps({"theme": theme}))
         (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
         command = [
-            *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+            *(*python, "-m", "jupyterlab", "--no-browser", "--allow-root"),
             *("--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"),
             "--LabApp.expose_app_in_browser=True",
             "--LabApp.extension_manager=readonly",
             "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         ]
-        url = f"http://127.0.0.1:{port}"
-        with serving(command, folder, f"{url}/api"), browser.new_page(viewport=VIEWPORT) as page:
+        with (
+            serving(command, folder, f"http://127.0.0.1:{port}/api"),
+            proxy(port) as port,
+            browser.new_page(viewport=VIEWPORT) as page,
+        ):
             page.set_default_timeout(TIMEOUT * 1000)
-            page.goto(f"{url}/lab?token={token}")
+            page.goto(f"http://127.0.0.1:{port}/lab?token={token}")
             page.wait_for_selector(".jp-Launcher")
             page.evaluate("async () => { await jupyterapp.restored }")
             yield cls(page, folder)

@@ -84,6 +84,7 @@ def test_moving_b_always_has_an_effect():
 def test_only_the_options_in_use_are_shown():
     study = cf.Study(small_sequence(0.005, 0).observed)
     panel = cf.ReplenishPanel(study)
+    panel.more.toggle()
 
     def shown():
         settle(study)

@@ -49,13 +49,11 @@ def test_a_plot_is_sent_again_to_each_view_that_becomes_ready():
     with plot.drawing(plot.x_axis, plot.y_axis):
         plot.events(([0.5], [0.5], "#ff0000"))
         plot.line("rise", [0, 1], [0, 1], "#0000ff")
-    raster, line = plot.figure.marks
-    picture = raster.image.value
-    raster.observe(lambda change: sent.append(change.new.value), "image")
-    plot.figure.observe(lambda change: sent.append(change.new[:2]), "marks")
+    for widget in (plot.figure, plot.figure.raster):
+        widget.comm.send = lambda data, buffers: sent.extend(data["state"])
     for is_new in (True, True, False):
         plot.fit_view(356, 279, is_new=is_new)
-    assert sent == [picture, [raster, line]] * 2
+    assert sent == ["image", "marks"] * 2
     close_all(plot)
 
 

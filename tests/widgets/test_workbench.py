@@ -1,4 +1,3 @@
-import importlib
 import threading
 import time
 from html import escape
@@ -256,9 +255,3 @@ def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monke
     monkeypatch.undo()
     take_advice(panel, "Use the whole catalog")
     assert not bench.study.awaits_choice
-
-
-def test_ipywidgets_7_is_named_as_the_cause(monkeypatch):
-    monkeypatch.setattr(w, "__version__", "7.7.1")
-    with pytest.raises(ImportError, match=r"need ipywidgets 8.* has 7\.7\.1"):
-        importlib.reload(importlib.import_module("catalogfill_widgets.widgets"))

@@ -1,8 +1,10 @@
 """The Replenish panel: tune the gap, and watch the catalog and ETAS follow."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
+
+import ipywidgets as w
 
 from ... import palette
 from ...errors import CatalogError
@@ -13,7 +15,7 @@ from ...study.summary import describe_added, describe_checks
 from ..card import Text, column, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls import method_options
-from ..inputs import Choice, More, button, set_visible, switch
+from ..inputs import Choice, More, Slider, button, set_visible, switch
 from ..panel import Panel
 from ..plotting import charts
 from ..plotting.charts import Layer
@@ -53,14 +55,13 @@ class ReplenishPanel(Panel):
         self.mc = gap_controls.mc_slider(self)
         self.b_value = gap_controls.b_slider(self)
         self.g, self.h = gap_controls.g_slider(self), gap_controls.h_slider(self)
-        self.window, self.step = gap_controls.window_slider(self), gap_controls.step_slider(self)
+        self.window = gap_controls.window_slider(self)
         self.blind_time = gap_controls.blind_time_slider(self)
         self.mode = styled(Text(), "cf-faint")
         self.reveal = switch(
             "Reveal the truth", "Show the truly missing events and parameters", self._show_truth
         )
-        self.options = method_options.fill_options(self) | method_options.window_options(self)
-        self.more = More(self.step, *self.options.values())
+        self.more = More(lambda: [self.step, *self.options.values()])
         actions = row(
             button("New draw", "Draw the added events with the next seed", self._next_seed),
             button("Undo", "Take back the last change", self.study.undo),
@@ -93,7 +94,7 @@ class ReplenishPanel(Panel):
         )
         self.summary, self.interval, self.tests, self.cautions = Text(), Text(), Text(), Text()
 
-        late = partial(self.watch, lane="small plots", priority="late")
+        late = partial(self.watch, lane="small plots", priority="idle")
         late(self._draw_restored, styled(self.restored, "cf-quiet"))
         self._added = self.watch(self._say_added, self.summary, styled(self.cautions, "cf-quiet"))
         self._counts = late(self._draw_cumulative, styled(self.cumulative, "cf-quiet"))
@@ -128,6 +129,15 @@ class ReplenishPanel(Panel):
             self.estimates.notes,
         )
 
+    @cached_property
+    def step(self) -> Slider:
+        return gap_controls.step_slider(self)
+
+    @cached_property
+    def options(self) -> dict[str, w.Widget]:
+        """The other controls under More, by their parameter."""
+        return method_options.fill_options(self) | method_options.window_options(self)
+
     @property
     def doubts(self) -> Text:
         """The released name of ``cautions``."""
@@ -147,7 +157,6 @@ class ReplenishPanel(Panel):
             self.map = Map("", tools=[self.beside_choice])
             self.owned += [self.map, self.beside]
             self._mapping = self.watch(self._draw_map, self.map, lane=self.map)
-            self._mapping.set_active(True)
         self._mapping.refresh()
         self._beside_slot.children = [self.map if what == "map" else self.beside]
 

@@ -49,7 +49,7 @@ class _View(anywidget.AnyWidget):
     _css = _source("map.css")
     events, added, behind, field = (traitlets.Dict().tag(sync=True) for _ in range(4))
     frame, outline, shocks, pins, legend, shapes, colourings = (
-        traitlets.List[Any]().tag(sync=True) for _ in range(7)
+        traitlets.List().tag(sync=True) for _ in range(7)
     )
     colouring = traitlets.Unicode().tag(sync=True)
     label = traitlets.Unicode().tag(sync=True)

@@ -12,14 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats
+from .. import elements as el
 from ..card import Card, styled
+from ..host import theme_color
 from .axes import Axis, unit_axis
 from .canvas import Canvas
 from .raster import Dots, render
 
 #: The text and background colours of the theme in use.
-INK = "var(--jp-ui-font-color1, #222)"
-PAPER = "var(--jp-layout-color0, #fff)"
+INK = theme_color("--jp-ui-font-color1", "#222")
+PAPER = theme_color("--jp-layout-color0", "#fff")
 
 # Far enough outside the unit square to be clipped, near enough to keep a line's direction.
 _FAR = 1e3
@@ -64,6 +66,7 @@ class Plot(Card):
             bq.Axis(
                 scale=self.scales["y"],
                 side="left",
+                orientation="vertical",
                 label_offset=f"{margin['left'] - 10}px",
                 **style,
             ),
@@ -96,7 +99,7 @@ class Plot(Card):
         ``keys`` says what they do, while the plot has the keyboard's focus.
         """
         self._on_key.append(callback)
-        self._spoken = styled(w.HTML(escape(keys)), "cf-spoken")
+        self._spoken = styled(el.HTML(escape(keys)), "cf-spoken")
         self.body.children += (self._spoken,)
         self.add_class("cf-keys")
 
