@@ -4,11 +4,13 @@ import numpy as np
 
 from ..arrays import Floats, Mask, Seed
 from ..catalog import SECONDS_PER_DAY, Catalog
+from ..completeness.boundary import CompletenessCurve
 from ..completeness.helmstetter import Helmstetter
 from ..completeness.shocks import mainshocks
 from ..completeness.steps import StepCurve
 from ..errors import check_choice
-from ..models.censoring.thinning import OgataKatsura, Thinned, thin
+from ..magnitudes import TOLERANCE
+from ..models.censoring.thinning import Detection, OgataKatsura, Thinned, thin
 
 #: When an event is hidden, in each way.
 WAYS = {
@@ -30,8 +32,6 @@ def hide(catalog: Catalog, mc: float, way: str, seed: Seed = 0) -> Thinned:
     """Split a catalog in one of the `WAYS`. Shocks within one unit of the largest stay."""
     check_choice("way", way, WAYS)
     time, magnitude = catalog.time, catalog.magnitude
-    is_small = np.ones(len(catalog), bool)
-    is_small[mainshocks(magnitude)] = False
     onset = time[np.argmax(magnitude)]
     match way:
         case "sharp":
@@ -45,13 +45,28 @@ def hide(catalog: Catalog, mc: float, way: str, seed: Seed = 0) -> Thinned:
         case _:
             lost = _rank_in_shift(np.floor((time - onset) / _SHIFT_DAYS), magnitude)
             lost = lost >= _READ_IN_A_SHIFT
-    return thin(catalog, lambda *_: lost * is_small, seed=seed)
+    return hide_under(catalog, lambda *_: lost, seed)
+
+
+def hide_under(catalog: Catalog, detection: Detection, seed: Seed = 0) -> Thinned:
+    """Like `thin`, but shocks within one unit of the largest stay."""
+    time, magnitude = catalog.time, catalog.magnitude
+    if isinstance(detection, CompletenessCurve):
+        lost = np.array(magnitude < detection(time) - TOLERANCE, float)
+    else:
+        lost = np.array(detection(time, magnitude), float)
+    lost[mainshocks(magnitude)] = 0
+    return thin(catalog, lambda *_: lost, seed=seed)
+
+
+def own_gap(record: Catalog) -> Helmstetter:
+    """The curve above which a real record is taken to be complete."""
+    return _after_mainshocks(record, *_OWN_GAP)
 
 
 def can_be_checked(events: Catalog, record: Catalog, mc: float) -> Mask:
     """Which of some events lie where the whole ``record`` is complete, so that it can tell."""
-    own_gap = _after_mainshocks(record, *_OWN_GAP)
-    return events.above(mc) & (events.magnitude >= own_gap(events.time))
+    return events.above(mc) & (events.magnitude >= own_gap(record)(events.time))
 
 
 def follows_larger(time: Floats, magnitude: Floats, days: float) -> Mask:
