@@ -57,7 +57,7 @@ def _has_date(catalog: Catalog, day: float) -> bool:
 def describe_duration(days: float) -> str:
     """In the largest unit that it reaches, to two or three figures."""
     unit = next((unit for unit, length in _UNITS.items() if days >= 0.999 * length), "second")
-    count = days / _UNITS[unit]
+    count = float(days) / _UNITS[unit]
     count = round(count, 1 if count < 10 else 0)
     return f"{count:,g} {unit}{'s' * (count != 1)}"
 

@@ -32,6 +32,7 @@ def hide(catalog: Catalog, mc: float, way: str, seed: Seed = 0) -> Thinned:
     """Split a catalog in one of the `WAYS`. Shocks within one unit of the largest stay."""
     check_choice("way", way, WAYS)
     time, magnitude = catalog.time, catalog.magnitude
+    lost: Floats | Mask
     onset = time[np.argmax(magnitude)]
     match way:
         case "sharp":

@@ -3,9 +3,12 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.teaching.exercises.course import ALL_EXERCISES, EXERCISES
+from catalogfill_widgets.teaching.exercises.student import Student
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
 
@@ -23,7 +26,8 @@ def trace_gap(catalog):
 
 
 def draw_polygon(catalog):
-    return cf.find_completeness(catalog, 2.0).to_polygon(catalog, 2.0)
+    mc = catalog.magnitude.min()
+    return cf.find_completeness(catalog, mc).to_polygon(catalog, mc)
 
 
 def omori_count(fit, start, end):
@@ -36,13 +40,13 @@ def forecast(catalog):
 
 
 def recover_alpha(catalog):
-    return cf.fit_etas(catalog, 3.3).alpha
+    return cf.fit_etas(catalog, 3.0).alpha
 
 
 #: Each sees only what a student sees.
 SOLUTIONS = {
     "b-value": lambda catalog: math.log10(math.e) / (np.mean(above(catalog, 2.0)) - 1.95),
-    "mc": lambda catalog: fullest_bin(catalog) + 0.4,
+    "mc": lambda catalog: fullest_bin(catalog) + 0.3,
     "missing": count_missing,
     "curve": trace_gap,
     "polygon": draw_polygon,
@@ -54,7 +58,6 @@ SOLUTIONS = {
 MISTAKES = {
     "b-value": [
         (lambda catalog: cf.estimate_b(catalog, 1.0).value, "Too low"),
-        (lambda catalog: 1.0, "Too"),
         (lambda catalog: -cf.estimate_b(catalog, 2.0).value, "minus sign"),
         (lambda catalog: cf.estimate_b(catalog, 2.0).value * math.log(10), "natural"),
     ],
@@ -68,18 +71,21 @@ MISTAKES = {
         (lambda catalog: 10 * count_missing(catalog), "Too many"),
     ],
     "curve": [
-        (lambda catalog: np.add(trace_gap(catalog), (0.5, 0)), "too low a day after"),
-        (lambda catalog: np.add(trace_gap(catalog), (0, 0.3)), "too high half an hour after"),
+        (lambda catalog: np.add(trace_gap(catalog), (0.5, 0)), "too low 1 day after"),
+        (lambda catalog: np.add(trace_gap(catalog), (0, 0.3)), "too high 30 minutes after"),
     ],
     "polygon": [
         (lambda catalog: cf.Region.box(0, 0.1, 1.95, 2.5), "leaves out"),
-        (lambda catalog: [(0, 1.9), (300, 1.9), (300, 6), (0, 6)], "covers"),
+        (lambda catalog: [(0, 0), (300, 0), (300, 9), (0, 9)], "covers"),
     ],
     "decay": [
         (lambda catalog: np.polyfit(*early_log_rate(catalog), 1)[0] * -1, "Too low"),
-        (lambda catalog: 1.05, "Too"),
+        (lambda catalog: 1.8, "Too high"),
     ],
-    "alpha": [(lambda catalog: cf.fit_etas(catalog, 2.0).alpha, "Too low"), (lambda _: 3, "high")],
+    "alpha": [
+        (lambda catalog: cf.fit_etas(catalog, 2.0).alpha, "Too low"),
+        (lambda _: 3.3, "high"),
+    ],
     "forecast": [
         (lambda catalog: 10 * forecast(catalog), "Too many"),
         (lambda catalog: 25 * len(catalog.select(start=4, min_magnitude=3)), "Too many"),
@@ -113,11 +119,11 @@ def test_the_check_accepts_the_solution_and_explains_each_mistake(name, seed):
 def assert_hints(task, right, mistakes):
     verdict = task.check(right)
     assert verdict
-    assert verdict.message == task.reveal()
+    assert verdict.message.endswith(task.reveal())
     for answer, hint in mistakes:
         verdict = task.check(answer)
         assert not verdict
-        assert hint in verdict.message
+        assert hint in verdict.message and verdict.slip
 
 
 def poisson_range(count):
@@ -143,7 +149,7 @@ def test_the_forecast_holds_the_true_futures_and_a_poisson_range_does_not(seed):
     task = cf.exercise("outlook", seed)
     week = cf.forecast_aftershocks(task.catalog, 7, min_magnitude=3, seed=0, size=1000)
     low, high = week.interval(0.9)
-    true_median = float(re.search(r"gives (\d+) events", task.reveal())[1])
+    true_median = float(re.search(r"gives (\d+) events", task.reveal().replace(",", ""))[1])
     mistakes = [
         (poisson_range(week.median), "Of the futures"),
         ((true_median - 3, true_median + 3), "Too narrow"),
@@ -183,6 +189,30 @@ def test_the_background_is_found_by_weighing_events_and_not_by_windows(seed):
         (total, "all 10 years"),
     ]
     assert_hints(task, total / 10, mistakes)
+
+
+@pytest.mark.parametrize("name", ["b-value", "mc", "missing", "decay"])
+def test_no_students_answer_serves_many_others(name):
+    tasks = [cf.exercise(name, number) for number in range(101, 131)]
+    answers = [SOLUTIONS[name](task.catalog) for task in tasks[:10]]
+    passes = np.array([[bool(task.check(answer)) for task in tasks] for answer in answers])
+    assert passes.diagonal().all()
+    assert passes.sum(axis=1).max() <= 9
+    assert not passes.diagonal(1).any()
+
+
+@given(st.integers(0, 10**12), st.sampled_from(list(ALL_EXERCISES)))
+def test_the_truths_of_any_thirty_numbers_in_a_row_leave_no_bunch(first, name):
+    truths = [Student(number, name).spread(0, 1) for number in range(first, first + 30)]
+    assert np.histogram(truths, 5, (0, 1))[0].max() <= 8
+
+
+def test_sound_work_on_an_unlucky_catalog_passes_and_is_told_so():
+    task = cf.exercise("b-value", 3)
+    b = SOLUTIONS["b-value"](task.catalog)
+    task._b = b + 0.3
+    assert task.check(b).message.startswith("Your work is sound")
+    assert not task.check(b - 0.04) and not task.check(b + 0.04)
 
 
 @pytest.mark.parametrize("name", ALL_EXERCISES)

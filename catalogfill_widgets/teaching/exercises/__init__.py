@@ -1,1 +1,1 @@
-"""Classroom exercises, each on a simulated catalog whose truth is hidden."""
+"""Classroom exercises, each on a catalog with a hidden truth."""

@@ -1,28 +1,37 @@
 """Exercises on the shape of the gap: the G and H curve, and a polygon."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...arrays import Floats
 from ...completeness.boundary import Region
+from ...completeness.detection.helmstetter_fit import fit_helmstetter
 from ...completeness.helmstetter import Helmstetter
 from ...errors import CatalogError
 from ...models.censoring.thinning import thin
 from ...replenish.bepit.method import bepit
-from .base import Aftershocks, Exercise, away_from
+from ...wording import describe_duration
+from .base import Exercise, Slip
+from .simulation import Aftershocks
+from .student import Student
 
 
 class TraceGap(Exercise):
     title = "Trace the edge of the gap"
     unknowns = ("G", "H")
-    # G and H trade off, so the curve is scored, at lags where events are dense enough to show it.
-    _LAGS = (("half an hour", 1 / 48), ("a day", 1.0))
+    # G and H trade off, so the curve is scored, at two lags where there are events to show it.
+    _lags = 1 / 48, 1.0
     # Two magnitude bins.
     _ALLOWED = 0.2
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        model = Aftershocks.random(self.mc, rng)
-        self._curve = model.gap(rng.uniform(2, 8), away_from(0.75, 0.1, 0.25, rng))
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        magnitude = round(student.spread(5.8, 8.0), 1)
+        model = replace(Aftershocks.random(self.mc, rng), magnitude=magnitude)
+        self._curve = model.gap(rng.uniform(2, 6), round(student.spread(0.4, 1.1), 2))
         self.catalog = thin(model.simulate(rng), self._curve, seed=rng).observed
         self.question = (
             f"After this simulated M{model.magnitude:.1f}, the network records only the events "
@@ -37,32 +46,61 @@ class TraceGap(Exercise):
             f"at M {self.mc:g} closes after {closes:.1f} days."
         )
 
-    def _hint(self, *answer: float) -> str | None:
-        g, h = answer
-        true: Helmstetter = self._curve
-        errors = {name: true.g - g + (true.h - h) * np.log10(lag) for name, lag in self._LAGS}
-        faults = [
-            f"too {'high' if error > 0 else 'low'} {name} after the mainshock"
-            for name, error in errors.items()
+    def _slip(self, *answer: float) -> Slip | None:
+        errors = self._errors(answer, (self._curve.g, self._curve.h))
+        faults = {
+            when: f"too {'high' if error > 0 else 'low'}"
+            for when, error in enumerate(errors)
             if abs(error) > self._ALLOWED
-        ]
+        }
         if not faults:
             return None
-        return (
-            f"Your curve is {', and '.join(faults)}. It should run along the underside of the "
-            "events. Set G first, at one day: a larger G lowers the curve. Then tilt it with H."
+        places = [
+            f"{fault} {describe_duration(self._lags[when])}" for when, fault in faults.items()
+        ]
+        is_level = len(faults) == 2 and faults[0] == faults[1]
+        return Slip(
+            f"curve {faults[0]}" if is_level else f"curve too {_tilt(errors)}",
+            f"Your curve is {', and '.join(places)} after the mainshock. It should run along the "
+            "underside of the events. Set G first, at one day: a larger G lowers the curve. Then "
+            "tilt it with H.",
         )
+
+    def _errors(self, curve: Sequence[float], true: Sequence[float]) -> Floats:
+        """How far one curve lies above another, at each lag."""
+        return true[0] - curve[0] + (true[1] - curve[1]) * np.log10(self._lags)
+
+    def _work(self) -> Iterator[tuple[float, float]]:
+        curve = _fitted_curve(self)
+        yield curve.g, curve.h
+
+    def _agrees(self, values: list[Any], worked: Any) -> bool:
+        return bool(np.abs(self._errors(values, worked)).max() <= self._ALLOWED / 2)
+
+
+def _tilt(errors: Floats) -> str:
+    return "steep" if errors[0] > errors[1] else "flat"
+
+
+def _fitted_curve(task: Exercise) -> Helmstetter:
+    return fit_helmstetter(task.catalog, task.mc, shocks=[(0.0, task.catalog.magnitude[0])])
 
 
 class DrawPolygon(Exercise):
     title = "Draw the polygon"
     unknowns = ()
     _LEAST_CAUGHT = 0.9
-    _MOST_COVERED = 0.4
+    _MOST_COVERED = 0.25
+    # A region is as good as the worked one if its two shares are no worse by more than this.
+    _SLACK = 0.03
+    _unlucky = "Your region is as good as the one under the fitted curve."
 
-    def __init__(self, rng: np.random.Generator) -> None:
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        # A generous polygon fits many gaps, unless the networks differ too.
+        self.mc = round(student.spread(0.2, 4.0), 1)
         model = Aftershocks.random(self.mc, rng)
-        gap = model.gap(rng.uniform(0.7, 4), rng.uniform(0.55, 0.95))
+        gap = model.gap(student.spread_by_ratio(0.3, 10), rng.uniform(0.55, 0.95))
         split = thin(model.simulate(rng), gap, seed=rng)
         self.catalog, self._missing = split.observed, split.missing
         self.question = (
@@ -75,37 +113,48 @@ class DrawPolygon(Exercise):
         missing = self._missing
         return (
             f"{len(missing):,} events are missing, up to M {missing.magnitude.max():.1f} and until "
-            f"{_describe_lag(missing.time[-1])} after the mainshock. A region a little too large "
-            "only costs precision. One too small leaves a bias."
+            f"{describe_duration(float(missing.time[-1]))} after the mainshock. A region a little "
+            "too large only costs precision. One too small leaves a bias."
         )
 
-    def _read(self, answer: Any) -> list[Any]:
+    def read(self, answer: Any) -> list[Any]:
         return [answer if isinstance(answer, Region) else Region(answer)]
 
-    def _hint(self, *answer: Region) -> str | None:
+    def _slip(self, *answer: Region) -> Slip | None:
         (region,) = answer
-        missing, recorded = self._missing, self.catalog
-        left_out = missing.subset(~region.contains(missing.time, missing.magnitude))
-        if len(left_out) > (1 - self._LEAST_CAUGHT) * len(missing):
-            return (
-                f"Your region leaves out {len(left_out) / len(missing):.0%} of the missing events. "
-                f"A typical one of those has M {np.median(left_out.magnitude):.1f} and comes "
-                f"{_describe_lag(float(np.median(left_out.time)))} after the mainshock."
+        caught, covered = self._shares(region)
+        if caught < self._LEAST_CAUGHT:
+            missing = self._missing
+            left_out = missing.subset(~region.contains(missing.time, missing.magnitude))
+            return Slip(
+                "region too small",
+                f"Your region leaves out {1 - caught:.0%} of the missing events. A typical one of "
+                f"those has M {np.median(left_out.magnitude):.1f} and comes "
+                f"{describe_duration(float(np.median(left_out.time)))} after the mainshock.",
             )
-        covered = region.contains(recorded.time, recorded.magnitude).mean()
         if covered > self._MOST_COVERED:
-            return (
+            return Slip(
+                "region too large",
                 f"Your region covers {covered:.0%} of the recorded events, which BEPIT then cannot "
-                "learn from. Pull its edge in, towards the underside of the events."
+                "learn from. Pull its edge in, towards the underside of the events.",
             )
         try:
-            bepit(recorded, self.mc, region, locations=None, seed=0)
+            bepit(self.catalog, self.mc, region, locations=None, seed=0)
         except CatalogError as error:
-            return f"BEPIT cannot fill that region. {error}"
+            return Slip("region cannot be filled", f"BEPIT cannot fill that region. {error}")
         return None
 
+    def _shares(self, region: Region) -> Floats:
+        """The shares of the missing and of the recorded events that lie in a region."""
+        parts = self._missing, self.catalog
+        return np.array([region.contains(part.time, part.magnitude).mean() for part in parts])
 
-def _describe_lag(days: float) -> str:
-    if days >= 1.5:
-        return f"{days:.1f} days"
-    return f"{days * 24:.1f} hours" if days >= 1 / 16 else f"{days * 1440:.1f} minutes"
+    def _work(self) -> Iterator[Region]:
+        yield _fitted_curve(self).to_region(self.catalog, self.mc)
+
+    def _agrees(self, values: list[Any], worked: Any) -> bool:
+        """Only where the worked region misses a limit, and is then the limit in its place."""
+        limits, sign = np.array([self._LEAST_CAUGHT, self._MOST_COVERED]), np.array([-1, 1])
+        ours, theirs = ((self._shares(each) - limits) * sign for each in (worked, values[0]))
+        allowed = np.where(ours > 0, ours + self._SLACK, 0)
+        return values[0] == worked or bool(allowed.any() and (theirs <= allowed).all())

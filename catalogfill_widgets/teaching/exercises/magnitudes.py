@@ -1,13 +1,17 @@
 """Exercises on the frequency–magnitude plot: b, Mc, and the number of events missing."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import ndtr
 
+from ...completeness.magnitudes.b_value import estimate_b
 from ...completeness.steps import StepCurve
 from ...models.censoring.thinning import thin
-from .base import STANDARD_ERRORS, Aftershocks, Exercise, away_from, steady_catalog
+from .base import STANDARD_ERRORS, Exercise, Slip, slip
+from .simulation import STEP, Aftershocks, steady_catalog
+from .student import Student
 
 
 class ReadB(Exercise):
@@ -17,9 +21,11 @@ class ReadB(Exercise):
     _COMPLETE = 2.0
     # What the eye adds to the sampling error.
     _READING_ERROR = 0.02
+    _agreement = 0.0, _READING_ERROR
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._b = away_from(1.0, 0.15, 0.35, rng)
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        self._b = round(student.spread_by_ratio(0.6, 1.6), 2)
         count = round(3000 * 10 ** (self._b * (self._COMPLETE - self.mc)))
         truth = steady_catalog(count, self.mc, self._b, rng)
         self.catalog = thin(truth, lambda time, size: ndtr((1.5 - size) / 0.18), seed=rng).observed
@@ -36,21 +42,32 @@ class ReadB(Exercise):
             "and only the straight part of the plot tells it."
         )
 
-    def _hint(self, *answer: float) -> str | None:
+    def _slip(self, *answer: float) -> Slip | None:
         (b,) = answer
         allowed = STANDARD_ERRORS * self._stderr + self._READING_ERROR
         if abs(b - self._b) <= allowed:
             return None
         if b < 0:
-            return "The slope is negative, but b is the slope without its minus sign."
-        if abs(b / math.log(10) - self._b) <= allowed:
-            return "That is the slope in natural logarithms. Divide it by ln 10, which is 2.30."
-        if b < self._b:
-            return (
-                "Too low. The plot flattens where small events are missed, so start at "
-                f"M {self._COMPLETE:g} and follow the straight part."
+            return Slip(
+                "minus sign", "The slope is negative, but b is the slope without its minus sign."
             )
-        return "Too high. The few largest events scatter widely: follow the many moderate ones."
+        if abs(b / math.log(10) - self._b) <= allowed:
+            return Slip(
+                "natural logarithms",
+                "That is the slope in natural logarithms. Divide it by ln 10, which is 2.30.",
+            )
+        if b < self._b:
+            return slip(
+                "too low",
+                "The plot flattens where small events are missed, so start at "
+                f"M {self._COMPLETE:g} and follow the straight part.",
+            )
+        return slip(
+            "too high", "The few largest events scatter widely: follow the many moderate ones."
+        )
+
+    def _work(self) -> Iterator[float]:
+        yield estimate_b(self.catalog, self._COMPLETE).value
 
 
 class FindMc(Exercise):
@@ -58,10 +75,12 @@ class FindMc(Exercise):
     unknowns = ("Mc",)
     # The share of its events that the bin at Mc may lack, and how cautious an answer may be.
     _MOST_MISSED = 0.12
-    _CAUTION = 0.45
+    _CAUTION = 0.35
+    _agreement = 0.0, STEP / 2
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._half, self._sigma = rng.uniform(0.9, 2.9), rng.uniform(0.15, 0.25)
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        self._half, self._sigma = student.spread(0.8, 4.3), rng.uniform(0.15, 0.25)
         self.mc = round(self._half - 0.7, 1)
         truth = steady_catalog(60_000, self.mc, rng.uniform(0.9, 1.1), rng)
         self.catalog = thin(truth, lambda time, size: self._missed(size), seed=rng).observed
@@ -80,19 +99,25 @@ class FindMc(Exercise):
             f"M {self._complete:.1f}. Detection fades, so any Mc is a choice of what to tolerate."
         )
 
-    def _hint(self, *answer: float) -> str | None:
+    def _slip(self, *answer: float) -> Slip | None:
         (mc,) = answer
         if self._missed(mc) > self._MOST_MISSED:
-            return (
+            return Slip(
+                "too low",
                 "Too low: a good share of the events of that size is still missed. The fullest "
-                "bin lies below Mc. Look for the cutoff at which b stops rising."
+                "bin lies below Mc. Look for the cutoff at which b stops rising.",
             )
         if mc > self._complete + self._CAUTION:
-            return (
+            return Slip(
+                "too cautious",
                 "The catalog is complete there, but also well below. Each extra 0.3 throws away "
-                "half of the events. Come down until b starts to fall."
+                "half of the events. Come down until b starts to fall.",
             )
         return None
+
+    def _work(self) -> Iterator[float]:
+        bins, counts = np.unique(self.catalog.magnitude, return_counts=True)
+        yield bins[counts.argmax()] + 0.3
 
 
 class CountMissing(Exercise):
@@ -101,14 +126,18 @@ class CountMissing(Exercise):
     # A careful student starts this far above the gap, where there are fewer events to count.
     _CAUTION = 0.2
 
-    def __init__(self, rng: np.random.Generator) -> None:
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
         model = Aftershocks.random(self.mc, rng)
-        self._level, self._days = round(rng.uniform(2.8, 3.4), 1), rng.uniform(0.3, 4)
+        self._level, self._days = round(rng.uniform(2.6, 3.0), 1), rng.uniform(0.5, 4)
+        # The error grows as the square root of the count, so the roots are spread evenly.
+        model = model.expecting(student.spread(30, 190) ** 2, 0, self._days, self.mc)
         gap = StepCurve([0, self._days], [self._level], floor=self.mc)
         split = thin(model.simulate(rng), gap, seed=rng)
         self.catalog, self._missing = split.observed, len(split.missing)
         counted = self.catalog.above(self._level + self._CAUTION).sum()
-        self._stderr = (len(self.catalog) + self._missing) / math.sqrt(counted)
+        self._recorded = len(self.catalog)
+        self._allowed = STANDARD_ERRORS * (self._recorded + self._missing) / math.sqrt(counted)
         self.question = (
             f"For a while after this simulated M{model.magnitude:.1f}, the network recorded no "
             f"small events. It did record {len(self.catalog):,} events of M {self.mc:g} or more, "
@@ -121,20 +150,28 @@ class CountMissing(Exercise):
             f"{self._days:.1f} days. The large events tell how many small ones there were."
         )
 
-    def _hint(self, *answer: float) -> str | None:
+    def _slip(self, *answer: float) -> Slip | None:
         (count,) = answer
-        allowed = STANDARD_ERRORS * self._stderr
         excess = count - self._missing
-        if abs(excess) <= allowed:
+        if abs(excess) <= self._allowed:
             return None
-        if abs(excess - len(self.catalog)) <= allowed:
-            return "That is about the number that happened. Take away those that were recorded."
-        if excess < 0:
-            return (
-                "Too few. Count the events above the top of the gap, where none is lost. Each "
-                "unit of magnitude lower, there are ten times as many."
+        if abs(excess - self._recorded) <= self._allowed:
+            return Slip(
+                "recorded events not taken away",
+                "That is about the number that happened. Take away those that were recorded.",
             )
-        return (
-            "Too many. A handful of large events is a poor base: count from just above the top "
-            f"of the gap, and scale down to M {self.mc:g} and no further."
+        if excess < 0:
+            return slip(
+                "too few",
+                "Count the events above the top of the gap, where none is lost. Each "
+                "unit of magnitude lower, there are 10ᵇ times as many.",
+            )
+        return slip(
+            "too many",
+            "A handful of large events is a poor base: count from just above the top "
+            f"of the gap, and scale down to M {self.mc:g} and no further.",
         )
+
+    def _work(self) -> Iterator[float]:
+        top = self.catalog.select(end=0.2).magnitude.min()
+        yield self.catalog.above(top).sum() * 10 ** (top - self.mc) - len(self.catalog)

@@ -1,32 +1,50 @@
 """Exercises whose answer is a range: the number to quote, and a forecast."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
+from ...analysis.assessment.answer import assess
 from ...arrays import Floats, Ints
 from ...catalog import Catalog
 from ...errors import CatalogError
 from ...examples.simulated import simulate_example
+from ...forecasting.aftershocks import forecast_aftershocks
 from ...models.censoring.thinning import thin
 from ...models.etas.parameters import EtasParameters
 from ...models.gutenberg_richter import GutenbergRichter
 from ...models.omori.law import draw_lags, omori_integral
-from .base import NAME, STEP, Exercise
+from .base import Exercise, Slip, slip
+from .simulation import NAME, STEP
+from .student import Student
 
 
 class _RangeExercise(Exercise):
     """A question that is answered by the two ends of a range of counts."""
 
     unknowns = ("Low", "High")
+    _agreement = 0.15, 1.0
+    # The middle of a range may be this factor from the truth, or a wide guess would do.
+    _OFF_CENTRE = 1.5
 
-    def _read(self, answer: Any) -> list[Any]:
-        low, high = super()._read(answer)
+    def read(self, answer: Any) -> list[Any]:
+        low, high = super().read(answer)
         if not 0 <= low <= high:
             raise CatalogError(f"Give two counts, the lower one first, not {low:g} and {high:g}.")
         return [low, high]
+
+    def _off_centre(self, low: float, high: float, truth: float) -> Slip | None:
+        ratio = math.sqrt(low * high) / truth
+        if 1 / self._OFF_CENTRE <= ratio <= self._OFF_CENTRE:
+            return None
+        return slip(
+            "off centre",
+            f"Only the {'lower' if ratio > 1 else 'upper'} end of your range reaches the truth. "
+            "Estimate the number first, and then put the range around it.",
+        )
 
 
 class QuoteMissing(_RangeExercise):
@@ -37,10 +55,11 @@ class QuoteMissing(_RangeExercise):
     # the first. The second leaves room for the error of the model, as `assess` does.
     _NARROWEST, _WIDEST = 1.2, 3.5
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        magnitude = round(rng.uniform(6.9, 7.4), 1)
-        model = EtasParameters(mu=1.5, k=rng.uniform(0.005, 0.008), alpha=2.2, c=0.02, p=1.12)
-        g = rng.uniform(4.3, 4.7)
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        magnitude = round(student.spread(6.1, 7.7), 1)
+        model = EtasParameters(mu=1.5, k=0.0065, alpha=2.2, c=0.02, p=1.12)
+        g = rng.uniform(4.2, 4.4) + 0.4 * (magnitude - 7)
         made = simulate_example(
             model, self.mc, 200, mainshocks=[(100, magnitude)], g=g, max_magnitude=5.2, seed=rng
         )
@@ -64,23 +83,32 @@ class QuoteMissing(_RangeExercise):
             "unit lower, it is several times as large."
         )
 
-    def _hint(self, *answer: float) -> str | None:
+    def _slip(self, *answer: float) -> Slip | None:
         low, high = answer
-        if high < self._NARROWEST * low:
-            return (
-                "Too sure. The count rests on the few events above the deepest part of the gap, "
-                "and on the method, so it is far less certain than its square root suggests."
+        # A small count's square root is a fair share of it, and still too little.
+        if high < self._NARROWEST * low or high - low < 4 * math.sqrt((low + high) / 2):
+            return slip(
+                "too sure",
+                "The count rests on the few events above the deepest part of the gap, "
+                "and on the method, so it is far less certain than its square root suggests.",
             )
         if high > self._WIDEST * low:
-            return "Too wide to be of use. The catalog can tell you more than that."
-        if low > self._missing:
-            return f"Too many. Is your cutoff M {self._COUNTED:g}? Leave out the recorded events."
-        if high < self._missing:
-            return (
-                f"Too few. Is your cutoff M {self._COUNTED:g}, and does your outline cover all of "
-                "the gap?"
+            return Slip(
+                "too wide", "Too wide to be of use. The catalog can tell you more than that."
             )
-        return None
+        if low > self._missing:
+            return slip(
+                "too many", f"Is your cutoff M {self._COUNTED:g}? Leave out the recorded events."
+            )
+        if high < self._missing:
+            return slip(
+                "too few",
+                f"Is your cutoff M {self._COUNTED:g}, and does your outline cover all of the gap?",
+            )
+        return self._off_centre(low, high, self._missing)
+
+    def _work(self) -> Iterator[tuple[float, float]]:
+        yield assess(self.catalog, self._COUNTED).interval("missing", 0.9)
 
 
 class GiveOutlook(_RangeExercise):
@@ -90,11 +118,12 @@ class GiveOutlook(_RangeExercise):
     _FUTURES = 400
     # A 90% range is right on average over sequences, so in any one it may hold rather less.
     _LEAST_HELD = 0.8
-    _WIDEST = 12
+    _WIDEST = 15
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        magnitude = round(rng.uniform(6.7, 7.3), 1)
-        k, p = rng.uniform(0.004, 0.007), rng.uniform(1.05, 1.2)
+    def __init__(self, student: Student) -> None:
+        rng = student.rng
+        magnitude = round(student.spread(6.1, 8.1), 1)
+        k, p = rng.uniform(0.005, 0.006), rng.uniform(1.08, 1.16)
         model = EtasParameters(mu=0.6, k=k, alpha=2.2, c=0.02, p=p)
         law = GutenbergRichter(self.mc, 1.0, magnitude - 0.3, STEP)
         made = simulate_example(
@@ -150,20 +179,30 @@ class GiveOutlook(_RangeExercise):
             "the model widens an honest range further."
         )
 
-    def _hint(self, *answer: float) -> str | None:
+    def _slip(self, *answer: float) -> Slip | None:
         low, high = answer
         if high > self._WIDEST * low:
-            return "Too wide to be of use. A day of aftershocks tells you more than that."
+            return Slip(
+                "too wide", "Too wide to be of use. A day of aftershocks tells you more than that."
+            )
         under, over = np.mean(self._counts < low), np.mean(self._counts > high)
+        median = float(np.median(self._counts))
         if 1 - under - over >= self._LEAST_HELD:
-            return None
+            return self._off_centre(low, high, median)
         found = f"Of the futures, {under:.0%} fall under your range and {over:.0%} over it."
-        median = np.median(self._counts)
         if high < median:
-            return f"Too few. {found} Did you allow for the gap, and for aftershocks' aftershocks?"
+            return slip(
+                "too few", f"{found} Did you allow for the gap, and for aftershocks' aftershocks?"
+            )
         if low > median:
-            return f"Too many. {found} Count only M {self._COUNTED:g} and above, for seven days."
-        return (
-            f"Too narrow. {found} One large aftershock brings many more, and one day does not fix "
-            "the model."
+            return slip(
+                "too many", f"{found} Count only M {self._COUNTED:g} and above, for seven days."
+            )
+        return slip(
+            "too narrow",
+            f"{found} One large aftershock brings many more, and one day does not fix the model.",
         )
+
+    def _work(self) -> Iterator[tuple[float, float]]:
+        days = self._END - self._TODAY
+        yield forecast_aftershocks(self.catalog, days, None, self._COUNTED, seed=0).interval(0.9)
