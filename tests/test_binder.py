@@ -27,3 +27,14 @@ def test_the_workspace_opens_a_notebook_that_exists():
     layout = json.loads((BINDER / "workspace.json").read_text())["data"]
     opened = layout[layout["layout-restorer:data"]["main"]["current"]]["data"]["path"]
     assert (ROOT / opened).is_file()
+
+
+def test_the_build_goes_on_where_the_examples_cannot_be_fetched(tmp_path):
+    for name in ("catalogfill", "python", "jupyter"):
+        script = f'#!/bin/sh\necho {name} "$1" >> {tmp_path}/calls\ntest "$1" != fetch\n'
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    path = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    subprocess.run(["bash", BINDER / "postBuild"], cwd=ROOT, env=path, check=True)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert calls.index("catalogfill fetch") < calls.index("jupyter lab")

@@ -88,7 +88,7 @@ CLAIMS = {
         "near(table.loc['stochastic', 'share right'], 0.9, 0.03)",
         "(calibration['chance'] - calibration['truly background']).abs().max() < 0.07",
     ],
-    "exercises": ["not task.check(answer)"],
+    "exercises": ["not task.check(answer)", "panel.task().question == task.question"],
 }
 #: What a panel may say in place of a plot.
 EXPECTED_SENTENCES = {"07-hawkes": "Press Start", "12-national-catalog": "This catalog holds"}

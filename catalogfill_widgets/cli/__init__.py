@@ -44,6 +44,14 @@ def _carry_out(arguments: Namespace) -> None:
             from .serve import serve_app
 
             serve_app(arguments)
+        case "mark":
+            from .mark import mark
+
+            mark(arguments)
+        case "fetch":
+            from .fetch import fetch_examples
+
+            fetch_examples(arguments)
         case "compile":
             from .kernels import compile_kernels
 

@@ -136,6 +136,10 @@ _FORECAST = {
     "csv": _flag("also write the table here", "PATH"),
     "json": _flag("likewise, in the layout of the USGS's forecast.json", "PATH"),
 }
+_MARKING = {
+    "out": _flag("the table's file; standard output by default", "PATH"),
+    "catalog": _flag("a file on which exercises were set", "FILE", action="append", default=[]),
+}
 _SERVING = {
     "ip": _flag(f"the address to listen on, {LOOPBACK} by default", "ADDRESS", default=LOOPBACK),
     "port": _flag("the port to listen on", type=_port),
@@ -191,7 +195,8 @@ def _parser() -> ArgumentParser:
         serve = command(name, what, epilog=f"Any other flag is passed to {server}.")
         serve.add_argument("file", nargs="?", metavar="FILE", help="a catalog or a saved study")
         if name == "app":
-            serve.add_argument("--exercises", action="store_true", help="serve the exercises")
+            what = "serve the exercises: those on FILE, if it is given"
+            serve.add_argument("--exercises", action="store_true", help=what)
         _add_flags(serve, {"serving": _SERVING, "reading the file": READING})
 
     what = "Grade a catalog and give one answer, replenish it and fit ETAS, without a notebook."
@@ -212,6 +217,14 @@ def _parser() -> ArgumentParser:
     groups = {"forecast": _FORECAST, "selecting events": PLACE | _SEQUENCE}
     forecast.set_defaults(**dict.fromkeys(PARAMETERS | _OTHER_PARAMETERS | SELECTION))
     _add_flags(forecast, groups | {"reading the file": READING})
+
+    what = "Mark the files that a class handed in, and write its table as CSV."
+    mark = command("mark", what, usage="%(prog)s FILE... [flags]")
+    mark.add_argument("files", nargs="+", metavar="FILE", help="a student's file, or a folder")
+    _add_flags(mark, {"marking": _MARKING})
+
+    fetch = command("fetch", "Download the real examples now, rather than on first use.")
+    fetch.add_argument("names", nargs="*", metavar="NAME", help="all of them by default")
 
     command("compile", "Compile the numerical kernels now, rather than on first use.")
     return parser

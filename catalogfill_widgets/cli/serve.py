@@ -11,7 +11,7 @@ from ..errors import CatalogError
 from .arguments import READING, given
 from .console import waiting
 from .kernels import compile_on_first_use
-from .starter import EXERCISES_CODE, notebook_text, source_code, starter_notebook, workbench_code
+from .starter import exercises_code, notebook_text, source_code, starter_notebook, workbench_code
 
 _LAB_SETTINGS = {
     # In a container there is often no other user.
@@ -53,10 +53,15 @@ def serve_app(arguments: Namespace) -> None:
             "`catalogfill app` needs Voila, which is the app extra. Install it with "
             "`pip install voila`, or use `catalogfill lab`."
         )
-    if arguments.exercises and arguments.file is not None:
-        raise CatalogError("The exercises have catalogs of their own. Leave out the FILE.")
-    source = source_code(_checked_file(arguments), given(arguments, READING))
-    code = EXERCISES_CODE if arguments.exercises else workbench_code(source)
+    file, reading = _checked_file(arguments), given(arguments, READING)
+    if arguments.exercises and file is not None:
+        from ..io.read import read_catalog
+        from ..teaching.exercises.record import RealRecord
+
+        # A catalog that is too small is refused now, and not on each student's page.
+        RealRecord.of(read_catalog(file, **reading))
+    source = source_code(file, reading)
+    code = exercises_code(source) if arguments.exercises else workbench_code(source)
     if not arguments.no_compile:
         compile_on_first_use()
 

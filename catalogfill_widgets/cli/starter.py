@@ -15,7 +15,6 @@ import catalogfill_widgets as cf
 bench = cf.Workbench({source})
 study = bench.study
 bench"""
-EXERCISES_CODE = "import catalogfill_widgets as cf\n\ncf.ExercisePanel()"
 _NEXT = """\
 Every control is an attribute of `study`, and so is every result. In the cell below, try
 `study.etas`, `study.replenished.to_dataframe()` or `cf.plot_overview(study.replenishment)`."""
@@ -31,6 +30,10 @@ def source_code(file: Path | None, reading: dict[str, Any]) -> str:
 
 def workbench_code(source: str) -> str:
     return _CODE.format(source=source)
+
+
+def exercises_code(source: str) -> str:
+    return f"import catalogfill_widgets as cf\n\ncf.ExercisePanel(catalog={source or None})"
 
 
 def notebook_text(code: str, hint: str = "", **metadata: str) -> str:

@@ -1,6 +1,7 @@
 """The notebooks as a student meets them."""
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.cli import main
 from tests.notebook_runner import FOLDER
 
 
@@ -15,7 +16,7 @@ def test_the_tour_opens_and_its_first_two_steps_do_what_it_says(lab):
         notebook.settle()
 
 
-def test_the_polygon_exercise_is_solved_with_the_mouse_as_the_solution_says(lab):
+def test_the_polygon_is_drawn_as_the_solution_says_and_is_handed_in(lab, tmp_path, capsys):
     with lab.notebook(FOLDER / "exercises.ipynb") as notebook:
         page = notebook.page
 
@@ -33,6 +34,9 @@ def test_the_polygon_exercise_is_solved_with_the_mouse_as_the_solution_says(lab)
             notebook.wait_until(f"id(panel.study.region) != {before} and not panel.study.busy")
             page.wait_for_timeout(500)
 
+        page.get_by_label("Your number").fill("12")
+        page.get_by_label("Your name").fill("Zoë")
+        notebook.wait_until("(panel.seed.value, panel.student.value) == (12, 'Zoë')")
         answer = page.get_by_placeholder("your answer").first
         answer.fill("9")
         answer.press("Enter")
@@ -43,9 +47,22 @@ def test_the_polygon_exercise_is_solved_with_the_mouse_as_the_solution_says(lab)
         notebook.press("Check")
         page.get_by_text("Your region leaves out").wait_for()
 
-        drag((0.05, 1.95), (6, 1.95))
-        drag((0, 3), (0, 5.5))
-        drag((0.05, 3), (0.04, 3.9))
+        mc, closes = notebook.python("[panel.exercise.mc, panel.exercise._missing.time[-1]]")
+        hour = notebook.python(
+            "panel.exercise.catalog.select(start=0.04, end=0.06).magnitude.min()"
+        )
+        drag((0.05, mc - 0.05), (1.5 * closes, mc - 0.05))
+        drag((0, mc + 1), (0, mc + 3.5))
+        drag((0.05, mc + 1), (0.04, hour + 0.1))
         notebook.press("Check")
         page.get_by_text("✓ Right.").wait_for()
-        assert "1 of 8 passed" in notebook.text()
+        assert "1 of 12 passed" in notebook.text()
+
+    # Another kernel finds the work.
+    with lab.notebook(FOLDER / "exercises.ipynb") as notebook:
+        page.get_by_text("You have tried 9.").wait_for()
+        with page.expect_download() as download:
+            notebook.press("Download my work")
+        download.value.save_as(tmp_path / download.value.suggested_filename)
+    assert main(["mark", str(tmp_path / "catalogfill-work-12.json")]) == 0
+    assert "12,Zoë,1,,not passed,1,9,too high,passed,2,polygon" in capsys.readouterr().out

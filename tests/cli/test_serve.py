@@ -73,16 +73,20 @@ def test_a_bad_file_fails_before_anything_starts(command, launches, server):
     assert not list(Path().glob("*.ipynb"))
 
 
-def test_app_can_serve_the_exercises_but_not_on_a_file(command, monkeypatch, sequence_file):
+def test_app_can_serve_the_exercises_on_a_file_too(command, monkeypatch, sequence_file):
     served = []
     monkeypatch.setattr(
         "catalogfill_widgets.cli.voila_app.WorkbenchApp.launch_instance",
         lambda words: served.append(first_cell(words[0])),
     )
     assert command("app", "--exercises", "--no-compile")[0] == 0
-    status, _, (line,) = command("app", "--exercises", "--no-compile", sequence_file)
-    assert (status, "Leave out the FILE" in line) == (1, True)
-    assert [code.splitlines()[-1] for code in served] == ["cf.ExercisePanel()"]
+    assert command("app", "--exercises", "--no-compile", sequence_file)[0] == 0
+    assert [code.splitlines()[-1] for code in served] == [
+        f"cf.ExercisePanel(catalog={source!r})" for source in (None, str(sequence_file))
+    ]
+    Path("few.csv").write_text("time,magnitude\n1,5.0\n2,3.1\n3,2.4\n")
+    status, _, (line,) = command("app", "--exercises", "--no-compile", "few.csv")
+    assert (status, "need an aftershock sequence" in line) == (1, True)
 
 
 def test_app_names_the_missing_extra(command, monkeypatch):

@@ -2,8 +2,7 @@ import ipywidgets as w
 import pytest
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.widgets.plotting.plot import Plot
-from tests.widgets.helpers import live_widgets, settle, take_advice, within
+from tests.widgets.helpers import settle, take_advice, within
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
 
@@ -11,16 +10,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarn
 def press(panel, label):
     (button,) = (each for each in within(panel, w.Button) if each.description == label)
     button.click()
-
-
-def answer(panel, text):
-    panel.boxes[0].value = str(text)
-    press(panel, "Check")
-    return panel.verdict.value
-
-
-def is_shown(widget):
-    return widget.layout.display != "none"
 
 
 def test_a_slider_simulates_again_and_linked_panels_follow(opened):
@@ -96,44 +85,3 @@ def test_the_steps_say_when_there_are_none(opened):
     assert "another method" in settle(panel.study).pop()
     take_advice(panel, "Use BEPIT")
     assert settle(panel.study) == set()
-
-
-def test_every_worksheet_draws_at_both_ends_of_its_tools_and_frees_its_widgets(opened):
-    panel = opened(lambda _: cf.ExercisePanel(seed=3))
-    before = live_widgets()
-    for title in [*panel.name.options[1:], panel.name.options[0]]:
-        panel.name.value = title
-        assert settle(panel.study) == set()
-        assert all(plot.dots or len(plot.figure.marks) > 1 for plot in within(panel, Plot))
-        for value in (1e9, -1e9):
-            for box in within(panel.worksheet, w.FloatText):
-                box.value = value
-            assert settle(panel.study) == set()
-        assert panel.study.example is None
-    assert live_widgets() == before
-
-
-def test_answers_are_checked_and_counted_for_each_student(opened):
-    panel = opened(lambda _: cf.ExercisePanel(seed=3))
-    right = cf.estimate_b(cf.exercise("b-value", 3).catalog, 2.0).value
-    assert "Type a number" in answer(panel, "1,1")
-    assert "finite" in answer(panel, "nan")
-    assert not is_shown(panel.give_up)
-    assert "Too high" in answer(panel, 1.9)
-    assert "Right" in answer(panel, right)
-    assert "passed at try 2" in panel.progress.value
-    assert "1 of 8" in panel.progress.value
-    panel.seed.value = 4
-    assert "0 of 8" in panel.progress.value
-    assert panel.exercise.reveal() == cf.exercise("b-value", 4).reveal()
-
-
-@pytest.mark.parametrize("reveal", [True, False])
-def test_the_truth_is_offered_after_a_try_and_then_the_exercise_does_not_count(opened, reveal):
-    panel = opened(lambda _: cf.ExercisePanel(reveal=reveal))
-    answer(panel, 0.2)
-    assert is_shown(panel.give_up) == reveal
-    if reveal:
-        press(panel, "Show the truth")
-    answer(panel, cf.estimate_b(panel.exercise.catalog, 2.0).value)
-    assert f"{int(not reveal)} of 8" in panel.progress.value

@@ -1,5 +1,7 @@
 """Worksheets on which the student outlines the gap."""
 
+from typing import Any
+
 import numpy as np
 
 from .... import palette
@@ -7,6 +9,7 @@ from ....completeness.boundary import Region
 from ....completeness.helmstetter import Helmstetter
 from ....errors import Advice, CatalogError
 from ....study.snapshot import Snapshot
+from ....teaching.work import vertices_of
 from ...controls.polygon import TOOLS, PolygonEditor, Space
 from ...inputs import Choice, button
 from ...plotting import charts
@@ -19,7 +22,7 @@ class CurveWorksheet(Worksheet):
     advice = "Lay the curve along the underside of the events, then type its G and H."
 
     def furnish(self) -> list[Plot]:
-        self.g = self.tool("G", "A larger G lowers the curve", (2.5, 7.0, 0.05), 3.0)
+        self.g = self.tool("G", "A larger G lowers the curve", (1.5, 7.0, 0.05), 2.0)
         self.h = self.tool("H", "A larger H steepens the curve", (0.1, 1.5, 0.01), 0.3)
         self.events = events_plot()
         return [self.events]
@@ -43,7 +46,13 @@ class PolygonWorksheet(Worksheet):
     def furnish(self) -> list[Plot]:
         self.events = events_plot()
         self.image = Plot("BEPIT image", about=ABOUT_IMAGE, pixels=(520, 300))
-        self._start_again()
+        if self.draft.region is None:
+            self._start_again()
+        else:
+            self.study.update(
+                region=Region.from_parts(self.draft.region), corners=self.draft.corners
+            )
+        self.study.observe(self._report, "region")
         floor = self.exercise.catalog.threshold(self.exercise.mc)
         on_axes = Space.of_axes(*self.event_axes(), floor)
         self.editors = (
@@ -57,6 +66,21 @@ class PolygonWorksheet(Worksheet):
             button("Start again", "Go back to the first polygon", self._start_again),
         ]
         return [self.events, self.image]
+
+    def state(self) -> dict[str, Any]:
+        corners = self.study.given("corners")
+        return {
+            "region": vertices_of(self.study.region),
+            "corners": corners and [list(part) for part in corners],
+        }
+
+    def _report(self, change: Any) -> None:
+        self.on_change()
+
+    def close(self) -> None:
+        if self.comm is not None:
+            self.study.unobserve(self._report, "region")
+        super().close()
 
     def _start_again(self) -> None:
         """A small box in the corner, since the study's own polygon would be the answer."""

@@ -3,8 +3,10 @@
 import numpy as np
 
 from .... import palette
-from ....completeness.magnitudes.b_value import b_against_cutoff
+from ....catalog import Catalog
+from ....completeness.magnitudes.b_value import b_against_cutoff, estimate_b
 from ....study.snapshot import Snapshot
+from ....teaching.exercises.real import CountRealMissing
 from ...plotting import charts
 from ...plotting.axes import Axis
 from ...plotting.charts import Layer
@@ -25,10 +27,10 @@ class SlopeWorksheet(Worksheet):
         return [self.beside, self.frequency]
 
     def draw(self, snapshot: Snapshot) -> None:
-        catalog, cutoff = self.exercise.catalog, self.cutoff.value
+        catalog, cutoff = self._counted_events(), self.cutoff.value
         counted = catalog.magnitude[catalog.above(cutoff)]
         magnitudes, counts = (
-            charts.magnitude_axis(catalog),
+            charts.magnitude_axis(catalog, self.exercise.mc),
             charts.count_axis(catalog, label="Events"),
         )
         with self.frequency.drawing(
@@ -46,6 +48,9 @@ class SlopeWorksheet(Worksheet):
         remark = self._remark(counted) if len(counted) else ""
         self.reading.say(f"{len(counted):,} events of M {cutoff:g} or more were recorded. {remark}")
 
+    def _counted_events(self) -> Catalog:
+        return self.exercise.catalog
+
     def _remark(self, counted: np.ndarray) -> str:
         return f"Their mean magnitude is {counted.mean():.3f}."
 
@@ -61,6 +66,37 @@ class CountWorksheet(SlopeWorksheet):
         mc = self.exercise.mc
         total = len(counted) * 10 ** (self.slope.value * (self.cutoff.value - mc))
         return f"At M {mc:g}, your line stands at {total:,.0f}."
+
+
+class OutageWorksheet(CountWorksheet):
+    advice = "Right: the events of the shaded days alone. Start your line at the top of the hole."
+    exercise: CountRealMissing
+
+    def _counted_events(self) -> Catalog:
+        start, end = self.exercise.window
+        return self.exercise.catalog.select(start=start, end=end)
+
+    def _remark(self, counted: np.ndarray) -> str:
+        later = self.exercise.catalog.select(start=self.exercise.window[1])
+        b = estimate_b(later, self.exercise.mc)
+        return (
+            f"{super()._remark(counted)} In all, those days have {len(self._counted_events()):,} "
+            f"recorded events. The later ones give b = {b.value:.2f} ± {b.stderr:.2f}."
+        )
+
+    def event_axes(self, scale: str | float | None = None) -> tuple[Axis, Axis]:
+        start, end = self.exercise.window
+        margin, catalog = (end - start) / 2, self.exercise.catalog
+        first, last = max(start - margin, start / 2), min(end + margin, catalog.end)
+        magnitudes = charts.magnitude_axis(self._counted_events(), self.exercise.mc)
+        return Axis("Days since the mainshock", first, last), magnitudes
+
+    def _draw_beside(self, cutoff: float) -> None:
+        def overlay() -> None:
+            self.beside.spans("window", [self.exercise.window], palette.MUTED)
+            self.beside.horizontal("cutoff", self.exercise.catalog.threshold(cutoff), palette.ALERT)
+
+        self.draw_events(self.beside, overlay)
 
 
 class McWorksheet(SlopeWorksheet):

@@ -31,8 +31,8 @@ class DecayWorksheet(Worksheet):
     _room_below = 2.0
 
     def furnish(self) -> list[Plot]:
-        self.cutoff = self.cutoff_tool(2.0)
-        self.log_k = self.tool("log₁₀ K", "The height of your line at one day", (0, 4, 0.01), 2.0)
+        self.cutoff = self.cutoff_tool(3.0)
+        self.log_k = self.tool("log₁₀ K", "The height of your line at one day", (0, 4.5, 0.01), 2.0)
         self.p = self.tool("p", "The steepness of your line", (0.2, 2.0, 0.01), 0.5)
         self.events, self.rates = events_plot(), Plot("Rate", about=_ABOUT_RATE)
         return [self.events, self.rates]
@@ -68,13 +68,14 @@ class DecayWorksheet(Worksheet):
 
 class ForecastWorksheet(DecayWorksheet):
     advice = DecayWorksheet.advice + " The area under it, in the shaded window, is a forecast."
+    exercise: MakeForecast
     _room_below = 30.0
 
     def _last_day(self) -> float:
-        return 1.5 * MakeForecast.window[1]
+        return 1.5 * self.exercise.window[1]
 
     def _read_line(self, plot: Plot) -> None:
-        start, end = MakeForecast.window
+        start, end = self.exercise.window
         plot.spans("window", [(start, end)], palette.MUTED)
         count = self._k * float(omori_integral(start, end, 0.0, self.p.value))
         self.reading.say(
@@ -85,7 +86,7 @@ class ForecastWorksheet(DecayWorksheet):
 
 class AlphaWorksheet(Worksheet):
     advice = "Right: plain ETAS, fitted to the events above each cutoff, ± one standard error."
-    _REACH = 2.4
+    _REACH = 1.8
 
     def furnish(self) -> list[Plot]:
         self.cutoff = self.cutoff_tool(self._REACH)

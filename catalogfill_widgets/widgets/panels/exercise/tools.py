@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import ipywidgets as w
 
@@ -9,6 +10,8 @@ from .... import palette
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....teaching.exercises.base import Exercise
+from ....teaching.work import Draft
+from ... import elements as el
 from ...card import Text, grid, row, styled
 from ...inputs import Slider
 from ...panel import Limits, Panel
@@ -25,12 +28,15 @@ class Worksheet(Panel):
     #: How to use the tools.
     advice = ""
 
-    def __init__(self, study: Study, exercise: Exercise) -> None:
+    def __init__(
+        self, study: Study, exercise: Exercise, draft: Draft, on_change: Callable[[], object]
+    ) -> None:
         super().__init__(study)
-        self.exercise = exercise
+        self.exercise, self.draft, self.on_change = exercise, draft, on_change
         self.tools: list[w.Widget] = []
+        self._sliders: list[Slider] = []
         self.reading = Text()
-        advice = w.HTML(f'<p class="cf-faint">{escape(self.advice)}</p>')
+        advice = el.HTML(f'<p class="cf-faint">{escape(self.advice)}</p>')
         plots = [styled(plot, "cf-quiet") for plot in self.furnish()]
         self.view = self.watch(self.draw, self.reading, *plots)
         columns = f"repeat({len(plots)}, minmax(0, 1fr))"
@@ -43,15 +49,24 @@ class Worksheet(Panel):
     def draw(self, snapshot: Snapshot) -> None:
         raise NotImplementedError
 
+    def state(self) -> dict[str, Any]:
+        """The fields of a draft from which the worksheet would open as it is now."""
+        return {"sliders": [slider.value for slider in self._sliders]}
+
     def tool(self, label: str, tooltip: str, limits: Limits, start: float) -> Slider:
         """A slider that only redraws. A typed value is kept within its limits."""
 
-        def move(value: float) -> None:
+        def show(value: float) -> None:
             slider.show(min(max(value, limits[0]), limits[1]))
+
+        def move(value: float) -> None:
+            show(value)
             self.view.refresh()
+            self.on_change()
 
         slider = Slider(label, tooltip, limits, move)
-        slider.show(start)
+        show([*self.draft.sliders[len(self._sliders) :], start][0])
+        self._sliders.append(slider)
         slider.layout.margin = "0 18px 0 0"
         self.tools.append(slider)
         return slider
