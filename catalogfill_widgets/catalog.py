@@ -368,7 +368,8 @@ class Catalog:
             raise CatalogError(
                 f"The outage from {start!r} to {end!r} lies outside the catalog. Check its times."
             )
-        return self.replace(outages=(*self.outages, (first, last)))
+        note = f"Left an outage of {(last - first) * 24:.3g} hours unscored."
+        return self.replace(outages=(*self.outages, (first, last)), report=self._noting(note))
 
     def _checked_rows(self, rows: ArrayLike) -> Ints:
         chosen = np.atleast_1d(rows)

@@ -11,8 +11,10 @@ from scipy.special import softmax
 
 from ..arrays import Floats, Ints, Mask, Seed, read_only
 from ..catalog import DAYS_PER_YEAR, Catalog, Time, check_catalog
+from ..defects.find import defect_warnings
+from ..defects.places import grid_of
 from ..errors import Advice, CatalogError, check_choice, check_number, check_seed, warn_all
-from ..geography import distance_km
+from ..geography import KM_PER_DEGREE, distance_km
 from ..models.spatial.area import Area, epicentres, require_places
 from ..models.spatial.fit import SpatialEtasFit, fit_spatial_etas
 from ..models.spatial.rates import likeliest_parents
@@ -30,6 +32,8 @@ METHODS = {
 #: Two events at one epicentre would be infinitely near, however many years apart. So this many
 #: km are added in quadrature, which is less than any network resolves.
 _LEAST_DISTANCE_KM = 0.01
+#: The smallest windows are 20 km wide, so they bear a grid of this many degrees.
+_FINE_FOR_WINDOWS = 0.1
 #: Two modes are distinct when their means lie this many of their mean deviations apart.
 _LEAST_SEPARATION = 2.0
 #: The customary cut, from southern California, which holds for this b and d.
@@ -180,7 +184,8 @@ def decluster(
         For the stochastic method. Each seed gives another, equally likely, catalog.
     fit
         For the stochastic method: a fit of this catalog from `fit_spatial_etas`, to choose its
-        area, interval or gap. Only events in that area and interval are judged.
+        area, interval or gap, or to pass its limit of 500,000 events. Only events in that area
+        and interval are judged.
     threshold, b_value, fractal_dimension
         For the nearest-neighbour method: log10 η at the cut, b and d. By default the cut lies
         between the two modes of log10 η, or at the customary −5 where there are not two.
@@ -212,9 +217,13 @@ def decluster(
     columns = catalog.time[rows], catalog.magnitude[rows], longitude[rows], latitude[rows]
     require_places(*columns[2:])
     unplaced = int(catalog.above(mc).sum()) - len(rows)
-    cautions = [f"Events without an epicentre were left out: {unplaced:,} of them."] * (
-        unplaced > 0
-    )
+    cautions: list[str] = [
+        advice
+        for advice in defect_warnings(catalog, "space", mc)
+        if method != "gardner_knopoff" or advice.values.get("degrees", 1) > _FINE_FOR_WINDOWS
+    ]
+    if unplaced:
+        cautions.append(f"Events without an epicentre were left out: {unplaced:,} of them.")
     if method == "gardner_knopoff":
         parent = _gardner_knopoff(*columns)
         events = _Verdicts.certain(parent < 0, parent, rows).on(catalog, rows)
@@ -269,7 +278,10 @@ def _stochastic(fit: SpatialEtasFit, rng: np.random.Generator) -> Declustering:
         np.minimum(rate / solution.rate[inside], 1 - chance),
     )
     events = verdicts.on(fit.catalog, rows).replace(start=fit.start, end=fit.end)
-    return Declustering("stochastic", events, read_only(rows), fit=fit, warnings=fit.warnings)
+    # A fit says nothing of a replenished catalog's defects.
+    unsaid = defect_warnings(fit.catalog, "space", fit.mc) if fit.catalog.added.any() else []
+    cautions = (*warn_all(unsaid), *fit.warnings)
+    return Declustering("stochastic", events, read_only(rows), fit=fit, warnings=cautions)
 
 
 def _gardner_knopoff(time: Floats, magnitude: Floats, longitude: Floats, latitude: Floats) -> Ints:
@@ -294,9 +306,11 @@ def _nearest_neighbours(
     """Each event's nearest earlier one, and log10 η. 1/η is an ETAS rate with c = 0 and p = 1."""
     x, y = Area.around(longitude, latitude).to_km(longitude, latitude)
     years = time / DAYS_PER_YEAR
+    # Rounding to a grid hides a mean squared distance of step²/6 along each axis.
+    rounding = (grid_of(longitude, latitude)[0] * KM_PER_DEGREE) ** 2 / 3
     parent, nearness = SourceTree(Sources.points(years, x, y, magnitude)).strongest(
         10 ** (b * magnitude),
-        np.full(len(x), _LEAST_DISTANCE_KM**2),
+        np.full(len(x), _LEAST_DISTANCE_KM**2 + rounding),
         Decay(0.0, 1.0, dimension / 2),
         np.column_stack([years, x, y]),
     )

@@ -39,6 +39,9 @@ _LEAST_ELSEWHERE = 2
 # box if that one leads them by this in magnitude and has this share of all events, unless the
 # catalog is so large that a needless fit would cost the user far more than a needless question.
 _DOMINANT_LEAD, _DOMINANT_SHARE, _LARGE_CATALOG = 0.5, 0.25, 40_000
+# No such box has this share of its events in sequences this many kilometres away, and beyond twice
+# the widest circle.
+_FAR_SHARE, _FAR_KM = 0.1, 500.0
 # Neighbours are sought in single precision, which is twice as fast and good to this.
 _ROUNDING_KM = 1.0
 
@@ -101,16 +104,32 @@ class Sequences(Result):
             return False
         reach = _widest_radius_km(busiest.magnitude)
         centre = busiest.longitude, busiest.latitude
-        elsewhere = [
-            other.magnitude
+        own = self._parts_of(busiest)
+        away = {
+            other: float(distance_km(other.longitude, other.latitude, *centre))
             for other in self
-            if distance_km(other.longitude, other.latitude, *centre) > reach
-        ]
+            if other not in own
+        }
+        elsewhere = [other.magnitude for other in away if away[other] > reach]
         if len(elsewhere) < _LEAST_ELSEWHERE:
             return False
-        leads = busiest.magnitude >= max(elsewhere) + _DOMINANT_LEAD
-        dominates = leads and busiest.events >= _DOMINANT_SHARE * len(self.catalog)
-        return not dominates or len(self.catalog) >= _LARGE_CATALOG
+        far = sum(other.events for other in away if away[other] > max(2 * reach, _FAR_KM))
+        if far >= _FAR_SHARE * len(self.catalog) or len(self.catalog) >= _LARGE_CATALOG:
+            return True
+        share = sum(part.events for part in own) / len(self.catalog)
+        leads = max(part.magnitude for part in own) >= max(elsewhere) + _DOMINANT_LEAD
+        # Without its mainshock, a sequence in several parts has no shock to lead by.
+        return not ((leads or len(own) > 2) and share >= _DOMINANT_SHARE)
+
+    def _parts_of(self, sequence: Sequence) -> list[Sequence]:
+        """It, and those that touch it and are active at the same time, and so on from each.
+
+        A long rupture whose mainshock is not in the catalog is found as a chain of such parts.
+        """
+        parts = [sequence]
+        for part in parts:
+            parts += [other for other in self if other not in parts and _touch(part, other)]
+        return parts
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row a sequence. Times are in UTC where the catalog has dates, and else in days."""
@@ -167,6 +186,13 @@ def find_sequences(catalog: Catalog, *, min_events: int = 30) -> Sequences:
         elif (failures := failures + 1) > _PATIENCE:
             break
     return Sequences(catalog, tuple(found))
+
+
+def _touch(one: Sequence, other: Sequence) -> bool:
+    if not (one.start <= other.time <= one.end or other.start <= one.time <= other.end):
+        return False
+    apart = distance_km(one.longitude, one.latitude, other.longitude, other.latitude)
+    return bool(apart <= _RADIUS_MARGIN * (one.radius_km + other.radius_km))
 
 
 def _widest_radius_km(magnitude: float) -> float:

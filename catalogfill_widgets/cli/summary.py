@@ -20,7 +20,8 @@ Section: TypeAlias = dict[str, Any]
 
 LEVEL = 0.9
 
-_CHOICES = ("method", "boundary", "locations", "seed", "selection")
+_CHOICES = ("method", "boundary", "locations", "seed", "selection", "repairs")
+_DEFECT = ("kind", "events", "start", "end", "is_serious")
 
 
 def merged(sections: list[Section]) -> Section:
@@ -37,7 +38,7 @@ def to_json(summary: Section) -> str:
 
 
 def source_section(snapshot: Snapshot, file: str) -> Section:
-    catalog = snapshot.selected
+    catalog, defects = snapshot.selected, snapshot.defects
     return {
         "version": version("catalogfill_widgets"),
         "catalog": {
@@ -51,6 +52,11 @@ def source_section(snapshot: Snapshot, file: str) -> Section:
             "magnitude_step": catalog.magnitude_step,
             "report": catalog.report,
         },
+        "defects": [
+            {name: getattr(defect, name) for name in _DEFECT} | {"finding": advice.finding}
+            for defect, advice in zip(defects, defects.advice, strict=True)
+        ],
+        "warnings": defects.warnings,
         "mc": snapshot.mc,
         **{name: snapshot.given(name) for name in _CHOICES},
     }
@@ -162,6 +168,7 @@ def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
     catalog = snapshot.selected
     yield f"{catalog.name or 'Catalog'}: {describe_selection(snapshot)}"
     yield from (f"  {note}" for note in catalog.report)
+    yield from (f"  {each['finding']}" for each in summary["defects"] if not each["is_serious"])
     if answer := summary.get("assessment"):
         yield from ("", *_answer_lines(answer), "", "One of the analyses behind it:")
     yield f"{len(snapshot.kept):,} events from Mc {snapshot.mc:g} up, b {summary['b_value']:.2f}."

@@ -127,12 +127,14 @@ def find_defects(catalog: Catalog) -> Defects:
     return Defects(catalog, found, warnings=cautions)
 
 
-def defect_warnings(catalog: Catalog, result: str, mc: float = -np.inf) -> list[Advice]:
-    """Advice on the serious defects that can spoil a kind of result, from ``mc`` up."""
+def defect_warnings(
+    catalog: Catalog, result: str, mc: float = -np.inf, end: float = np.inf
+) -> list[Advice]:
+    """Advice on the serious defects that can spoil a kind of result, from ``mc`` up to ``end``."""
     return [
         advice_on(defect, catalog)
         for defect in _defects_of(catalog)
-        if defect.is_serious and result in SPOILS[defect.kind]
+        if defect.is_serious and result in SPOILS[defect.kind] and defect.start <= end
         if not len(defect.rows) or catalog.magnitude[defect.rows].max() >= mc - TOLERANCE
     ]
 

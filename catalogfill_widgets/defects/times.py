@@ -21,7 +21,7 @@ _LEAST_IMPLIED, _LEAST_SURPRISE = 16, 10.0
 # The decay is followed between these days after the shock, over this reach in log time on either
 # side of a silence, which is at least this long in log time.
 _DECAY_DAYS, _LOG_REACH, _LEAST_LOG_LENGTH = (1 / 48, 20.0), 1.4, 0.25
-_LEAST_BESIDE, _SERIOUS_LOSS = 4, 50
+_LEAST_BESIDE, _SERIOUS_LOSS, _STEEP_FALL = 4, 50, 0.75
 # Up to this many events are strays, if this many years and times the span of the rest part them.
 _MOST_STRAYS, _STRAY_YEARS, _STRAY_SPANS = 3, 8, 3
 
@@ -65,7 +65,11 @@ def outages(catalog: Catalog) -> Iterator[Defect]:
         return
     time, first = np.unique(catalog.time, return_index=True)
     shock = catalog.time[catalog.magnitude.argmax()]
-    lost = dict(_silences(time)) | dict(_silences_in_decay(time, catalog.magnitude[first], shock))
+    magnitude = catalog.magnitude[first]
+    if catalog.end > time[-1]:
+        # The end of the record closes a last silence, as an event would.
+        time, magnitude = np.append(time, catalog.end), np.append(magnitude, -np.inf)
+    lost = dict(_silences(time)) | dict(_silences_in_decay(time, magnitude, shock))
     for row, count in sorted(lost.items()):
         start, end = time[row], time[row + 1]
         declared = sum(max(min(end, b) - max(start, a), 0) for a, b in catalog.outages)
@@ -111,9 +115,16 @@ def _silences_in_decay(
         start, end = log_time[row : row + 2]
         low, high = np.searchsorted(log_time, [start - _LOG_REACH, end + _LOG_REACH])
         counts = np.array([row - low, high - row - 2])
-        if counts.min() < _LEAST_BESIDE - 1:
+        reaches = np.minimum([start - log_time[0], log_time[-1] - end], _LOG_REACH)
+        if counts[0] < _LEAST_BESIDE - 1:
             continue
-        rates = counts / np.minimum([start - log_time[0], log_time[-1] - end], _LOG_REACH)
+        if counts[1] >= _LEAST_BESIDE - 1:
+            rates = counts / reaches
+        elif reaches[1] < _LEAST_LOG_LENGTH:
+            # The record ends too soon to show the later rate, so allow for a steeper decay.
+            rates, counts[1] = counts[0] / reaches[0] * np.array([1, _STEEP_FALL]), 0
+        else:
+            continue
         # Another large shock soon after has raised the later rate.
         if magnitude[first + row + 1 : first + high].max() >= magnitude.max() - _LARGE_RANGE:
             rates[1] = rates.min()

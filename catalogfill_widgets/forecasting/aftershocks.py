@@ -15,6 +15,7 @@ from scipy.special import softmax
 from ..arrays import Floats, Ints, Seed, read_only
 from ..blas import one_blas_thread
 from ..catalog import Catalog, Time, check_catalog
+from ..defects.find import defect_warnings
 from ..errors import (
     Advice,
     CatalogError,
@@ -29,7 +30,14 @@ from ..io.table_text import guard
 from ..wording import counted, describe_duration, describe_period
 from .cascade import Cascades
 from .check import ForecastCheck, check_forecast, recorded_on_clock
-from .constants import FAN_POINTS, TABLE_LEVEL, TOO_FEW_TO_LEARN, WIDEST_COUNTED_RANGE, YEAR
+from .constants import (
+    FAN_POINTS,
+    LEAST_EVENTS_FOR_MC,
+    TABLE_LEVEL,
+    TOO_FEW_TO_LEARN,
+    WIDEST_COUNTED_RANGE,
+    YEAR,
+)
 from .counts import CountForecast, central_range, check_length
 from .generic import DEFAULT_REGIME, REGIMES
 from .observed import ObservedSequence, Shock
@@ -334,7 +342,7 @@ def simulate_models(
 def _warnings(
     observed: ObservedSequence, regime: str, cascades: dict[str, Cascades], times: Floats
 ) -> list[str]:
-    cautions: list[str] = []
+    cautions: list[str] = [*defect_warnings(observed.catalog, "rates", observed.mc)]
     first, last = times[[0, -1]] - observed.end
     background = np.concatenate([each.background_shares(first, last) for each in cascades.values()])
     if observed.mainshock is None:
@@ -346,7 +354,10 @@ def _warnings(
         cautions.append("The aftershocks have died down, so this is mostly a background forecast.")
     elif observed.counts.sum() < TOO_FEW_TO_LEARN:
         label = REGIMES[regime].label
-        finding = f"With hardly an aftershock yet, this rests on generic values ({label})."
+        known, lack = observed.catalog, "hardly an aftershock yet"
+        if (later := np.sum(known.time > observed.mainshock.time)) >= LEAST_EVENTS_FOR_MC:
+            lack = f"nearly all of the {later:,} aftershocks too small or too early to be complete"
+        finding = f"With {lack}, this rests on generic values ({label})."
         on_screen = f"{finding} Check the Setting, under More."
         cautions.append(
             Advice(finding, "Give the regime that fits the place.", on_screen=on_screen)

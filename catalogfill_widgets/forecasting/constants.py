@@ -58,6 +58,14 @@ LONGEST_SILENCE: Tuned[int] = 10
 FIRST_LAG: Budget[float] = 0.0015
 MOST_SHOCKS: Budget[int] = 6
 BACKGROUND_INTERVALS: Budget[int] = 30
+#: In an outage the record is complete only from this far above mc, so it tells nothing.
+OUTAGE_RISE: Budget[float] = 12.0
+#: A sequence runs its course in minutes if this many aftershocks come within the first of these
+#: seconds, and at most twice as many up to the second. No field network records that.
+QUICK_COUNT: Tuned[int] = 15
+QUICK_SECONDS: Tuned[tuple[int, int]] = 12, 120
+#: Such a sequence cannot be forecast from a record of fewer days than this.
+QUICK_RECORD_DAYS: Tuned[float] = 0.25
 
 # The prior
 

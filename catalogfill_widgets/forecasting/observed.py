@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..catalog import Catalog
+from ..catalog import SECONDS_PER_DAY, Catalog
 from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
 from ..completeness.magnitudes.bins import USUAL_WIDTH, determined
 from ..completeness.shocks import LEAST_EXCESS, gap_openers
@@ -25,7 +25,11 @@ from .constants import (
     LONGEST_SILENCE,
     MONTH,
     MOST_SHOCKS,
+    OUTAGE_RISE,
     PEAK_WIDTH,
+    QUICK_COUNT,
+    QUICK_RECORD_DAYS,
+    QUICK_SECONDS,
     RECENT_EVENTS,
     SAME_SEQUENCE_DAYS,
 )
@@ -77,13 +81,14 @@ class ObservedSequence:
         """``mc`` is the network's level outside the gap, and is estimated by default."""
         known = _recorded_until(catalog, start)
         shock = dominant_shock(known, start)
+        _require_field_scale(known, shock)
         known = known.replace(end=_watched_until(known, shock, start))
         floor = _network_level(known, shock) if mc is None else mc
         mc = float(snap_up(max(floor, shock.magnitude - FITTED_RANGE), known.magnitude_step))
         time = known.time[known.above(mc)]
         background = None
         if shock.time - known.start >= MONTH:
-            background = _unclustered_rate(time[time < shock.time], known.start, shock.time)
+            background = _unclustered_rate(known, time[time < shock.time], known.start, shock.time)
 
         mainshock = shock if _stands_out(shock, known, mc, background or 0.0) else None
         if mainshock:
@@ -92,7 +97,7 @@ class ObservedSequence:
         else:
             first = time[-RECENT_EVENTS - 1] if len(time) > RECENT_EVENTS else known.start
             magnitude = max(shock.magnitude, mc + LEAST_EXCESS)
-            background = _unclustered_rate(time[time > first], first, known.end)
+            background = _unclustered_rate(known, time[time > first], first, known.end)
             edges = np.linspace(first, known.end, BACKGROUND_INTERVALS)
         tally = _count_in_intervals(known.select(start=first), mc, edges)
         return cls(known, mainshock, magnitude, mc, background, *tally)
@@ -127,6 +132,22 @@ def _recorded_until(catalog: Catalog, start: float) -> Catalog:
     return known.subset(determined(known))
 
 
+def _require_field_scale(known: Catalog, shock: Shock) -> None:
+    """The generic values, the gap and the windows are all those of earthquakes over days."""
+    edges = shock.time + np.array([0, *QUICK_SECONDS]) / SECONDS_PER_DAY
+    first, rest = np.diff(np.searchsorted(known.time, edges, "right"))
+    is_quick = first >= max(QUICK_COUNT, rest / 2)
+    is_tiny = known.magnitude.max() < 0 and len(known) >= LEAST_EVENTS_FOR_MC
+    if known.end - shock.time < QUICK_RECORD_DAYS and (is_quick or is_tiny):
+        finding = (
+            "This looks like a laboratory sequence, of tiny events or over in minutes. This "
+            "forecast starts from the generic values of earthquakes over days, and cannot work "
+            "at that scale."
+        )
+        way_out = "Use forecast(fit_etas(catalog, mc), days), which assumes no scale."
+        raise CatalogError(Advice(finding, way_out, on_screen=finding))
+
+
 def _watched_until(known: Catalog, shock: Shock, start: float) -> float:
     """A file ends with its last event, but the quiet since then is known too, if it is short."""
     waits = np.diff(known.time[known.time >= shock.time][-LEAST_EVENTS_FOR_MC:])
@@ -145,8 +166,12 @@ def _network_level(known: Catalog, shock: Shock) -> float:
     return float(min(cutoffs[peak] + ABOVE_PEAK * (peak > 0), shock.magnitude))
 
 
-def _unclustered_rate(time: Floats, first: float, last: float) -> float | None:
+def _unclustered_rate(known: Catalog, time: Floats, first: float, last: float) -> float | None:
     """The Poisson rate that leaves as many equal slots empty. A cluster fills only one or two."""
+    clock = np.r_[first, last, time]
+    for start, end in reversed(known.outages):
+        clock -= np.clip(clock - start, 0, end - start)  # It stands still in an outage.
+    first, last, time = clock[0], clock[1], clock[2:]
     if last <= first:
         return None
     slots = max(len(time), 1)
@@ -175,10 +200,12 @@ def _count_in_intervals(
     largest = shocks[np.argsort(-shocks[:, 1], kind="stable")[:MOST_SHOCKS], :1]
     lags = np.append(0, FIRST_LAG * 2.0 ** np.arange(20))
     edges = np.concatenate([edges, (largest + lags).ravel(), [events.start, events.end]])
-    edges = np.unique(edges.clip(events.start, events.end))
+    edges = np.unique(np.append(edges, events.outages).clip(events.start, events.end))
 
     gap = Helmstetter(shocks, USUAL_G, USUAL_H, floor=mc)
     levels = snap_up(gap((edges[:-1] + edges[1:]) / 2), step)
+    for start, end in events.outages:
+        levels[(edges[:-1] >= start) & (edges[1:] <= end)] = mc + OUTAGE_RISE
     is_later = events.time > events.start
     interval = np.searchsorted(edges, events.time[is_later]) - 1
     excess = events.magnitude[is_later] - levels[interval]

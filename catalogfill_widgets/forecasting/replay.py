@@ -12,6 +12,7 @@ from scipy.special import softmax
 from ..arrays import Floats, Ints, Seed
 from ..catalog import Catalog, Time
 from ..completeness.helmstetter import USUAL_G, USUAL_H, Helmstetter
+from ..defects.find import defect_warnings
 from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
 from ..magnitudes import TOLERANCE
 from ..models.fitting.result import central_tails
@@ -172,6 +173,8 @@ def replay_forecasts(
             forecasts.append(made)
             checks.append(made.compare(recorded))
             report(len(forecasts), int(fits.sum()))
+    last = forecasts[-1]
+    cautions += defect_warnings(recorded, "rates", last.mc, last.end)
     if incomplete := sum(bool(check.warnings) for check in checks):
         cautions.append(
             f"The catalog is incomplete at M {min_magnitude:g} in {incomplete} of the windows, so "

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Seed, read_only
 from ..catalog import Catalog
+from ..defects.find import defect_warnings
 from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
 from ..gap_search import find_completeness
 from ..geography import Polygon, unwrap
@@ -231,6 +232,8 @@ def forecast_map(
     simulations = SimulatedCatalogs.of_events(
         counts, np.array([time, longitude, latitude, magnitude])
     )
+    in_space = defect_warnings(known, "space", forecast.mc)
+    cautions += [advice for advice in in_space if advice not in forecast.warnings]
     cautions = [*forecast.warnings, *warn_all(cautions)]
     return ForecastMap(
         forecast,

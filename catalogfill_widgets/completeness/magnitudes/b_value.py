@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog, check_catalog
+from ...defects.find import defect_warnings
 from ...errors import CatalogError, check_choice, check_number, warn_all
 from ...magnitudes import TOLERANCE, snap_up
 from ...results import Result
@@ -84,7 +85,7 @@ def estimate_b(
     check_catalog(catalog)
     check_choice("method", method, B_METHODS)
     value, stderr, count = _estimate(catalog, mc, method, min_difference)
-    notes = []
+    notes: list[str] = [*defect_warnings(catalog, "b" if method == "classic" else "b_positive", mc)]
     if count < _LEAST_RELIABLE:
         notes.append(f"This b-value rests on only {count} values.")
     if method == "classic":

@@ -11,9 +11,11 @@ from ...arrays import Floats, Mask
 from ...catalog import Catalog, Time, check_catalog
 from ...completeness.boundary import CompletenessCurve, Region
 from ...completeness.magnitudes.checks import low_mc_warnings
+from ...defects.find import defect_warnings
 from ...errors import Advice, CatalogError, check_number, with_automatic_mc
 from ...magnitudes import snap, snap_up
 from ...wording import describe_period
+from .outages import with_outages
 
 #: This far above mc nothing is seen, so a higher or infinite curve is cut off here.
 _HIGHEST_RISE = 12.0
@@ -65,7 +67,8 @@ class Observation:
             b_value = check_number("b_value", b_value, above=0, below=10)
         elif curve is not None:
             b_value = curve.b_value
-        return cls(catalog, check_number("mc", mc), first, last, curve, b_value)
+        mc = check_number("mc", mc)
+        return cls(catalog, mc, first, last, with_outages(curve, catalog, mc), b_value)
 
     def until(self, end: float) -> "Observation":
         """The same with another end. A censored one keeps its b-value."""
@@ -120,9 +123,12 @@ class Observation:
         """Whether most of the scored events come from a replenishment."""
         return bool(self.catalog.added[self._kept][self.scored].mean() > 0.5)
 
-    def warnings(self) -> list[str]:
-        """Sentences on a cutoff or an interval that the catalog does not cover."""
+    def warnings(self, result: str = "rates") -> list[str]:
+        """Sentences on defects, and on a cutoff or an interval that the catalog does not cover."""
         catalog, cautions = self.catalog, low_mc_warnings(self.catalog, self.mc, self.completeness)
+        # A replenished catalog is one of many draws, and is meant to be fitted as it is.
+        if not catalog.added.any():
+            cautions = [*defect_warnings(catalog, result, self.mc, self.end), *cautions]
         unobserved = max(catalog.start - self.start, self.end - catalog.end)
         if unobserved > _LONGEST_SILENCE * np.diff(self.time).max(initial=0):
             cautions.append(

@@ -45,7 +45,7 @@ class Area:
             raise CatalogError(
                 Advice(
                     "These events span more than half the globe, which no flat map can hold.",
-                    "Select a region first, or give area.",
+                    "Select a region first, with catalog.select().",
                     on_screen="These events span more than half the globe. Select a region on "
                     "the Catalog tab.",
                 )

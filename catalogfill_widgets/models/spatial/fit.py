@@ -12,7 +12,7 @@ from ...arrays import Floats, read_only
 from ...blas import one_blas_thread
 from ...catalog import Catalog, Time
 from ...completeness.boundary import CompletenessCurve, Region
-from ...errors import Advice, CatalogError, check_number, warn_all
+from ...errors import Advice, CatalogError, check_count, check_number, warn_all
 from ...geography import Polygon
 from ...progress import Progress, reporting
 from ...results import Result
@@ -29,6 +29,7 @@ from .search import Search, Solution, spatial_space
 _LEAST_EVENTS, _FEW_EVENTS = 20, 150
 #: A map's colours span decades, so an error of a few percent does not show.
 _MAP_TOLERANCE = 0.05
+_BYTES_PER_EVENT = 8000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -230,6 +231,7 @@ def fit_spatial_etas(
     min_bandwidth: float = LEAST_BANDWIDTH_KM,
     b_value: float | None = None,
     fixed: Mapping[str, float] | None = None,
+    max_events: int = 500_000,
     progress: Progress = False,
 ) -> SpatialEtasFit:
     """Fit Ogata's (1998) space-time ETAS, with a background map from stochastic declustering.
@@ -265,6 +267,8 @@ def fit_spatial_etas(
         By default the curve's own, or else estimated from the scored events.
     fixed
         Parameters to hold, such as ``{"q": 1.5}``.
+    max_events
+        More events than this are refused at once, since each takes about 8 kB of memory.
     progress
         True for a bar, or a function of (done, total), which can stop the fit by raising.
 
@@ -279,15 +283,20 @@ def fit_spatial_etas(
     (True, True)
     """
     in_time = Observation.checked(catalog, mc, start, end, completeness, b_value)
+    if (count := len(in_time.time)) > check_count("max_events", max_events):
+        raise _too_many(count, in_time, f"is limited to {max_events:,}")
     seen = SpatialObservation.of(in_time, area, gap_radius, aftershock_zones, missed_triggers)
     seen.require(_LEAST_EVENTS, "space-time ETAS")
     space = spatial_space(seen, fixed)
     width = check_number("min_bandwidth", min_bandwidth, above=1e-3)
     with reporting(progress, "Space-time ETAS") as report:
         report(0, 100)
-        background = Background(seen.events.x, seen.events.y, width)
-        likelihood = SpatialLikelihood(seen, background, *space.limits("c"))
-        solution = Search(likelihood, space, report).solve()
+        try:
+            background = Background(seen.events.x, seen.events.y, width)
+            likelihood = SpatialLikelihood(seen, background, *space.limits("c"))
+            solution = Search(likelihood, space, report).solve()
+        except MemoryError:
+            raise _too_many(count, in_time, "ran out of memory") from None
         report(100, 100)
     estimate = Estimate.at(solution.peak, space, likelihood.days(solution.weights), seen.count)
     model = SpatialEtasParameters(**space.values(solution.peak.position))
@@ -302,6 +311,18 @@ def fit_spatial_etas(
     )
 
 
+def _too_many(count: int, seen: Observation, trouble: str) -> CatalogError:
+    finding = (
+        f"{count:,} events of M ≥ {seen.mc:g} need about {count * _BYTES_PER_EVENT / 1e9:.1f} GB, "
+        f"and space-time ETAS {trouble}."
+    )
+    way_out = (
+        "Raise mc, select a region, or decluster with method='nearest_neighbour' or "
+        "'gardner_knopoff'. With enough memory, raise max_events in fit_spatial_etas()."
+    )
+    return CatalogError(Advice(finding, way_out, on_screen=f"{finding} Raise Mc, or select less."))
+
+
 def _cautions(seen: SpatialObservation, model: SpatialEtasParameters, space: Space) -> list[str]:
     cautions = []
     if seen.count < _FEW_EVENTS:
@@ -311,5 +332,9 @@ def _cautions(seen: SpatialObservation, model: SpatialEtasParameters, space: Spa
             "Many events share an epicentre, so D, q and γ describe how the places were rounded, "
             "and not the aftershock zones."
         )
-        cautions.append(Advice(finding, "Use finer locations, or hold d.", on_screen=finding))
+        cautions.append(
+            Advice(
+                finding, "Use finer locations, or hold d in fit_spatial_etas().", on_screen=finding
+            )
+        )
     return cautions

@@ -141,8 +141,8 @@ class SpatialObservation(Observation):
     def tree(self) -> SourceTree:
         return SourceTree(self.sources)
 
-    def warnings(self) -> list[str]:
-        cautions = super().warnings() + self.area.warnings(self.events.y[self.scored])
+    def warnings(self, result: str = "space") -> list[str]:
+        cautions = super().warnings(result) + self.area.warnings(self.events.y[self.scored])
         catalog = self.catalog
         unplaced = (catalog.above(self.mc) & (catalog.time <= self.end)).sum() - len(self.time)
         if unplaced:
