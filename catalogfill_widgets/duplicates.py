@@ -243,12 +243,16 @@ def _zone_lag(reports: Reports) -> float:
     lags = large.seconds[second] - large.seconds[first]
     steps = np.rint(lags / _ZONE_SECONDS)
     keep = (steps >= 1) & (steps <= _MOST_ZONE_STEPS)
-    keep &= np.abs(large.magnitude[first] - large.magnitude[second]) <= _LONE_MAGNITUDE
     off, step = np.abs(lags - steps * _ZONE_SECONDS)[keep], steps[keep].astype(int)
-    hits = np.bincount(step[off <= _ZONE_SLACK_SECONDS], minlength=_MOST_ZONE_STEPS + 1)
+    is_alike = np.abs(large.magnitude[first] - large.magnitude[second])[keep] <= _ALIKE_MAGNITUDE
+    is_hit = off <= _ZONE_SLACK_SECONDS
+    hits = np.bincount(step[is_hit & is_alike], minlength=_MOST_ZONE_STEPS + 1)
     best = int(hits.argmax())
     # Whole minutes off are as likely by chance, also where many times lack their seconds.
-    minutes = off[(step == best) & (off > _MINUTE / 2)] / _MINUTE
+    minutes = off[(step == best) & is_alike & (off > _MINUTE / 2)] / _MINUTE
     chance = np.sum(np.abs(minutes - minutes.round()) <= _ZONE_SLACK_SECONDS / _MINUTE)
-    expected = chance / (_ZONE_SECONDS / _MINUTE - 1)
+    # Times on a coarser grid make unlike pairs meet as often.
+    unlike = np.sum(is_hit & ~is_alike & (step == best)) - 0.02 * hits[best]
+    by_grid = unlike * (is_alike.sum() + 1) / ((~is_alike).sum() + 1)
+    expected = max(chance / (_ZONE_SECONDS / _MINUTE - 1), by_grid)
     return float(best * _ZONE_SECONDS) if is_excess(hits[best] - 2, expected) else 0.0

@@ -31,7 +31,7 @@ SPOILS = {
     "outage": {"rates", "space"},
     "stray_time": {"rates", "space"},
     "mixed_magnitudes": _EVERYTHING,
-    "coarse_magnitudes": _EVERYTHING,
+    "coarse_magnitudes": {"rates"},
     "placeholder_magnitudes": _EVERYTHING,
     "not_earthquakes": _EVERYTHING,
     "gridded_epicentres": {"space"},

@@ -20,8 +20,8 @@ _GREAT, _LEAST_BREAK = 8.5, 0.75
 _PLACEHOLDER_GAP = 1.5
 # A shock this far above the median magnitude has aftershocks in the catalog, unless it is deep.
 _FERTILE_EXCESS, _DEEP_KM, _MOST_SUSPECTS = 2.5, 60.0, 6
-_BURST_DAYS = np.array([0.01, 0.04, 0.2, 1.0, 10.0])
-_LEAST_BURST, _UNLIKELY_SIZE, _NEIGHBOURS = 10, 0.002, 10
+_BURST_DAYS = np.array([0.01, 0.04, 0.2, 1.0])
+_LEAST_BURST, _UNLIKELY_SIZE, _NEIGHBOURS = 10, 1e-5, 10
 # After a mainshock only large events are recorded. Their mean lies this far above the median, and
 # in 76 real sequences the shock itself stood more than this above that mean.
 _RAISED_MEAN, _LEAST_LEAD, _BURST_SPEED = 0.9, 1.3, 30
@@ -76,7 +76,7 @@ def barren_shocks(catalog: Catalog) -> Iterator[Defect]:
     for row in largest[magnitude[largest] >= median + _FERTILE_EXCESS]:
         after = np.searchsorted(time, time[row] + _BURST_DAYS, "right") - row - 1
         before = row - np.searchsorted(time, time[row] - _BURST_DAYS)
-        if (after >= 3 * before + _LEAST_BURST)[_BURST_DAYS < 1].any():
+        if (after >= 2 * before + _LEAST_BURST)[:-1].any():
             # Magnitudes err, so a barren event must stand clear of this one.
             barren = [each for each in barren if magnitude[each] > magnitude[row] + 0.25]
             break
@@ -86,12 +86,15 @@ def barren_shocks(catalog: Catalog) -> Iterator[Defect]:
         if is_deep or time[row] + _BURST_DAYS[1] > catalog.end or not len(following):
             continue
         usual = np.median(earlier) if len(earlier) else median
-        hides = np.median(following) > usual + _RAISED_MEAN / 2
-        if not hides and (after <= before + 3 * np.sqrt(before) + 3).all():
+        hides = np.median(following) > usual + 2 / 3 * _RAISED_MEAN
+        # A network may be down for the first hours, so the whole day counts too, more loosely.
+        most = np.append(before[:-1] + 3 * np.sqrt(before[:-1]) + 3, 3 * before[-1] + _LEAST_BURST)
+        if not hides and (after <= most).all():
             barren.append(int(row))
     else:
         mean_excess = max(float(np.mean(magnitude[magnitude >= median])) - median, 0.1)
-        chance = len(time) / 2 * np.exp((median - magnitude[barren]) / (1.15 * mean_excess))
+        mean_excess += catalog.magnitude_step / 2
+        chance = len(time) / 2 * np.exp((median - magnitude[barren]) / mean_excess)
         barren = [row for row, p in zip(barren, chance, strict=True) if p < _UNLIKELY_SIZE]
     if barren:
         yield Defect.of_events("suspect_magnitude", catalog, np.sort(barren), True)
@@ -131,7 +134,9 @@ def mixed_scales(catalog: Catalog) -> Iterator[Defect]:
     scale = np.array([*map(_scale_of, names), ""])[codes]
     tally = pd.Series(scale[scale != ""]).value_counts()
     tally = tally[tally >= max(3, NOTABLE_SHARE / 4 * len(catalog))]
-    at = _break_in_counts(magnitude, step)
+    if (at := _break_in_counts(magnitude, step)) is not None:
+        # A gap makes such a break too, but not at the times when smaller events are recorded.
+        at = _break_in_counts(magnitude[1:][magnitude[:-1] < at - _BIN], step)
     if len(tally) > 1:
         small, large = sorted(tally.index[:2], key=lambda name: magnitude[scale == name].mean())
         switch = round(float(np.quantile(magnitude[scale == large], 0.1)), 1)
@@ -180,7 +185,7 @@ def _b_either_side(magnitude: Floats, step: float, switch: float) -> tuple[float
 def _break_in_counts(magnitude: Floats, step: float) -> float | None:
     """A magnitude above the mode at which the counts rise again, as no natural law has them do."""
     width = 2 * max(step, _BIN)
-    if width > 0.5 or np.ptp(magnitude) > 2 * LARGEST_KNOWN:
+    if width > 0.5 or len(magnitude) < LEAST_EVENTS or np.ptp(magnitude) > 2 * LARGEST_KNOWN:
         return None
     # Each pair of bins is summed, since some agencies favour even tenths.
     lowest = np.floor(magnitude.min())
@@ -200,4 +205,4 @@ def coarse_magnitudes(catalog: Catalog) -> Iterator[Defect]:
     if is_dense and catalog.magnitude_step >= 0.5:
         everything = np.ones(len(catalog), bool)
         step = catalog.magnitude_step
-        yield Defect.of_events("coarse_magnitudes", catalog, everything, True, step=step)
+        yield Defect.of_events("coarse_magnitudes", catalog, everything, step >= 1, step=step)
