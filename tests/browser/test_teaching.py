@@ -34,7 +34,7 @@ def test_the_polygon_is_drawn_as_the_solution_says_and_is_handed_in(lab, tmp_pat
             notebook.wait_until(f"id(panel.study.region) != {before} and not panel.study.busy")
             page.wait_for_timeout(500)
 
-        page.get_by_label("Your number").fill("12")
+        page.get_by_role("spinbutton", name="Your number").fill("12")
         page.get_by_label("Your name").fill("Zoë")
         notebook.wait_until("(panel.seed.value, panel.student.value) == (12, 'Zoë')")
         answer = page.get_by_placeholder("your answer").first
