@@ -18,6 +18,7 @@ import nbformat
 TIMEOUT = 120
 VIEWPORT = {"width": 1366, "height": 768}
 
+_BEYOND_LOOPBACK = re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])")
 _EVALUATE = """async (expression) => {
     const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
     const request = {code: "", silent: true, user_expressions: {value: expression}};
@@ -41,6 +42,22 @@ def launch_chromium(playwright):
     """The system's Chromium where there is one, and otherwise Playwright's own."""
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     return playwright.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def new_page(browser):
+    """A page that can reach loopback alone. Asking for anything else fails the test."""
+    outside = []
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    with browser.new_page(viewport=VIEWPORT) as page:
+        page.set_default_timeout(TIMEOUT * 1000)
+        page.route(_BEYOND_LOOPBACK, refuse)
+        yield page
+    assert outside == []
 
 
 def free_port():
@@ -122,9 +139,8 @@ class Lab:
         with (
             serving(command, folder, f"http://127.0.0.1:{port}/api"),
             proxy(port) as port,
-            browser.new_page(viewport=VIEWPORT) as page,
+            new_page(browser) as page,
         ):
-            page.set_default_timeout(TIMEOUT * 1000)
             page.goto(f"http://127.0.0.1:{port}/lab?token={token}")
             page.wait_for_selector(".jp-Launcher")
             page.evaluate("async () => { await jupyterapp.restored }")
@@ -145,7 +161,7 @@ class Lab:
         try:
             notebook.open(f"{name}.ipynb")
             notebook.command("notebook:run-all-cells")
-            page.wait_for_selector(".cf-panel, [data-mime-type='application/vnd.jupyter.stderr']")
+            page.wait_for_selector(f".cf-panel, {notebook.errors}")
             yield notebook
             notebook.assert_no_traceback()
         finally:
@@ -154,6 +170,9 @@ class Lab:
 
 class Notebook:
     """One open notebook. Its study is named ``study``."""
+
+    evaluation = _EVALUATE
+    errors = "[data-mime-type='application/vnd.jupyter.stderr']"
 
     def __init__(self, page):
         self.page = page
@@ -170,7 +189,7 @@ class Notebook:
 
     def python(self, expression):
         """The value of a Python expression, from the notebook's own kernel."""
-        reply = self.page.evaluate(_EVALUATE, f"__import__('json').dumps({expression})")
+        reply = self.page.evaluate(self.evaluation, f"__import__('json').dumps({expression})")
         assert reply["status"] == "ok", f"{expression}: {reply['ename']}: {reply['evalue']}"
         return json.loads(ast.literal_eval(reply["data"]["text/plain"]))
 
@@ -188,8 +207,7 @@ class Notebook:
         )
 
     def assert_no_traceback(self):
-        errors = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-        assert errors.all_inner_texts() == []
+        assert self.page.locator(self.errors).all_inner_texts() == []
         assert self.page.get_by_text("Unexpected ").all_inner_texts() == []
 
     def card(self, title):
@@ -200,7 +218,8 @@ class Notebook:
         return self.page.locator(f"{selector}:visible").first.inner_text()
 
     def tab(self, title):
-        self.page.locator(".cf-panel .lm-TabBar-tab:visible").filter(has_text=title).first.click()
+        tabs = self.page.locator(".cf-panel :is(.lm-TabBar-tab, .p-TabBar-tab):visible")
+        tabs.filter(has_text=title).first.click()
 
     def press(self, label):
         self.page.locator(f".cf-panel button:visible:text-is('{label}')").first.click()
@@ -220,7 +239,7 @@ class Notebook:
         box.press("Enter")
 
     def slide(self, label, pixels):
-        x, y = self.centre(self.slider(label).locator(".noUi-handle"))
+        x, y = self.centre(self.slider(label).locator(".noUi-handle, .ui-slider-handle"))
         self.drag((x, y), (x + pixels, y))
 
     def handles(self, title):

@@ -2,7 +2,7 @@ import sys
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.cli.starter import notebook_text, workbench_code
-from tests.browser.lab import TIMEOUT, VIEWPORT, Notebook, free_port, printed_address, serving
+from tests.browser.lab import Notebook, free_port, new_page, printed_address, serving
 from tests.cli.servers import COMMAND, listening_addresses
 
 
@@ -14,8 +14,7 @@ def test_lab_opens_running_keeps_its_state_on_reload_and_runs_no_other_code(brow
 
     command = [*COMMAND, "lab", "--no-browser", "--no-compile", f"--port={port}"]
     command.append("--LabApp.expose_app_in_browser=True")
-    with serving(command, tmp_path, f"{url}/api"), browser.new_page(viewport=VIEWPORT) as page:
-        page.set_default_timeout(TIMEOUT * 1000)
+    with serving(command, tmp_path, f"{url}/api"), new_page(browser) as page:
         page.goto(printed_address(tmp_path, f"{url}/lab/tree/workbench.ipynb"))
         page.get_by_text("events added").wait_for()
         notebook = Notebook(page)
@@ -44,8 +43,7 @@ def test_the_workbench_follows_a_drag_in_notebook_7(browser, tmp_path):
 
     command = [sys.executable, "-m", "notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += [f"--port={port}", "--JupyterNotebookApp.expose_app_in_browser=True"]
-    with serving(command, tmp_path, f"{url}/api"), browser.new_page(viewport=VIEWPORT) as page:
-        page.set_default_timeout(TIMEOUT * 1000)
+    with serving(command, tmp_path, f"{url}/api"), new_page(browser) as page:
         page.goto(printed_address(tmp_path, f"{url}/tree").replace("/tree", "/notebooks/a.ipynb"))
         notebook = Notebook(page)
         notebook.wait_for_kernel()
@@ -73,9 +71,7 @@ def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(brow
     expected = [cf.Study(source).replenishment.added_count for source in (None, upload)]
 
     command = [*COMMAND, "app", "--no-browser", "--no-compile", f"--port={port}"]
-    with serving(command, tmp_path, f"{url}/login"), browser.new_page(viewport=VIEWPORT) as page:
-        page.set_default_timeout(TIMEOUT * 1000)
-        page.route(lambda address: not address.startswith(url), lambda route: route.abort())
+    with serving(command, tmp_path, f"{url}/login"), new_page(browser) as page:
         assert listening_addresses(port) == {"127.0.0.1"}
         assert "/login" in page.goto(url).url
 
