@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test lint docs figures browser environment
+.PHONY: lab test hosts lint docs figures browser environment
 
 lab: .venv/lab.done
 	$(BIN)/catalogfill lab
@@ -10,6 +10,10 @@ lab: .venv/lab.done
 test: environment browser
 	$(BIN)/catalogfill compile
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile $(ARGS)
+
+# Installs the project over Binder's and Colab's packages, and on its lowest versions, in build/hosts.
+hosts: environment browser
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 tests/hosts $(ARGS)
 
 lint: environment
 	$(BIN)/ruff check .

@@ -18,7 +18,7 @@ BOUNDARIES = ("automatic", "helmstetter", "blind_time", "windows", "polygon")
 FITS = ("observed", "replenished", "censored")
 
 
-class Parameter(TraitType[Any, Any]):
+class Parameter(TraitType):
     """A trait whose changes go through ``Study.update``.
 
     Parameters

@@ -61,7 +61,7 @@ class Frames:
         #: An anywidget that is slow to load hears nothing ever after, so a bare widget carries.
         self.carrier = w.Widget()
         self.carrier.on_msg(lambda _, message, buffers: self._hear(message))
-        study.observe(self._wake_page, "busy")
+        study.observe(self._wake_page)
 
     @classmethod
     def join(cls, study: Study) -> "Frames":
@@ -76,7 +76,7 @@ class Frames:
             self._panel_count -= 1
             if not self._panel_count:
                 del self._of_study[self._study]
-                self._study.unobserve(self._wake_page, "busy")
+                self._study.unobserve(self._wake_page)
                 self.carrier.close()
 
     def adopt(self, *widgets: w.Widget) -> None:
@@ -104,6 +104,7 @@ class Frames:
     def _intercept(self, widget: w.Widget) -> None:
         widget.comm.send = partial(self._hold, widget, widget.comm.send)
         widget.set_state = partial(self._take_from_page, widget, widget.set_state)
+        widget.on_msg(self._wake_page)
 
     def _open_with_frame(self, widget: w.Widget) -> None:
         with self._lock:
@@ -143,6 +144,7 @@ class Frames:
                 for name in state:
                     self._held[widget][1]["state"].pop(name, None)
         set_state(state)
+        self._wake_page()
 
     def _hear(self, message: dict[str, Any]) -> None:
         if message.get("is_new"):
@@ -159,7 +161,8 @@ class Frames:
             else:
                 self._send_when_due()
 
-    def _wake_page(self, change: object = None) -> None:
+    def _wake_page(self, *cause: object) -> None:
+        """Whatever the user does may start work, so a page that has stopped polling must resume."""
         with self._lock:
             if self._page_rests and threading.current_thread() is threading.main_thread():
                 self._send(is_more_coming=True)

@@ -24,7 +24,7 @@ _ABOUT = (
 class _Rows(anywidget.AnyWidget):
     _esm = files(__package__).joinpath("catalog_sequences.js").read_text("utf-8")
     _css = files(__package__).joinpath("catalog.css").read_text("utf-8")
-    rows = traitlets.List[Any]().tag(sync=True)
+    rows = traitlets.List().tag(sync=True)
     picked = traitlets.Int(None, allow_none=True).tag(sync=True)
 
 
