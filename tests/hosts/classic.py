@@ -16,7 +16,8 @@ _IS_READY = """() => window.Jupyter?.notebook?._fully_loaded
     && Jupyter.notebook.kernel.info_reply.status === "ok"
 """
 # Colab's outputs are as wide as its window.
-_WIDEN = "#notebook-container { width: 100% } .prompt, #header { display: none !important }"
+_WIDEN = """#notebook-container { width: 100% } #site { height: 100vh !important }
+div.input, .prompt, #header { display: none !important }"""
 
 
 class ClassicNotebook(Notebook):

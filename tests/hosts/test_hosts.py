@@ -25,7 +25,8 @@ sys.modules["google.colab"] = types.ModuleType("google.colab")
 session, lost = get_ipython().kernel.session, []
 
 def send(stream, kind, *args, send=session.send, **options):
-    if threading.current_thread() is threading.main_thread() or kind not in ("comm_msg", "comm_open"):
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main or kind not in ("comm_msg", "comm_open"):
         return send(stream, kind, *args, **options)
     lost.append(repr(args)[:200])
 

@@ -2,7 +2,9 @@
 const CHUNK_BYTES = 4 * 1024 * 1024;
 
 function render({ model, el }) {
-  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  const input = Object.assign(document.createElement("input"), { type: "file" });
+  // Some hosts' style sheets overrule the attribute "hidden".
+  input.style.display = "none";
   const button = Object.assign(document.createElement("button"), {
     className: "jupyter-button cf-button",
     textContent: model.get("label"),
