@@ -14,7 +14,7 @@ from .arrays import Floats, Ints, Mask, read_only
 from .catalog_time import Date, refuse_dates, to_days, to_utc
 from .catalog_time import Time as Time
 from .duplicates import Reports, find_duplicates
-from .errors import Advice, CatalogError, check_number
+from .errors import Advice, CatalogError, check_number, warn_all
 from .event_types import standard_type
 from .geography import Circle, check_circle, check_polygon, in_box, in_circle, in_polygon
 from .magnitudes import TOLERANCE, detect_step, snap_up
@@ -289,7 +289,11 @@ class Catalog:
     def _is_of_type(self, wanted: Iterable[str]) -> Mask:
         codes, labels = pd.factorize(pd.Series(self.extra["event_type"], dtype=object).fillna(""))
         names = set(wanted)
-        return np.array([x in names or standard_type(x) in names for x in labels], bool)[codes]
+        is_wanted = np.array([x in names or standard_type(x) in names for x in labels], bool)
+        if names and len(labels) and not is_wanted.any():
+            asked, found = (", ".join(map(repr, list(x)[:8])) for x in (sorted(names), labels))
+            warn_all([f"No event has the type {asked}. This catalog's types are {found}."])
+        return is_wanted[codes]
 
     def _epicentres(self) -> tuple[Floats, Floats]:
         if self.longitude is None or self.latitude is None:

@@ -20,12 +20,12 @@ import pandas as pd
 from ..catalog import Catalog
 from ..errors import check_choice
 from .cells.dates import Zone, to_zone
-from .columns import assemble
+from .columns import SheetsOverlap, assemble
 from .columns.calendars import CALENDARS, DATE_ORDERS
 from .formats import read_table
 from .roles import Columns, find_roles, preview
 from .source import stem
-from .table import ColumnError, Preview
+from .table import ColumnError, Preview, Table
 
 
 def read_catalog(
@@ -65,7 +65,7 @@ def read_catalog(
         The encoding of a text file.
     sheet
         The name or position of a workbook's sheet, or the name of a MATLAB matrix. By default,
-        the first that holds a catalog.
+        the first that holds a catalog, and any that continue it in time.
     name
         A file name to title the catalog by, in place of the source's own.
 
@@ -92,12 +92,20 @@ def read_catalog(
         return source
     title = "" if isinstance(source, pd.DataFrame) and name is None else stem(name or source)
     table = read_table(source, encoding, sheet)
+
+    def catalog_in(table: Table) -> Catalog:
+        try:
+            return assemble(find_roles(table, columns, zone, date_order, decimal, calendar), title)
+        except ColumnError as error:
+            error.preview = preview(table)
+            raise
+
+    if table.first_sheet is None:
+        return catalog_in(table)
     try:
-        reading = find_roles(table, columns, zone, date_order, decimal, calendar)
-        return assemble(reading, title)
-    except ColumnError as error:
-        error.preview = preview(table)
-        raise
+        return catalog_in(table)
+    except (SheetsOverlap, ColumnError):
+        return catalog_in(table.first_sheet)
 
 
 def preview_table(

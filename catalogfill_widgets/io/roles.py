@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Mask
-from . import layouts
+from . import by_values, layouts
 from .cells.dates import Zone, month_number
 from .cells.headings import plain, understand
 from .cells.values import (
@@ -98,8 +98,6 @@ _RUN = ("year", "month", "day", "hour", "minute", "second", "millisecond")
 _LETTERS = (("y",), ("m", "mm", "mn"), ("d",), ("h",), ("m", "mm", "mn"), ("s",), ("ms",))
 _NOT_THE_EVENT = re.compile(r"updat|modif|creat|end|load|revis|actualiz")
 _FLAG_WORDS = frozenset(("0", "1", "0.0", "1.0", "true", "false", "yes", "no"))
-_LIKE_MAGNITUDE = re.compile(r"mag|震级|(?<![a-z])m(?:[wlsbdjc]|[wlb][a-z]|jma)(?![a-z])|^m[\W_]")
-_ABOUT_MAGNITUDE = re.compile(r"err|unc|sig|std|dev|typ|nst|num|count|sta|source|auth|res|^[ne]_?m")
 
 
 def find_roles(
@@ -202,7 +200,9 @@ def _assign_roles(
             guess.pop(role, None)
         guess |= _date_and_clock(table, candidates, chosen, notes)
         if "magnitude" not in chosen:
-            guess |= _magnitude(table, candidates, notes)
+            guess |= _magnitude(table, candidates, {*guess.values(), *chosen.values()}, notes)
+        if not {"longitude", "latitude"} & {*guess, *given}:
+            guess = _from_axes(table, {*guess.values(), *chosen.values()}, notes) | guess
         if len(depths := candidates["depth"]) > 1 and "depth" not in given:
             notes.append(f"Depths are from {depths[0]!r}, not {depths[1]!r}.")
     if set(chosen) & set(TIME_ROLES):
@@ -338,7 +338,20 @@ def _find_unheaded(
             notes.append(f"{headings[0]!r} was taken for the events' time by its content.")
 
 
-def _magnitude(table: Table, candidates: _Candidates, notes: list[str]) -> dict[str, str]:
+def _from_axes(table: Table, used: set[str], notes: list[str]) -> dict[str, str]:
+    if roles := by_values.degrees_under_axes(table, used):
+        finding = (
+            f"{roles['longitude']!r} and {roles['latitude']!r} were taken for longitude and "
+            "latitude by their values."
+        )
+        neither = {"longitude": None, "latitude": None}
+        notes.append(Question.of_roles(finding, "Do without epicentres", neither))
+    return roles
+
+
+def _magnitude(
+    table: Table, candidates: _Candidates, used: set[str], notes: list[str]
+) -> dict[str, str]:
     """The general magnitude column, or else the fullest of the columns for single scales."""
     known = {
         heading: to_magnitudes(table.columns[heading])
@@ -347,23 +360,24 @@ def _magnitude(table: Table, candidates: _Candidates, notes: list[str]) -> dict[
     headings = [heading for heading, values in known.items() if np.isfinite(values).any()]
     # Programs write a column of zeros where they work out no magnitude.
     headings = [heading for heading in headings if np.nan_to_num(known[heading]).any()] or headings
+    like = by_values.like_magnitudes(table)
+    full = by_values.without_nearly_empty(table, headings + like)
+    is_bare = not any(by_values.count_magnitudes(table, h) > len(table) / 4 for h in headings)
+    if is_bare and (unknown := by_values.unknown_magnitude(table, used)):
+        others = [heading for heading in headings + like if heading != unknown]
+        finding = f"{unknown!r} was taken for the magnitude by its values."
+        notes.append(Question.of_column(finding, "magnitude", others) if others else finding)
+        return {"magnitude": unknown}
     general = [heading for heading in headings if heading in candidates["magnitude"]]
+    general = [heading for heading in general if heading in full or not set(full) & set(headings)]
     rivals = [h for h in general if understand(h).rank == understand(general[0]).rank] or headings
     if not rivals:
         blank = [h for h in table.columns if understand(h).role in ("magnitude", "scale")]
         return {"magnitude": blank[0]} if blank else {}
     best = max(rivals, key=lambda heading: np.count_nonzero(np.nan_to_num(known[heading])))
-    if others := [heading for heading in headings + like_magnitudes(table) if heading != best]:
-        notes.append(Question.of_column(f"Magnitudes are from {best!r}.", "magnitude", others))
+    finding = f"Magnitudes are from {best!r}."
+    if others := [heading for heading in full if heading != best]:
+        notes.append(Question.of_column(finding, "magnitude", others))
+    elif len(headings + like) > 1:
+        notes.append(finding)
     return {"magnitude": best}
-
-
-def like_magnitudes(table: Table) -> list[str]:
-    """Columns that may hold magnitudes, under a heading too odd to rely on, such as "Mw_ISC"."""
-    found = []
-    for heading, column in table.columns.items():
-        text = plain(heading)
-        is_like = _LIKE_MAGNITUDE.search(text) and not _ABOUT_MAGNITUDE.search(text)
-        if is_like and not understand(heading).role and layouts.suits(column, "magnitude"):
-            found.append(heading)
-    return found

@@ -57,6 +57,19 @@ def suggest_roles(table: Table) -> Suggestion:
     return found
 
 
+def suggest_epicentre(table: Table, headings: list[str]) -> dict[str, str]:
+    """The longitude and latitude among some columns of numbers, if two look like degrees."""
+    numbers = {h: to_numbers(sample(table.columns[h])) for h in headings[:_WIDEST_TABLE]}
+    numbers = {h: v[np.isfinite(v)] for h, v in numbers.items() if np.isfinite(v).any()}
+    # Depths and errors are seldom given to two decimals.
+    fine = [heading for heading, values in numbers.items() if _decimals(values) >= 2]
+    found = Suggestion(table)
+    _add_epicentre(
+        found, list(dict.fromkeys([next(iter(table.columns)), *fine])), numbers, least_free=2
+    )
+    return found.roles
+
+
 def _time(table: Table, headings: list[str], numbers: dict[str, Floats]) -> dict[str, str]:
     columns = [table.columns[heading] for heading in headings]
     for length in (6, 5, 3):
@@ -106,7 +119,9 @@ def _counts_rows(table: Table, heading: str) -> bool:
     return bool((np.diff(to_numbers(table.columns[heading][:100])) == 1).all())
 
 
-def _add_epicentre(found: Suggestion, headings: list[str], numbers: dict[str, Floats]) -> None:
+def _add_epicentre(
+    found: Suggestion, headings: list[str], numbers: dict[str, Floats], least_free: int = 3
+) -> None:
     """Two neighbours in the range of degrees, which have more decimals than anything else."""
     free = [h for h in headings if h in numbers and h not in found.roles.values()]
     pairs = [
@@ -121,7 +136,7 @@ def _add_epicentre(found: Suggestion, headings: list[str], numbers: dict[str, Fl
         return min(first, second), -abs(first - second)
 
     pairs = [pair for pair in pairs if precision(pair)[0] > 0]
-    if len(free) < 3 or not pairs:
+    if len(free) < least_free or not pairs:
         return
     pair = max(pairs, key=precision)
     beyond_a_pole = [np.abs(numbers[heading]).max() > 90 for heading in pair]

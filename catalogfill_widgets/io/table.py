@@ -75,6 +75,12 @@ class Question(Advice):
         return cls.asking(finding, way_out, f"Which column holds the {role}?", "columns", choices)
 
     @classmethod
+    def of_roles(cls, finding: str, label: str, roles: Mapping[str, str | None]) -> "Question":
+        """Whether several columns have some roles, which the label says in words."""
+        way_out = f"To {label[0].lower()}{label[1:]}, give columns={dict(roles)}."
+        return cls.asking(finding, way_out, "Change that?", "columns", {label: dict(roles)})
+
+    @classmethod
     def of_numbers(cls, finding: str, heading: str, meanings: Mapping[str, str]) -> "Question":
         """Which role the numbers in a column have, given a label for each."""
         choices = {label: {role: heading} for label, role in meanings.items()}
@@ -115,6 +121,9 @@ class Table:
     renamed: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     row_word: str = "line"
+    #: Where several sheets were joined: that of each row, and the first of them as a table alone.
+    sheets: Column | None = None
+    first_sheet: "Table | None" = None
 
     @classmethod
     def of_roles(cls, columns: Mapping[str, Any], lines: Iterable[int], **known: Any) -> "Table":
@@ -137,10 +146,18 @@ class Table:
         roles = {name: name for name in columns if name in ROLES}
         return replace(self, columns=columns, roles=roles, notes=(*self.notes, note))
 
+    def rows(self, keep: Mask) -> "Table":
+        """Some of the rows."""
+        columns = {heading: column[keep] for heading, column in self.columns.items()}
+        sheets = None if self.sheets is None else self.sheets[keep]
+        return replace(self, columns=columns, lines=self.lines[keep], sheets=sheets)
+
     def first(self, rows: Mask, heading: str | None = None) -> str:
         """Where the first of some rows is, and what it holds under a heading."""
         row = int(np.argmax(rows))
         place = f"{self.row_word} {self.lines[row]}"
+        if self.sheets is not None:
+            place += f" of {self.sheets[row]!r}"
         if heading is None:
             return place
         return f"{place}: {str(self.columns[heading][row])[:_PREVIEW_CHARACTERS]!r}"

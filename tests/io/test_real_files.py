@@ -75,3 +75,19 @@ def test_eruption_records_open_in_calendar_years(shared_data, real_catalog, name
     catalog = real_catalog(name)
     assert catalog.calendar_years
     assert sorted(catalog.magnitude) == sorted(rows.dropna(subset=[time, "VEI"])["VEI"])
+
+
+def test_every_spreadsheet_and_odd_table_gives_its_events(shared_data):
+    folder = shared_data / "more_faults"
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        catalog = cf.read_catalog(folder / name)
+        events = catalog.to_dataframe()
+        assert len(events) == expected["events"], name
+        for key, row in (("first_time", 0), ("last_time", -1)):
+            if key in expected:
+                assert events["time"].iloc[row] == pd.Timestamp(expected[key]), name
+        for column in ("magnitude", "latitude", "longitude", "depth"):
+            if f"first_{column}" in expected:
+                assert events[column][0] == expected[f"first_{column}"], name
+        if "earthquakes" in expected:
+            assert len(catalog.select(event_types=["earthquake"])) == expected["earthquakes"], name

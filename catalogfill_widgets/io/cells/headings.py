@@ -135,6 +135,9 @@ def _match(words: list[str]) -> tuple[str | None, int]:
         key = (
             key if key in _KNOWN else re.sub("^(utc|震[中央源])|(utc|gmt|km|(?<=mag)\\d)$", "", key)
         )
+        # "PREFMW" and "mlpref" are the agency's choice on one scale.
+        if _KNOWN.get(bare := re.sub("^(preferred|pref|best)|pref$", "", key), ("",))[0] == "scale":
+            key = bare
         if key in _KNOWN:
             return _KNOWN[key][0], _KNOWN[key][1] + _LOOSE_RANK * (penalty > 1)
     if _KNOWN.get("".join(scale), ("", 0))[0] == "scale":

@@ -14,7 +14,7 @@ from ...errors import CatalogError
 from ..table import Column, Question, sample
 from .dates import is_clock, is_date, is_past_midnight, split_dates
 from .headings import plain
-from .vocabulary import EAST, NORTH, SOUTH, WEST
+from .vocabulary import DITTO, EAST, NORTH, SOUTH, WEST
 
 _MINUS_SIGNS = str.maketrans("−–—‐‑", "-----")
 _DIGITS = r"(?:\d[\d.,' ]*\d|\d)[.,]?|[.,]\d+"
@@ -212,7 +212,7 @@ def is_value(cell: str) -> bool:
 
 
 def _mostly(column: Column, test: Callable[[str], object]) -> bool:
-    cells = sample(column) if column.dtype == object else column[:0]
+    cells = [x for x in sample(column) if x not in DITTO] if column.dtype == object else []
     return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
 
 
@@ -229,10 +229,12 @@ def holds_scales(column: Column) -> bool:
     return _mostly(column, _SCALE_NAME.fullmatch)
 
 
-def holds_sides(column: Column) -> bool:
-    """Whether a column holds only hemispheres, such as N and S."""
+def holds_sides(column: Column, role: str = "") -> bool:
+    """Whether a column holds only hemispheres, such as N and S: of one coordinate, or of either."""
     cells = {plain(cell) for cell in sample(column)} if column.dtype == object else set()
-    return bool(cells) and cells <= NORTH | SOUTH | EAST | WEST | {"o"}
+    across, up = EAST | WEST | {"o"}, NORTH | SOUTH
+    sides = {"longitude": across, "latitude": up}.get(role, across | up)
+    return bool(cells) and cells <= sides
 
 
 def time_kind(column: Column) -> str | None:

@@ -85,6 +85,9 @@ INITIALS = {"enlem": "g", "boylam": "b", "lengd": "v"}
 #: Headings of a table in which "O" stands for Ost or oost, and not for oeste, ouest or ovest.
 GERMANIC = _words("lange laenge breite tiefe datum zeit uhrzeit ortszeit starke diepte tijd")
 
+#: What people write for "as above".
+DITTO = _words("""" '' 〃 ″ ” “ „ ,, do. do ditto idem 同上""")
+
 #: Words that give a column's unit or reference.
 UNITS = _words("""
     km kilometers kilometres m meters metres 米 千米 公里 км deg degree degrees n s e w north south

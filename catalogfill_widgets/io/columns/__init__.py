@@ -12,12 +12,13 @@ import pandas as pd
 from ...arrays import Floats, Mask
 from ...catalog import Catalog, reports_of
 from ...duplicates import copies
-from ...errors import Advice
+from ...errors import Advice, CatalogError
 from ...event_types import is_artificial
 from ...wording import counted
+from .. import by_values
 from ..cells.headings import understand
 from ..cells.values import scales_in, to_magnitudes, to_numbers
-from ..roles import Reading, like_magnitudes, list_headings
+from ..roles import Reading, list_headings
 from ..suggestion import suggest_roles
 from ..table import (
     ADDED_ID,
@@ -30,6 +31,7 @@ from ..table import (
     sample,
 )
 from ..table_text import unguard
+from .ditto import with_dates_carried
 from .places import read_places
 from .times import read_times, to_days
 
@@ -42,6 +44,7 @@ _MOST_UNREADABLE = 0.1
 def assemble(reading: Reading, name: str) -> Catalog:
     """Read every role, skip the rows that lack a time or a magnitude, and report on it."""
     _require_roles(reading)
+    reading = with_dates_carried(reading)
     magnitude = to_magnitudes(reading.column("magnitude"))
     is_placeholder = np.isin(magnitude, _NO_MAGNITUDE)
     if not (np.isfinite(magnitude) & ~is_placeholder).any():
@@ -54,7 +57,9 @@ def assemble(reading: Reading, name: str) -> Catalog:
     with np.errstate(over="ignore", invalid="ignore"):
         times = read_times(reading)
     keep = _rows_to_keep(reading, times.valid, magnitude, is_placeholder)
-    arguments: dict[str, Any] = to_days(times, keep) | read_places(reading, keep)
+    arguments: dict[str, Any] = to_days(times, keep, reading) | read_places(reading, keep)
+    if reading.table.sheets is not None:
+        _require_one_after_another(arguments["time"], reading.table.sheets[keep])
     added = _added_flags(reading)
     catalog = Catalog(
         magnitude=magnitude[keep],
@@ -65,6 +70,19 @@ def assemble(reading: Reading, name: str) -> Catalog:
     )
     report = (*reading.notes, *_remarks(catalog))
     return catalog.replace(report=report)
+
+
+class SheetsOverlap(CatalogError):
+    """The sheets that were joined cover the same time, so they are versions and not parts."""
+
+
+def _require_one_after_another(time: Floats, sheets: Column) -> None:
+    """A few slips of date aside, each sheet must end before the next begins."""
+    by_sheet = pd.Series(time).groupby(sheets)
+    firsts, lasts = (by_sheet.quantile(q, interpolation="nearest").to_numpy() for q in (0.05, 0.95))
+    order = np.argsort(firsts)
+    if (firsts[order][1:] <= lasts[order][:-1]).any():
+        raise SheetsOverlap
 
 
 def _require_roles(reading: Reading) -> None:
@@ -80,7 +98,10 @@ def _require_roles(reading: Reading) -> None:
             suggest_roles(table).way_out(),
         )
     finding = f"No {' or '.join(missing)} column was found among {list_headings(table.columns)}."
-    if has_time and (likely := like_magnitudes(table)):
+    shaped = by_values.shaped_like_magnitudes(table, reading.roles.values())
+    likely = list(dict.fromkeys(by_values.like_magnitudes(table) + shaped))
+    likely = [h for h in likely if by_values.count_magnitudes(table, h) > len(table) / 4]
+    if has_time and (likely := by_values.without_nearly_empty(table, likely)):
         raise ColumnError(Question.of_column(finding, "magnitude", likely))
     example = ", ".join(f"{role!r}: ..." for role in missing)
     raise ColumnError.advising(finding, f"Name it with columns={{{example}}}.")
@@ -144,6 +165,14 @@ _MARKED_TYPE = re.compile(
     r"|(?P<induced_or_triggered_event>(?:mining|industry)[- ](?:related|induced|event)))\b",
     re.IGNORECASE,
 )
+_NO_LABEL_AFTER = re.compile(
+    r"\b(like|as|not?|comme|similar|(compar|resembl|sound|nois|hear|felt|feel|thought|mistak|"
+    r"report|describ|ressenti)\w*)\b",
+    re.IGNORECASE,
+)
+_NO_LABEL_BEFORE = re.compile(
+    r"[- ](like|sound|noise|heard|creek|lake|hill|point|road|bay|crater)", re.IGNORECASE
+)
 
 
 def _added_flags(reading: Reading) -> Mask:
@@ -194,7 +223,7 @@ def _types_in_places(extra: dict[str, Column], notes: list[str]) -> dict[str, Co
         if column.dtype != object or not _PLACE.search(understand(heading).key):
             continue
         codes, places = pd.factorize(column, use_na_sentinel=False)
-        marks = [_MARKED_TYPE.search(str(place)) for place in places]
+        marks = [_marked_type(str(place)) for place in places]
         if any(marks):
             notes.append(
                 f"Event types are from the words under {heading!r}. A blast that is not marked "
@@ -203,6 +232,16 @@ def _types_in_places(extra: dict[str, Column], notes: list[str]) -> dict[str, Co
             types = [str(m.lastgroup).replace("_", " ") if m else "earthquake" for m in marks]
             return {"event_type": np.array(types, dtype=object)[codes]}
     return {}
+
+
+def _marked_type(place: str) -> re.Match[str] | None:
+    """The words that label an event, but not those that say how it felt, or name a place."""
+    match = _MARKED_TYPE.search(place)
+    if match is None or re.search(r"(?i)earthquake|séisme|tremor", place[: match.start()]):
+        return None
+    clause = re.split(r"[,;:.(/]| - ", place[: match.start()])[-1]
+    rest = re.split(r"[,;:.)/]| - ", place[match.end() :])[0]
+    return None if _NO_LABEL_AFTER.search(clause) or _NO_LABEL_BEFORE.match(rest) else match
 
 
 def _idle_roles(reading: Reading) -> set[str]:

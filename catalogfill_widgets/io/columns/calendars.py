@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import CatalogError
+from ...wording import counted
 from ..cells.dates import Parts
 from ..roles import Reading
 from ..table import Question, Table
@@ -25,6 +26,8 @@ _FIRST_INSTRUMENTAL_YEAR = 1900
 _MODERN_EVENTS_A_YEAR = 5
 # Years this far from the age of instruments cannot be a slip or a forecast.
 _FAR_OFF_YEARS = 200
+# Dates look swapped if they would otherwise lie this many times closer together.
+_SWAP_RATIO = 10
 # Days from 1970 back to the eve of 1 Farvardin 1, as the 33-year cycle of leap years counts them.
 _SOLAR_HIJRI_EPOCH = -492_269
 
@@ -33,6 +36,9 @@ def settle_dates(parts: Parts, reading: Reading, heading: str) -> None:
     """Make the parts a Gregorian year, month and day."""
     if "first" in parts:
         _settle_order(parts, reading, heading)
+        _undo_swaps(parts, reading)
+    elif reading.table.row_word == "row":
+        _note_swaps(parts, reading.notes)
     is_short = ~np.isnan(parts["short_year"])
     years = np.where(is_short, parts["short_year"], parts["year"])
     is_clocked = bool(np.mean(parts["minute"] > 0) > 0.5)
@@ -127,6 +133,48 @@ def _settle_order(parts: Parts, reading: Reading, heading: str) -> None:
     parts["month"][rows], parts["day"][rows] = month[rows], day[rows]
     parts["short_year"][rows] = year[rows]
     reading.notes.append(f"Dates were read as {_spelled(order)}.")
+
+
+def _undo_swaps(parts: Parts, reading: Reading) -> None:
+    """Mend the dates that a spreadsheet took in its own order of day and month.
+
+    It makes a date of each cell that it can, which are those up to the 12th, and leaves the rest
+    as text. So that pattern shows a swap, unless swapping back would spread the events out.
+    """
+    month, day = parts["month"], parts["day"]
+    is_text = ~np.isnan(parts["first"])
+    is_made = ~is_text & np.isfinite(month + day)
+    moved = is_made & (month != day)
+    if not moved.any() or (day[is_made] > 12).any() or (day[is_text] <= 12).any():
+        return
+    swapped = np.where(is_made, day, month), np.where(is_made, month, day)
+    if _path_days(parts, *swapped) <= _path_days(parts, month, day):
+        parts["month"], parts["day"] = swapped
+        reading.notes.append(
+            f"A spreadsheet had swapped the day and month of {counted(moved, 'date')}, which was "
+            f"undone (first at {reading.table.first(moved)})."
+        )
+
+
+def _note_swaps(parts: Parts, notes: list[str]) -> None:
+    """Where no date is past the 12th, no text is left to show a swap, and only the order hints."""
+    month, day = parts["month"], parts["day"]
+    known = np.isfinite(month + day)
+    if len(np.unique(month[known])) < 3 or (day[known] > 12).any():
+        return
+    has_clock = np.mean(parts["minute"] > 0) > 0.5
+    if has_clock and _SWAP_RATIO * _path_days(parts, day, month) < _path_days(parts, month, day):
+        notes.append(
+            "Check the dates: the events fall on the same days of successive months, as when a "
+            "spreadsheet has swapped day and month."
+        )
+
+
+def _path_days(parts: Parts, month: Floats, day: Floats) -> float:
+    """Roughly how many days the rows travel, back and forth, from the first to the last."""
+    year = np.where(np.isnan(parts["short_year"]), parts["year"], parts["short_year"])
+    days = ((year + 50) % 100 * 12 + month) * 31 + day
+    return float(np.abs(np.diff(days[np.isfinite(days)])).sum())
 
 
 def _spelled(order: str) -> str:

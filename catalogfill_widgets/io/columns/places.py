@@ -6,15 +6,19 @@ import numpy as np
 
 from ...arrays import Floats, Mask
 from ...wording import counted
+from ..by_values import axes
 from ..cells.headings import counts_south_or_west, negative_side, plain, understand
 from ..cells.values import holds_numbers, holds_sides, to_angles, to_depths, to_numbers
+from ..layouts import suits
 from ..roles import Reading, list_headings
+from ..suggestion import suggest_epicentre
 from ..table import ColumnError, Question, text_column
 
 _LIMITS = {"longitude": 360, "latitude": 90}
 _METRES = frozenset(("m", "meters", "metres", "米"))
 _KILOMETRES_PER = {"mi": 1.609344, "miles": 1.609344, "ft": 0.0003048, "feet": 0.0003048}
 _STEMS = {"longitude": "lon|lng", "latitude": "lat(?!e|iv|io)", "depth": r"de+p|prof|深|^z\b|^z_"}
+_HEMISPHERE = re.compile("hemi|^(lat|long?)?(ns|sn|ew|we|eo|dir|direction)(lat|long?)?$")
 # No earthquake is this many kilometres deep.
 _DEEPEST = 800
 _NO_DEPTH = (-99, -99.9, -999, -999.9, -9999, 999, 999.9, 9999)
@@ -48,6 +52,8 @@ def _note_passed_over(reading: Reading, places: dict[str, Floats]) -> None:
         if heading not in reading.roles.values() and not understand(heading).role
         if len(places) < len(_STEMS) and holds_numbers(column)
     ]
+    if not {"longitude", "latitude"} & {*places, *reading.chosen}:
+        _offer_epicentres(reading, unused)
     for role, stem in _STEMS.items():
         if role in places or (role in reading.chosen and role not in reading.roles):
             continue
@@ -57,6 +63,22 @@ def _note_passed_over(reading: Reading, places: dict[str, Floats]) -> None:
         elif role == "depth" and (places or role in reading.roles):
             others = f" Numbers without a role are under {list_headings(unused)}."
             reading.notes.append(finding + others * (0 < len(unused) <= _MOST_LISTED))
+
+
+def _offer_epicentres(reading: Reading, unused: list[str]) -> None:
+    """Two columns that may be degrees, where no heading even resembles a coordinate."""
+    table = reading.table
+    if any(re.search(_STEMS["longitude"], heading.lower()) for heading in unused):
+        return
+    named = axes(table, reading.roles.values())
+    if {"x", "y"} <= set(named):
+        roles = {"longitude": named["x"], "latitude": named["y"]}
+        roles = roles if all(suits(table.columns[h], role) for role, h in roles.items()) else {}
+    else:
+        roles = suggest_epicentre(table, unused)
+    if roles:
+        label = f"Take {roles['longitude']!r} and {roles['latitude']!r} as longitude and latitude"
+        reading.notes.append(Question.of_roles("No epicentres were read.", label, roles))
 
 
 def _angles(reading: Reading, role: str, keep: Mask) -> Floats:
@@ -88,10 +110,13 @@ def _with_hemisphere(
     """Look for the hemisphere in a column of its own, and then in the heading."""
     table, heading = reading.table, reading.roles[role]
     headings = list(table.columns)
-    after = headings.index(reading.roles.get(f"{role}_minutes", heading)) + 1
-    for neighbour in headings[after : after + 1]:
-        if holds_sides(column := table.columns[neighbour]):
-            return np.where([plain(cell) in negative for cell in column], -np.abs(angles), angles)
+    first = headings.index(heading)
+    last = headings.index(reading.roles.get(f"{role}_minutes", heading))
+    beside = headings[last + 1 : last + 2] + headings[max(first - 1, 0) : first]
+    for other in beside + [h for h in headings if _HEMISPHERE.search(understand(h).key)]:
+        if other not in reading.roles.values() and holds_sides(table.columns[other], role):
+            is_negative = [plain(cell) in negative for cell in table.columns[other]]
+            return np.where(is_negative, -np.abs(angles), angles)
     headings += table.renamed.values()
     if not any(counts_south_or_west(name, role, headings) for name in reading.headings(role)):
         return angles

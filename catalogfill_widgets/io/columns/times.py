@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...catalog import DAYS_PER_YEAR
+from ...wording import counted
 from ..cells.dates import Parts, split_dates
 from ..cells.headings import understand
 from ..cells.values import holds_numbers, to_years
@@ -29,6 +31,9 @@ _FIRST_INSTRUMENTAL_YEAR = 1800
 # Records that reach back past this are counted in calendar years, not in timestamps.
 _EARLIEST_TIMESTAMP = np.datetime64("1000-01-01", "us").astype(np.int64)
 _YEAR_ZERO = np.datetime64("0000-01-01", "us").astype(np.int64)
+_YEAR_ONE = np.datetime64("0001-01-01", "us").astype(np.int64)
+# But an instrumental record keeps its dates, if no more than this share of it is so old.
+_MOST_EARLY_SHARE = 0.01
 _MILLISECOND = 1000
 
 
@@ -63,14 +68,21 @@ def read_times(reading: Reading) -> Instants | DayCounts:
     return DayCounts(years * DAYS_PER_YEAR, calendar_years=True)
 
 
-def to_days(times: Instants | DayCounts, keep: np.ndarray) -> dict[str, object]:
+def to_days(times: Instants | DayCounts, keep: np.ndarray, reading: Reading) -> dict[str, Any]:
     """The time arguments of a Catalog of the kept rows. Day 0 is the midnight before the first."""
     if isinstance(times, DayCounts):
         return {"time": times.days[keep], "calendar_years": times.calendar_years}
     ticks = times.ticks[keep]
-    if ticks.min() < _EARLIEST_TIMESTAMP:
-        return {"time": (ticks - _YEAR_ZERO) / DAY, "calendar_years": True}
-    midnight = ticks.min() // DAY * DAY
+    is_early = ticks < _EARLIEST_TIMESTAMP
+    if is_early.any():
+        where = reading.table.first(keep & (times.ticks < _EARLIEST_TIMESTAMP))
+        early = f"{counted(is_early, 'event')} before the year 1000 (first at {where})"
+        is_few = is_early.sum() <= max(_MOST_EARLY_SHARE * len(ticks), min(3, len(ticks) / 2))
+        if not (is_few and ticks.min() >= _YEAR_ONE and np.mean(ticks % DAY > 0) > 0.5):
+            reading.notes.append(f"Times count calendar years and have no dates, for {early}.")
+            return {"time": (ticks - _YEAR_ZERO) / DAY, "calendar_years": True}
+        reading.notes.append(f"Check {early}. Day 0 is that of the first later one.")
+    midnight = ticks[~is_early].min() // DAY * DAY
     return {"time": (ticks - midnight) / DAY, "origin": np.datetime64(int(midnight), "us")}
 
 

@@ -40,6 +40,11 @@ _AGENCIES = (
     _Agency("CWA (Taiwan)", "+08:00", "地震時間 規模"),
     _Agency("JMA (Japan)", "+09:00", "地震の発生日 地震の発生時刻"),
     _Agency("KMA (Korea)", "+09:00", "발생시각 규모"),
+    # The same lists with translated headings, by how each agency names a place.
+    _Agency("KMA (Korea)", "+09:00", "", r".*[동서남북]쪽 ?\d+ ?km ?(지역|해역)"),
+    _Agency("CWA (Taiwan)", "+08:00", "", r".*政府[東南西北偏]+方 ?[\d.]+ ?公里"),
+    _Agency("JMA (Japan)", "+09:00", "", r"\w+(県\w*(地方|[東西南北中]部|沖)|半島沖|近海)$"),
+    _Agency("CENC (China)", "+08:00", "", r"(四川|云南|新疆|西藏|青海|甘肃|台湾)\w+[县市区域]$"),
     _Agency("PHIVOLCS (Philippines)", "+08:00", "", r"\d{3}\s*km\s+[NS]\s*\d+\D{1,4}[EW]\s+of\b"),
     _Agency(
         "INPRES (Argentina)",

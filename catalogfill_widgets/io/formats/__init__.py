@@ -11,12 +11,15 @@ from ..source import load
 from ..table import Column, Table, text_column
 from . import bulletins, objects, records
 from .delimited import read_delimited
+from .ims import read_ims_lines
 from .workbook import read_matlab, read_workbook
 
 #: Each gives a Table, or None for another format. The last takes any text.
 READERS = (
+    objects.read_parquet,
     read_matlab,
     read_workbook,
+    read_ims_lines,
     bulletins.read_bulletin,
     bulletins.read_quakeml,
     objects.read_json,
@@ -56,7 +59,8 @@ def _split_epicentres(table: Table) -> Table:
             columns |= dict(zip(names, map(text_column, halves), strict=True))
         else:
             columns[heading] = column
-    return replace(table, columns=columns)
+    first_sheet = table.first_sheet and _split_epicentres(table.first_sheet)
+    return replace(table, columns=columns, first_sheet=first_sheet)
 
 
 def _halves(cell: str) -> list[str]:

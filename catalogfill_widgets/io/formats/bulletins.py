@@ -256,9 +256,10 @@ def _read_as(name: str, source: Source) -> Table:
             events = obspy.read_events(str(path), format=name, check_compression=False)
         # ObsPy's readers raise errors of many kinds on a damaged file.
         except Exception as error:
+            reason = str(error)[:200] or type(error).__name__
             raise CatalogError(
-                f"The file looks like {name}, but ObsPy cannot read it ({str(error)[:200]}). "
-                "Download it again."
+                f"The file looks like {name}, but ObsPy cannot read it ({reason}). Check that it "
+                "is whole, or export the events as CSV or QuakeML."
             ) from error
     source.notes.append(f"Read as {name} by ObsPy, with each event's preferred origin.")
     if name == "NDK" and (lost := text.count(_SIGNATURES[name]) - len(events)):

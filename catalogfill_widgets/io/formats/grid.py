@@ -18,7 +18,7 @@ from ..cells.values import is_value
 from ..cells.vocabulary import EAST, NORTH, SHARED_ZONES, SOUTH, UNITS, WEST, ZONE_HOURS
 from ..table import LABEL_ROLES, NoEvents, Table, filled, text_column, unique_headings
 from ..table_text import unguard
-from . import aligned
+from . import aligned, two_rows
 
 Rows: TypeAlias = list[list[str]]
 
@@ -46,6 +46,8 @@ def to_table(
     is_spaced = separator == " "
     header_at, body_at = _find_header(rows[:SAMPLE_ROWS], is_spaced)
     headings = [] if header_at is None else _headings(rows[header_at], is_spaced)
+    if header_at is not None and not is_spaced:
+        headings, header_at, body_at = _with_other_row(headings, rows, header_at)
     spans = None
     if is_spaced and header_at is not None:
         spans = aligned.spans_of(headings, text_lines[lines[header_at] - 1].expandtabs())
@@ -74,6 +76,25 @@ def to_table(
     return Table(
         columns, np.array(lines), bool(headings), title=title, notes=tuple(notes), row_word=word
     )
+
+
+def _with_other_row(headings: list[str], rows: Rows, at: int) -> tuple[list[str], int, int]:
+    """The headings, joined with the row below or above where that completes them.
+
+    Also the positions of the header's first row and of the row after its last.
+    """
+    for other in (at + 1, at - 1):
+        if not 0 <= other < len(rows) - 1 or is_comment(rows[other]):
+            continue
+        row = _headings(rows[other], False)
+        is_title = other < at and not any(row[1:])
+        is_units = other > at and _is_units_row(row) and count_known(row) < 2
+        if is_title or is_units or row == headings or not two_rows.could_be_half(row):
+            continue
+        joined = two_rows.joined_rows(*((headings, row) if other > at else (row, headings)))
+        if two_rows.adds_meaning(headings, joined):
+            return joined, min(at, other), max(at, other) + 1
+    return headings, at, at + 1
 
 
 def _count_values(row: Sequence[str]) -> int:

@@ -1,4 +1,4 @@
-"""Events that come as data structures: JSON, and a pandas DataFrame."""
+"""Events that come as data structures: JSON, Parquet, and a pandas DataFrame."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from .. import limits
 from ..cells.headings import count_known, understand
 from ..cells.values import is_value
 from ..source import Source
-from ..table import Column, Table, text_column, unique_headings
+from ..table import Column, NoEvents, Table, text_column, unique_headings
 from .grid import to_table
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
@@ -147,6 +147,32 @@ def _text(value: Any) -> str:
     text = "" if value is None or isinstance(value, dict | list) else str(value)
     limits.check_length(len(text), "A value")
     return text
+
+
+def read_parquet(source: Source) -> Table | None:
+    """Parquet, as pandas, Polars, R and GeoPandas write it."""
+    if not source.data.startswith(b"PAR1"):
+        return None
+    try:
+        from pyarrow import ArrowException, BufferReader, parquet
+    except ImportError:
+        raise CatalogError(
+            "Reading Parquet needs pyarrow. Install it with: pip install pyarrow"
+        ) from None
+    try:
+        file = parquet.ParquetFile(BufferReader(source.data))
+        about = file.metadata
+        limits.check_rows(about.num_rows, about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check_bytes(sum(group.total_byte_size for group in groups))
+        frame = file.read().to_pandas()
+    except CatalogError:
+        raise
+    except (ArrowException, OSError, LookupError, TypeError, ValueError) as error:
+        raise CatalogError(f"The Parquet file is damaged ({error}). Save it again.") from None
+    if frame.empty:
+        raise NoEvents("The file holds no rows of events. Check that the export worked.")
+    return from_dataframe(frame)
 
 
 def from_dataframe(frame: pd.DataFrame) -> Table:

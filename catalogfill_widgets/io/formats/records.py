@@ -205,6 +205,7 @@ _HYPOINVERSE_BEFORE_2000 = {
     **{"duration magnitude": (65, 67, 1), "amplitude magnitude": (32, 34, 1)},
     "event_id": (126, 136, 0),
 }
+_TYPED = ("preferred magnitude", "external magnitude")
 
 
 def read_hypo71(source: Source) -> Table | None:
@@ -223,7 +224,13 @@ def read_hypoinverse(source: Source) -> Table | None:
     first = _HYPOINVERSE_RECORD.match(records[0])
     ending = _HYPOINVERSE_2000 if first and len(first["year"]) == 4 else _HYPOINVERSE_BEFORE_2000
     numbers = _HYPOINVERSE_NUMBERS | ending
-    return _summary("HYPOINVERSE", source, _HYPOINVERSE_RECORD, records, lines, numbers)
+    table = _summary("HYPOINVERSE", source, _HYPOINVERSE_RECORD, records, lines, numbers)
+    # It writes 0 for a magnitude that it lacks. A real one has its type in the column before.
+    for name in filter(lambda name: name.endswith("magnitude"), ending):
+        at = ending[name][0] + (4 if ending is _HYPOINVERSE_2000 else 2) - 1
+        has_type = [name in _TYPED and record[at : at + 1].isalpha() for record in records]
+        table.columns[name][(table.columns[name] == 0) & ~np.array(has_type)] = np.nan
+    return table
 
 
 def _summary(

@@ -1,11 +1,14 @@
 """Files of several tables: Excel workbooks, old, new and in XML, and MATLAB workspaces."""
 
 import io
+import re
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
+from xml.sax.saxutils import quoteattr
+from zipfile import ZipFile
 
 import numpy as np
 
@@ -14,13 +17,29 @@ from .. import limits
 from ..cells.headings import count_known
 from ..layouts import ZMAP_COLUMNS
 from ..source import Source
-from ..table import Question, Table, unique_headings
+from ..table import Table, unique_headings
 from .bulletins import closed_elements
 from .grid import to_table
+from .sheets import ask_sheet, best_table
 
 _Sheets: TypeAlias = dict[str, Iterable[Iterable[Any]]]
 
 _XML_SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_PLAIN_STYLES = (
+    '<styleSheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    "<numFmts>{}</numFmts><fonts><font/></fonts><fills><fill><patternFill/></fill></fills>"
+    "<borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs><cellXfs>{}</cellXfs>"
+    '<cellStyles><cellStyle name="Normal" xfId="0"/></cellStyles></styleSheet>'
+)
+_WORKBOOK_LOOKS = re.compile(rb"<((?:\w+:)?(?:definedNames|bookViews))>.*?</\1>", re.DOTALL)
+# The opening tag of a sheet, its cells, and its closing tag.
+_SHEET = re.compile(
+    rb"\A(?>(.*?<(?:\w+:)?worksheet\b[^>]*>))(?>.*?(?=<(?:\w+:)?sheetData>))"
+    rb"(?>(.*</(?:\w+:)?sheetData>))"
+    rb".*(</(?:\w+:)?worksheet>)",
+    re.DOTALL,
+)
 # The types of a MAT-file's elements, and the classes of its arrays that hold numbers.
 _MATLAB_ARRAY, _MATLAB_COMPRESSED = 14, 15
 _MATLAB_NUMBERS = {
@@ -56,10 +75,13 @@ def read_workbook(source: Source) -> Table | None:
         raise
     # The libraries raise errors of many kinds on a damaged file.
     except Exception as error:
+        is_locked = "encrypt" in str(error).lower() or _ENCRYPTED in source.data
         raise CatalogError(
-            f"The workbook cannot be opened ({error}). Save it again without a password, or as CSV."
+            "The workbook has a password. Save it again without one."
+            if is_locked
+            else f"The workbook cannot be opened ({str(error)[:200]}). Save it again, or as CSV."
         ) from error
-    return _best_table(rows, source.notes)
+    return _best_table(rows)
 
 
 def _wanted(names: list[str], sheet: str | int | None) -> list[str]:
@@ -68,17 +90,11 @@ def _wanted(names: list[str], sheet: str | int | None) -> list[str]:
     if isinstance(sheet, int) and 0 <= sheet < len(names):
         return [names[sheet]]
     if sheet not in names:
-        raise CatalogError(_ask_sheet(f"There is no sheet {sheet!r}.", names))
+        raise CatalogError(ask_sheet(f"There is no sheet {sheet!r}.", names))
     return [str(sheet)]
 
 
-def _ask_sheet(finding: str, names: list[str]) -> Question:
-    way_out, choices = f"Give sheet= to read any of {names}.", {name: name for name in names}
-    return Question.asking(finding, way_out, "Which one holds the catalog?", "sheet", choices)
-
-
-def _best_table(sheets: dict[str, dict[int, list[str]]], notes: list[str]) -> Table:
-    """The first sheet with headings like a catalog's, or else the longest."""
+def _best_table(sheets: dict[str, dict[int, list[str]]]) -> Table:
     tables, failure = {}, CatalogError("The workbook has no sheets. Save it again.")
     for name, rows in sheets.items():
         try:
@@ -87,11 +103,7 @@ def _best_table(sheets: dict[str, dict[int, list[str]]], notes: list[str]) -> Ta
             failure = error
     if not tables:
         raise failure
-    headed = [name for name, table in tables.items() if count_known(table.columns) >= 2]
-    name = headed[0] if headed else max(tables, key=lambda name: len(tables[name]))
-    if len(tables) > 1:
-        notes.append(_ask_sheet(f"Read the sheet {name!r}.", list(tables)))
-    return tables[name]
+    return best_table(tables)
 
 
 def _text_rows(rows: Iterable[Iterable[Any]]) -> dict[int, list[str]]:
@@ -122,11 +134,48 @@ def _text(value: Any) -> str:
 def _xlsx_sheets(source: Source) -> _Sheets:
     from openpyxl import load_workbook
 
-    book = load_workbook(io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False)
+    book = load_workbook(
+        _values_only(source.data), read_only=True, data_only=True, keep_links=False
+    )
     for sheet in book.worksheets:
         # Some programs record a wrong size, which would cut the table short.
         sheet.reset_dimensions()
     return {sheet.title: sheet.iter_rows(values_only=True) for sheet in book.worksheets}
+
+
+def _values_only(data: bytes) -> io.BytesIO:
+    """The workbook without its looks, properties and names.
+
+    openpyxl stops at any of those that departs from the standard, as many exports do and Excel
+    allows. Of the styles only the number formats matter, since they tell dates from numbers.
+    """
+    plain = io.BytesIO()
+    with ZipFile(io.BytesIO(data)) as old, ZipFile(plain, "w") as new:
+        for name in old.namelist():
+            if name.startswith(("docProps/", "xl/media/")):
+                continue
+            content = old.read(name)
+            if name.endswith("/styles.xml"):
+                content = _number_formats(content)
+            elif name.endswith("/workbook.xml"):
+                content = _WORKBOOK_LOOKS.sub(b"", content)
+            elif "/worksheets/" in name and (sheet := _SHEET.search(content)):
+                content = b"".join(sheet.groups())
+            new.writestr(name, content)
+    return plain
+
+
+def _number_formats(styles: bytes) -> bytes:
+    text, codes, formats = styles.decode(errors="replace"), "", ""
+    for table in closed_elements(text, "numFmts"):
+        codes = "".join(
+            f"<numFmt numFmtId={quoteattr(x.get('numFmtId', '0'))} "
+            f"formatCode={quoteattr(x.get('formatCode', ''))}/>"
+            for x in table
+        )
+    for table in closed_elements(text, "cellXfs"):
+        formats = "".join(f"<xf numFmtId={quoteattr(x.get('numFmtId') or '0')}/>" for x in table)
+    return _PLAIN_STYLES.format(codes, formats or "<xf/>").encode()
 
 
 def _xls_sheets(source: Source) -> _Sheets:
@@ -182,7 +231,7 @@ def read_matlab(source: Source) -> Table | None:
     wanted = _wanted(list(matrices), source.sheet)
     name = max(wanted, key=lambda name: (name in wide, name == "a", len(matrices[name])))
     if len(wanted) > 1:
-        source.notes.append(_ask_sheet(f"Read the MATLAB matrix {name!r}.", wanted))
+        source.notes.append(ask_sheet(f"Read the MATLAB matrix {name!r}.", wanted))
     matrix = matrices[name]
     limits.check_rows(*matrix.shape)
     columns = dict(zip(unique_headings([""] * matrix.shape[1]), matrix.T, strict=True))
