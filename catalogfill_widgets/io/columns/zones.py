@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, timedelta, tzinfo
 from typing import NamedTuple, NoReturn
+from unicodedata import normalize
 
 import numpy as np
 
@@ -95,7 +96,8 @@ def _agency_of(table: Table) -> _Agency | None:
     text = [sample(column)[:50] for column in table.columns.values() if column.dtype == object]
     for agency in _AGENCIES:
         if set(plain(agency.headings).split()) <= keys and any(
-            sum(bool(re.match(agency.cell, cell)) for cell in cells) > len(cells) / 4
+            sum(bool(re.match(agency.cell, normalize("NFC", cell))) for cell in cells)
+            > len(cells) / 4
             for cells in text
         ):
             return agency
