@@ -33,7 +33,14 @@ from .figures import plot_overview as plot_overview
 from .figures import plot_residuals as plot_residuals
 from .figures import plot_sweep as plot_sweep
 from .figures.assessment import plot_assessment as plot_assessment
+from .figures.forecast import plot_forecast as plot_forecast
 from .figures.forecast import plot_replay as plot_replay
+from .figures.map import plot_map as plot_map
+from .figures.single import plot_b_through_time as plot_b_through_time
+from .figures.single import plot_bepit_image as plot_bepit_image
+from .figures.single import plot_cumulative as plot_cumulative
+from .figures.single import plot_frequency_magnitude as plot_frequency_magnitude
+from .figures.single import plot_magnitudes as plot_magnitudes
 from .forecasting.aftershocks import AftershockForecast as AftershockForecast
 from .forecasting.aftershocks import forecast_aftershocks as forecast_aftershocks
 from .forecasting.etas import Forecast as Forecast

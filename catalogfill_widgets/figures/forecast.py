@@ -1,29 +1,66 @@
-"""A replayed sequence: each forecast's range beside the count that then happened."""
+"""A forecast's range through its window, and a replayed sequence."""
 
-import numpy as np
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from .. import palette
+from ..catalog import Catalog
 from ..errors import CatalogError
+from ..forecasting.aftershocks import AftershockForecast
+from ..forecasting.etas import Forecast
 from ..forecasting.replay import ForecastReplay
-from .sheet import INK, add_key, draw_dots, letter, new_sheet
+from ..plots.axes import Axis
+from ..plots.forecast import FORECAST, draw_outlook, draw_replay
+from ..wording import describe_time
+from .paper import Paper
+from .scene import snapshot_of
+from .sheet import add_key, letter, new_sheet, whole_figure
 
-_RANGES = {0.9: 1.0, 0.5: 4.0}  # the width of each level's line
-_FORECAST = palette.KERNEL["etas"]
-_HAPPENED: dict = {"linestyle": "none", "marker": "o", "markersize": 3.5, "color": INK}
-_BASELINE: dict = {"color": palette.MUTED, "linewidth": 0.9, "linestyle": "--"}
+
+def plot_forecast(source: Any, happened: Catalog | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw a forecast's cumulative count through its window, with 50% and 90% ranges.
+
+    Parameters
+    ----------
+    source
+        The result of `forecast_aftershocks` or `forecast`, a `Study`, or anything that one starts
+        from.
+    happened
+        A catalog that runs on into the window, to show its count. A study brings its own.
+    ax
+        As in `plot_magnitudes`.
+
+    Examples
+    --------
+    >>> import catalogfill_widgets as cf
+    >>> catalog = cf.example("sequence").observed
+    >>> week = cf.forecast_aftershocks(catalog, 7, start=121, min_magnitude=3, seed=0)
+    >>> cf.plot_forecast(week, catalog).get_ylabel()
+    'Events of M ≥ 3'
+    """
+    if not isinstance(source, AftershockForecast | Forecast):
+        snapshot = snapshot_of(source)
+        source = snapshot.aftershock_forecast
+        if happened is None and snapshot.selected.end > source.start:
+            happened = snapshot.selected
+    paper = Paper(ax, "upper left")
+    draw_outlook(paper, source, None if happened is None else source.compare(happened))
+    clock = source.model.catalog if isinstance(source, Forecast) else source.catalog
+    paper.axes.set_xlabel(f"Days after {describe_time(clock, source.start)}")
+    return paper.axes
 
 
-def plot_replay(replay: ForecastReplay) -> Figure:
+def plot_replay(replay: ForecastReplay, *, ax: Axes | None = None) -> Figure:
     """Draw a replay: the events, each forecast beside what happened, and the errors.
 
     Parameters
     ----------
     replay
         From `replay_forecasts`.
+    ax
+        Axes on which to draw just the ranges and what happened.
 
     Returns
     -------
@@ -41,54 +78,28 @@ def plot_replay(replay: ForecastReplay) -> Figure:
         raise CatalogError(
             f"plot_replay() takes the result of replay_forecasts(), not a {type(replay).__name__}."
         )
-    table, least = replay.to_dataframe(), replay.forecasts[0].min_magnitude
-    figure, (events, counts, errors) = new_sheet(
-        replay._title(), 3, 1, sharex=True, height_ratios=(2, 4, 2), row_height=1.5
-    )
-    shown = replay.catalog.select(start=replay.mainshock.time, min_magnitude=least)
-    draw_dots(events, shown.time - shown.start, shown.magnitude, palette.OBSERVED, among=len(shown))
-    events.set_ylabel("Magnitude")
-    _draw_counts(counts, replay)
-    counts.set_ylabel(f"Events of M ≥ {least:g}")
-    errors.plot(table["start"], table["baseline_error"], marker=".", markersize=4, **_BASELINE)
-    errors.plot(table["start"], table["error"], marker=".", color=_FORECAST, linewidth=1.2)
-
-    span = table["start"].min() / 2, (table["start"] + table["days"]).max()
-    errors.set(xscale="log", xlim=span, ylim=(0, None))
-    errors.set(xlabel="Days after the mainshock", ylabel="Ranked score")
-    errors.xaxis.set_major_formatter(FuncFormatter(lambda days, position: f"{days:g}"))
-    errors.xaxis.set_minor_formatter(NullFormatter())
+    if ax is not None:
+        draw_replay(Paper(ax, "best"), replay)
+        return whole_figure(ax)
+    table, shock = replay.to_dataframe(), replay.mainshock
+    title = replay._title().replace(", and the", ",\nand the")
+    figure, panels = new_sheet(title, 3, 1, height_ratios=(2, 4, 2), row_height=1.6)
+    events, counts, errors = (Paper(axes, corner=None) for axes in panels)
+    draw_replay(counts, replay)
+    days = counts.x_axis.between(counts.x_axis.low, (table["start"] + table["days"]).max())
+    counts.axes.set_xlim(days.low, days.high)
+    shown = replay.catalog.select(start=shock.time, min_magnitude=replay.forecasts[0].min_magnitude)
+    with events.drawing(days, Axis.around("Magnitude", shown.magnitude, shock.magnitude)):
+        events.events((shown.time - shock.time, shown.magnitude, palette.OBSERVED))
+    scores = table["error"], table["baseline_error"]
+    with errors.drawing(days, Axis.from_zero("Ranked score", *scores)):
+        errors.line("error", table["start"], scores[0], FORECAST)
+        errors.line("baseline", table["start"], scores[1], palette.MUTED, dashed=True)
+    for axes in panels[:-1]:
+        axes.set_xlabel("")
     titles = "Events", "Count in the window that follows each start", "Error (lower is better)"
-    letter(zip((events, counts, errors), titles, strict=True))
-    key = [
-        Line2D([], [], color=_FORECAST, linewidth=width, label=f"{level:.0%} range")
-        for level, width in _RANGES.items()
-    ]
-    add_key(
-        figure,
-        [
-            *key,
-            Line2D([], [], label="happened", **_HAPPENED),
-            Line2D(
-                [], [], label="happened, outside the 90%", **{**_HAPPENED, "color": palette.ALERT}
-            ),
-            Line2D([], [], label="baseline", **_BASELINE),
-        ],
-    )
+    letter(zip(panels, titles, strict=True))
+    key = {"50% and 90% ranges": FORECAST, "happened": Paper.ink}
+    key |= {"happened, outside the 90%": palette.ALERT, "baseline": palette.MUTED}
+    add_key(figure, [counts.handle(*entry) for entry in key.items()])
     return figure
-
-
-def _draw_counts(axes: Axes, replay: ForecastReplay) -> None:
-    """On a scale of ln(1 + count), which is the scale of the score and has room for 0."""
-    table = replay.to_dataframe()
-    for level, width in _RANGES.items():
-        low, high = np.log1p([forecast.interval(level) for forecast in replay.forecasts]).T
-        axes.vlines(table["start"], low, high, color=_FORECAST, linewidth=width)
-    axes.plot(table["start"], np.log1p(table["baseline_median"]), **_BASELINE)
-    is_inside = table["happened"].between(table["low"], table["high"])
-    for rows, color in ((table[is_inside], INK), (table[~is_inside], palette.ALERT)):
-        axes.plot(rows["start"], np.log1p(rows["happened"]), **{**_HAPPENED, "color": color})
-    bottom, top = axes.get_ylim()
-    ticks = np.append(0, np.outer(10 ** np.arange(7), [1, 3]))
-    axes.set_yticks(np.log1p(ticks), [f"{tick:,}" for tick in ticks])
-    axes.set_ylim(bottom, top)

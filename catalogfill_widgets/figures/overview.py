@@ -4,26 +4,28 @@ BEPIT's follows Zhuang et al. (2019), figure 7; RESTORE's, Stallone and Falcone 
 """
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from .. import palette
-from ..arrays import Floats, Mask
-from ..completeness.magnitudes.bins import Bins
-from ..completeness.windows.curve import WindowCurve
 from ..errors import CatalogError
-from ..geography import unwrap
-from ..magnitudes import snap_up
-from ..replenish.bepit.image import BepitImage
+from ..plots import events
+from ..plots.map_layers import located
+from ..plots.time_axes import time_axis
 from ..replenish.bepit.result import BepitResult
 from ..replenish.model import EtasReplenishment
 from ..replenish.restore.method import RestoreResult
-from .events import Events
-from .sheet import FONT_SIZE, INK, add_key, count_up, draw_dots, letter, log_up, new_sheet
+from .map import draw_catalog
+from .paper import Paper
+from .scene import Replenishment, Scene
+from .sheet import FONT_SIZE, add_key, dot_key, letter, new_sheet
+from .single import draw_counts, draw_history
+
+_METHODS = {
+    BepitResult: "BEPIT",
+    RestoreResult: "RESTORE",
+    EtasReplenishment: "the fitted ETAS model",
+}
+_LONGEST_NAME = 50
 
 
 def plot_overview(result: BepitResult | RestoreResult | EtasReplenishment) -> Figure:
@@ -33,6 +35,7 @@ def plot_overview(result: BepitResult | RestoreResult | EtasReplenishment) -> Fi
     restored image, that image filled, the replenished record and the cumulative counts. For
     RESTORE they follow Stallone and Falcone (2021), figures 3 to 5: magnitude against event
     number before and after, Mc(t), magnitude against time, the magnitude counts and the map.
+    Time is logarithmic from each large shock, where there is one.
 
     Parameters
     ----------
@@ -51,160 +54,62 @@ def plot_overview(result: BepitResult | RestoreResult | EtasReplenishment) -> Fi
     >>> figure.axes[1].get_title("left")
     '(b) Observed image'
     """
+    if not isinstance(result, Replenishment):
+        raise CatalogError(
+            "plot_overview() takes the result of bepit() or restore(), or of replenish_etas(), "
+            f"not a {type(result).__name__}."
+        )
+    scene, recorded = Scene.of(result), Scene.of(result, added=False)
+    figure, panels = new_sheet(_title(result), 2, 3)
+    papers = [Paper(axes, corner=None) for axes in panels]
     if isinstance(result, BepitResult):
-        return bepit_overview(result)
-    if isinstance(result, RestoreResult):
-        return restore_overview(result, "RESTORE")
-    if isinstance(result, EtasReplenishment):
-        return restore_overview(result, "the fitted ETAS model")
-    raise CatalogError(
-        "plot_overview() takes the result of bepit() or restore(), or of replenish_etas(), "
-        f"not a {type(result).__name__}."
+        titles, with_curve = _bepit_panels(papers, result, scene, recorded), papers[0]
+    else:
+        titles, with_curve = _restore_panels(papers, scene, recorded), papers[2]
+    letter(zip(panels, titles, strict=True))
+    added = len(scene.replenished) - len(scene.recorded)
+    counts = (
+        (f"{len(scene.recorded):,} recorded", palette.OBSERVED),
+        (f"{added:,} added", palette.ADDED),
     )
-
-
-_OUTLINE = 0.6
-
-
-def bepit_overview(result: BepitResult) -> Figure:
-    events = Events.of(result.catalog, result.mc)
-    figure, panels = new_sheet(events.title("BEPIT"), 2, 3)
-    recorded, observed, restored, filled, replenished, counts = panels
-    among = len(events.catalog)
-
-    events.draw_recorded(recorded)
-    _outline(
-        recorded, [np.c_[events.clock(part[:, 0]), part[:, 1]] for part in result.region.parts]
-    )
-    draw_dots(filled, *result.added_image, palette.ADDED, among=among)
-    images = {observed: result.image, restored: result.restored, filled: result.restored}
-    for axes, image in images.items():
-        _draw_image(axes, image, among if axes is filled else len(image.x))
-        _outline(axes, image.outline(result.region))
-    events.draw_replenished(replenished)
-    _draw_bepit_counts(counts, events)
-
-    titles = {
-        recorded: "Recorded",
-        observed: "Observed image",
-        restored: "Restored image",
-        filled: "Restored image, filled",
-        replenished: events.history_title,
-        counts: "Cumulative number",
-    }
-    letter(titles.items())
-    region = Patch(facecolor="none", edgecolor=INK, linewidth=_OUTLINE, label="missing region")
-    add_key(figure, [*events.key(), region])
+    add_key(figure, [*(dot_key(*entry) for entry in counts), with_curve.handles[-1]])
     return figure
 
 
-def _draw_image(axes: Axes, image: BepitImage, among: int) -> None:
-    draw_dots(axes, image.x, image.y, palette.OBSERVED, among=among)
-    axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
-    axes.set(xlabel="Transformed time", ylabel="Transformed magnitude")
+def _title(result: Replenishment) -> str:
+    name = " ".join(result.catalog.name.split())
+    name = name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
+    method = next(method for kind, method in _METHODS.items() if isinstance(result, kind))
+    return f"{name}: " * bool(name) + f"{method}, M ≥ {result.mc:g}"
 
 
-def _outline(axes: Axes, parts: list[Floats]) -> None:
-    shapes = PolyCollection(parts, facecolor="none", edgecolor=INK, linewidth=_OUTLINE, zorder=3)
-    axes.add_collection(shapes, autolim=False)
+def _bepit_panels(
+    papers: list[Paper], result: BepitResult, scene: Scene, recorded: Scene
+) -> list[str]:
+    draw_history(papers[0], recorded)
+    events.draw_image(papers[1], result.image, result.region)
+    events.draw_image(papers[2], result.restored, result.region)
+    events.draw_restored_image(papers[3], result, result.region)
+    draw_history(papers[4], scene)
+    draw_counts(papers[5], scene)
+    images = "Observed image", "Restored image", "Restored image, filled"
+    return ["Recorded", *images, "Replenished", "Cumulative number"]
 
 
-def _draw_bepit_counts(axes: Axes, events: Events) -> None:
-    catalog = events.catalog
-    curves = {palette.ADDED: catalog.time, palette.OBSERVED: catalog.time[~catalog.added]}
-    for color, times in curves.items():
-        days = np.r_[catalog.start, times, catalog.end]
-        counts = np.r_[np.arange(len(times) + 1), len(times)]
-        axes.step(events.clock(days), counts, where="post", color=color, linewidth=1.2)
-    events.clock.rule(axes, catalog.start, catalog.end)
-    count_up(axes, "Events")
-
-
-_GAP_OPACITY = 0.25
-# Nearer the poles than this cosine, a true-shaped map would be a sliver.
-_LEAST_COSINE = 0.1
-
-
-def restore_overview(result: RestoreResult | EtasReplenishment, method: str) -> Figure:
-    events = Events.of(result.catalog, result.mc)
-    figure, panels = new_sheet(events.title(method), 2, 3)
-    before, after, completeness, history, counts, places = panels
-
-    _draw_by_number(before, events, ~events.added)
-    _draw_by_number(after, events, np.ones_like(events.added))
-    _draw_completeness(completeness, events, result)
-    events.draw_replenished(history)
-    _draw_restore_counts(counts, events, result.b_value)
-    _draw_map(places, events)
-
-    titles = {
-        before: "Recorded",
-        after: "Replenished",
-        completeness: "Completeness",
-        history: events.history_title,
-        counts: "Magnitude counts",
-        places: "Epicentres",
-    }
-    letter(titles.items())
-    key = [
-        Line2D([], [], color=INK, linewidth=0.8, label="Mc(t)"),
-        Patch(color=palette.MUTED, alpha=_GAP_OPACITY, linewidth=0, label="gap"),
-        Line2D([], [], color=INK, linewidth=0.8, linestyle="--", label=f"b = {result.b_value:.2f}"),
-    ]
-    add_key(figure, events.key() + key)
-    return figure
-
-
-def _draw_by_number(axes: Axes, events: Events, shown: Mask) -> None:
-    numbers = np.cumsum(shown, dtype=float)
-    events.draw_magnitudes(axes, numbers, shown)
-    axes.set(xlabel="Event number", xlim=(0, numbers.max(initial=1)))
-    axes.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter("{x:,.0f}")
-
-
-def _draw_completeness(
-    axes: Axes, events: Events, result: RestoreResult | EtasReplenishment
-) -> None:
-    clock, curve, start, end = events.clock, result.curve, result.catalog.start, result.catalog.end
-    for gap in curve.gaps(float(snap_up(result.mc, result.catalog.magnitude_step)), start, end):
-        axes.axvspan(*clock(gap), color=palette.MUTED, alpha=_GAP_OPACITY, linewidth=0)
-    if isinstance(curve, WindowCurve):
-        times = curve.window_times
-        draw_dots(axes, clock(times), curve.window_mc, palette.OBSERVED, among=len(times))
-    knots = curve.knots(start, end)
-    levels = curve(knots).clip(result.mc, events.magnitude.max())
-    axes.step(clock(knots), levels, where="pre", color=INK, linewidth=0.8)
-    axes.set_ylabel("Mc")
-    clock.rule(axes, start, end)
-
-
-def _draw_restore_counts(axes: Axes, events: Events, b_value: float) -> None:
-    catalog = events.catalog
-    bins = Bins.covering(catalog.magnitude, catalog.magnitude_step, events.mc)
-    replenished = bins.count(catalog.magnitude)
-    recorded = bins.count(catalog.magnitude[~events.added])
-    magnitudes = bins.cutoff(np.arange(len(replenished)))
-    for color, counts in ((palette.ADDED, replenished), (palette.OBSERVED, recorded)):
-        draw_dots(axes, magnitudes[counts > 0], counts[counts > 0], color, among=len(counts))
-    shares = 10 ** (-b_value * (magnitudes - magnitudes[0]))
-    law = len(catalog) * shares / shares.sum()
-    axes.plot(magnitudes[law > 0.5], law[law > 0.5], "--", color=INK, linewidth=0.8)
-    axes.set(xlabel="Magnitude", ylabel="Events in each bin")
-    log_up(axes)
-
-
-def _draw_map(axes: Axes, events: Events) -> None:
-    longitude, latitude = events.catalog.longitude, events.catalog.latitude
-    if longitude is None or latitude is None or np.isnan(longitude + latitude).all():
-        axes.text(0.5, 0.5, "The catalog has\nno epicentres.", ha="center", fontsize=FONT_SIZE)
-        axes.set(xticks=[], yticks=[])
-        return
-    longitude = unwrap(longitude)
-    for color, rows in ((palette.OBSERVED, ~events.added), (palette.ADDED, events.added)):
-        draw_dots(axes, longitude[rows], latitude[rows], color, among=len(latitude))
-    cosine = max(np.cos(np.radians(np.nanmedian(latitude))), _LEAST_COSINE)
-    axes.set_aspect(1 / cosine, adjustable="datalim")
-    axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
-    axes.locator_params(nbins=4)
-    axes.ticklabel_format(useOffset=False)
+def _restore_panels(papers: list[Paper], scene: Scene, recorded: Scene) -> list[str]:
+    magnitudes = events.magnitude_axis(scene.recorded, scene.mc)
+    for paper, shown in zip(papers, (recorded, scene), strict=False):
+        with paper.drawing(time_axis(shown.replenished, "number"), magnitudes):
+            events.draw_magnitudes(paper, shown.layers)
+    draw_history(papers[2], recorded)
+    draw_history(papers[3], scene)
+    totals = events.totals(scene.replenished)
+    events.draw_gutenberg_richter(papers[4], totals, scene.mc, scene.b_value)
+    places = papers[5].axes
+    if np.any(located(scene.recorded)):
+        draw_catalog(places, scene.replenished, "plain", is_small=True)
+    else:
+        places.text(0.5, 0.5, "The catalog has\nno epicentres.", ha="center", fontsize=FONT_SIZE)
+        places.set(xticks=[], yticks=[])
+    law = f"Magnitudes, b = {scene.b_value:.2f}"
+    return ["Recorded", "Replenished", "Completeness", "Replenished, in time", law, "Epicentres"]

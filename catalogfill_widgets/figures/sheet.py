@@ -20,6 +20,7 @@ INK = "#202020"
 
 # Inches: a journal's full text width, and the height that the title and key take.
 _WIDTH, _MARGINS = 7.2, 0.5
+_SINGLE_WIDTH = 4.2
 _PRINT_DPI, _SCREEN_DPI = 300, 120
 # More dots than this go into a PDF or SVG as one picture.
 _MOST_VECTOR_DOTS = 1000
@@ -44,13 +45,35 @@ def new_sheet(
     figure = Sheet(figsize=size, dpi=_PRINT_DPI, layout="constrained")
     figure.suptitle(title, fontsize=FONT_SIZE + 1, parse_math=False, usetex=False)
     panels = list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
-    for axes in panels:
-        axes.tick_params(which="both", labelsize=FONT_SIZE - 1, width=0.6, pad=2)
-        axes.spines[:].set_linewidth(0.6)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.label.set_fontsize(FONT_SIZE)
-            axis.get_offset_text().set_fontsize(FONT_SIZE - 1)
-    return figure, panels
+    return figure, [_styled(axes) for axes in panels]
+
+
+class LoneAxes(Axes):
+    """Axes that a notebook shows as their figure."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        assert isinstance(self.figure, Sheet)
+        return self.figure._repr_png_()
+
+
+def new_axes(height: float, width: float = _SINGLE_WIDTH) -> Axes:
+    """The axes of a figure with one panel, of this size in inches."""
+    figure = Sheet(figsize=(width, height), dpi=_PRINT_DPI, layout="constrained")
+    return _styled(figure.add_subplot(axes_class=LoneAxes))
+
+
+def whole_figure(axes: Axes) -> Figure:
+    """The figure that holds the axes, even through a subfigure."""
+    return axes.figure.figure
+
+
+def _styled(axes: Axes) -> Axes:
+    axes.tick_params(which="both", labelsize=FONT_SIZE - 1, width=0.6, pad=2)
+    axes.spines[:].set_linewidth(0.6)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.label.set_fontsize(FONT_SIZE)
+        axis.get_offset_text().set_fontsize(FONT_SIZE - 1)
+    return axes
 
 
 def letter(titles: Iterable[tuple[Axes, str]]) -> None:
@@ -88,14 +111,6 @@ def draw_dots(axes: Axes, x: Floats, y: Floats | Ints, color: str, *, among: flo
         color=color,
         rasterized=len(x) > _MOST_VECTOR_DOTS,
     )
-
-
-def count_up(axes: Axes, label: str) -> None:
-    """Make the vertical axis one of counts from zero."""
-    axes.set_ylabel(label)
-    axes.set_ylim(bottom=0)
-    axes.yaxis.get_major_locator().set_params(integer=True, nbins=5)  # type: ignore[call-arg]
-    axes.yaxis.set_major_formatter("{x:,.0f}")
 
 
 def log_up(axes: Axes) -> None:

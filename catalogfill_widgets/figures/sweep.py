@@ -1,51 +1,22 @@
 """Estimates against the magnitude cutoff, after Zhuang et al. (2017), figure 4."""
 
-from typing import NamedTuple
-
-import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from .. import palette
 from ..analysis.sweep import Sweep
-from ..arrays import Floats
-from ..errors import CatalogError
-from .sheet import FONT_SIZE, add_key, letter, log_up, new_sheet
+from ..errors import CatalogError, check_choice
+from ..plots.sweep import MODEL_PARAMETERS, QUANTITIES, draw_sweep
+from .paper import Paper
+from .sheet import add_key, letter, new_sheet, whole_figure
 
-
-class _Quantity(NamedTuple):
-    column: str
-    symbol: str
-    meaning: str
-    is_log: bool = False
-
-
-_K = _Quantity("k", "K", "Productivity", is_log=True)
-_C = _Quantity("c", "c (days)", "Delay", is_log=True)
-_P = _Quantity("p", "p", "Decay")
-_QUANTITIES = {
-    "etas": [
-        _Quantity("mu", "μ (per day)", "Background rate", is_log=True),
-        _K,
-        _Quantity("a", "A", "Offspring at the cutoff", is_log=True),
-        _C,
-        _Quantity("alpha", "α", "Growth with magnitude"),
-        _P,
-    ],
-    "omori": [_K, _C, _P],
-}
 _NAMES = {"etas": "ETAS", "omori": "Omori–Utsu"}
-# Shapes tell the fits apart in a grey print.
-_MARKERS = {"observed": "o", "replenished": "s", "censored": "^"}
 _COLUMNS = 3
-_NORMAL_95 = 1.96
-# A log axis reaches at most this factor from the median estimate, which may itself be near 0.
-_LOG_REACH = 1e4
 
 
-def plot_sweep(sweep: Sweep, model: str = "etas") -> Figure:
+def plot_sweep(
+    sweep: Sweep, model: str = "etas", *, parameter: str | None = None, ax: Axes | None = None
+) -> Figure:
     """Draw each parameter against the magnitude cutoff, with its 95% interval.
 
     The interval is the estimate ± 1.96 standard errors, taken in the logarithm on a log axis.
@@ -56,6 +27,8 @@ def plot_sweep(sweep: Sweep, model: str = "etas") -> Figure:
         From `sweep`.
     model
         ``"etas"`` or ``"omori"``.
+    parameter, ax
+        With either, only that parameter is drawn, by default α or p, and on those axes.
 
     Returns
     -------
@@ -73,53 +46,18 @@ def plot_sweep(sweep: Sweep, model: str = "etas") -> Figure:
         raise CatalogError(
             f"plot_sweep() takes the result of sweep(), not a {type(sweep).__name__}."
         )
-    kinds = sweep.compare("n", model).columns
-    quantities = _QUANTITIES[model]
+    table = sweep.to_dataframe()
+    check_choice("model", model, list(table["model"].unique()))
+    table, names = table[table["model"] == model], MODEL_PARAMETERS[model]
+    if parameter is not None or ax is not None:
+        name = parameter or ("alpha" if "alpha" in names else "p")
+        check_choice("parameter", name, names)
+        draw_sweep(paper := Paper(ax, "best"), table, name)
+        return whole_figure(paper.axes)
     title = f"{_NAMES[model]} estimates against the magnitude cutoff, with 95% intervals"
-    figure, panels = new_sheet(title, len(quantities) // _COLUMNS, _COLUMNS, sharex=True)
-    for axes, quantity in zip(panels, quantities, strict=True):
-        values, errors = (
-            sweep.compare(quantity.column + ending, model).astype(float)
-            for ending in ("", "_stderr")
-        )
-        _draw_estimates(axes, values, errors, quantity.is_log)
-        axes.set_ylabel(quantity.symbol)
-    for axes in panels[-_COLUMNS:]:
-        axes.set_xlabel("Magnitude cutoff")
-    letter(zip(panels, (quantity.meaning for quantity in quantities), strict=True))
-    add_key(figure, [Line2D([], [], label=kind, **_style(kind)) for kind in kinds])
+    figure, panels = new_sheet(title, len(names) // _COLUMNS, _COLUMNS)
+    for axes, name in zip(panels, names, strict=True):
+        draw_sweep(paper := Paper(axes, "best"), table, name, has_key=False)
+    letter(zip(panels, (QUANTITIES[name].meaning for name in names), strict=True))
+    add_key(figure, [paper.handle(kind, palette.FIT[kind]) for kind in table["kind"].unique()])
     return figure
-
-
-def _style(kind: str) -> dict:
-    return {"color": palette.FIT[kind], "marker": _MARKERS[kind], "markersize": 2.5, "linewidth": 1}
-
-
-def _draw_estimates(axes: Axes, values: pd.DataFrame, errors: pd.DataFrame, is_log: bool) -> None:
-    values = values.where(np.isfinite(values) & (values > 0 if is_log else True))
-    if values.isna().all(axis=None):
-        axes.text(0.5, 0.5, "Not defined", ha="center", size=FONT_SIZE, transform=axes.transAxes)
-        axes.set_yticks([])
-        return
-    spread = _NORMAL_95 * errors
-    factor = np.exp((spread / values).clip(0, 2 * np.log(_LOG_REACH))) if is_log else 1
-    low, high = (values / factor, values * factor) if is_log else (values - spread, values + spread)
-    for kind in values:
-        axes.plot(values.index, values[kind], **_style(kind))
-        color = palette.FIT[kind]
-        axes.fill_between(values.index, low[kind], high[kind], color=color, alpha=0.15, linewidth=0)
-    axes.set_ylim(_limits(values.to_numpy().ravel(), is_log))
-    if is_log:
-        log_up(axes)
-
-
-def _limits(estimates: Floats, is_log: bool) -> tuple[float, float]:
-    """Limits that follow the estimates, since one wide interval would flatten them all."""
-    values = estimates[np.isfinite(estimates)]
-    if not is_log:
-        margin = max(0.15 * np.ptp(values), 0.1)
-        return values.min() - margin, values.max() + margin
-    middle = np.quantile(values, 0.5, method="higher")
-    values = values[(values > middle / _LOG_REACH) & (values < middle * _LOG_REACH)]
-    factor = max((values.max() / values.min()) ** 0.15, 2)
-    return values.min() / factor, values.max() * factor

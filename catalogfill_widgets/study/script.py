@@ -4,6 +4,7 @@ Text reaches the script only through ``repr``, so a name from a user's file stay
 """
 
 from .assessment import assessment_code
+from .b_change import b_change_code
 from .etas import etas_code
 from .forecast import forecast_code
 from .hawkes import hawkes_code
@@ -25,6 +26,7 @@ def script(snapshot: Snapshot) -> str:
         "",
         *assessment_code(snapshot),
         "",
+        *b_change_code(snapshot),
         *etas_code(snapshot),
         *forecast_code(snapshot),
         *space_code(snapshot),

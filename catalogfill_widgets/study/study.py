@@ -15,6 +15,7 @@ from ..examples.by_name import example as built_in_example
 from ..io.atomic import atomic_write
 from ..progress import Progress
 from . import parameters as checks
+from .b_change import BChangeSettings
 from .carry import Clock, clock_by_events, clock_by_origin, retimed
 from .etas import EtasSettings
 from .file import SUFFIX, is_study_file, study_bytes
@@ -45,6 +46,7 @@ _SOURCE = ("catalog", "example", "loader")
 class Study(
     SelectionSettings,
     GapSettings,
+    BChangeSettings,
     ReplenishSettings,
     EtasSettings,
     ForecastSettings,

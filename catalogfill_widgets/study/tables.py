@@ -61,6 +61,12 @@ TABLES: dict[str, Callable[[Snapshot], pd.DataFrame]] = {
     "b against cutoff": _stacked(
         "estimator", B_METHODS, lambda s, m: b_against_cutoff(s.selected, method=m)
     ),
+    "b through time": lambda snapshot: snapshot.b_through_time.to_dataframe(),
+    "b in two periods": lambda s: (
+        s.b_comparison.to_dataframe()
+        .assign(p_value=s.b_comparison.p_value)
+        .reset_index(names="period")
+    ),
     "Homogeneity tests": _stacked("replenishing", ("before", "after"), _homogeneity),
     "Cutoff sweep": lambda snapshot: snapshot.sweep.to_dataframe(),
     "Posterior draws": _stacked("fit", FITS, lambda s, kind: s.posterior(kind).draws),

@@ -54,9 +54,9 @@ def test_default_windows_follow_one_another_to_the_end_of_the_catalog(replay):
 
 
 def test_the_figure_marks_each_count_that_happened(replay):
-    dots = [line for line in cf.plot_replay(replay).axes[1].lines if line.get_marker() == "o"]
-    heights = np.concatenate([line.get_ydata() for line in dots])
-    assert sorted(np.expm1(heights).round()) == sorted(replay.happened)
+    marks = cf.plot_replay(replay).axes[1].collections
+    dots = [each.get_offsets() for each in marks if each.get_gid() in ("inside", "outside")]
+    assert sorted(np.concatenate(dots)[:, 1]) == sorted(replay.happened)
 
 
 def test_starts_may_be_dates_and_a_window_beyond_the_catalog_is_named():

@@ -60,7 +60,7 @@ def test_residuals_show_every_magnitude_and_the_papers_band():
     view = ResidualsView(study)
     view.level.value = "99%"
     assert settle(study) == set()
-    assert "99% bands" in text(view)
+    assert "99% simultaneous band" in text(view)
     assert len(view.magnitudes.dots[0].x) == study.etas_fit("censored").count
     view.close()
 

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...catalog import Catalog, Time, check_catalog
+from ...defects.find import defect_warnings
 from ...errors import Advice, CatalogError, check_count, check_number, warn_all
 from ...magnitudes import TOLERANCE, snap_up
 from ...results import Result
@@ -38,7 +39,7 @@ _CAP = 4.0
 #: The share of a change in the mean rise that is left after capping.
 _LEFT_BY_CAP = 1 - _CAP / np.expm1(_CAP)
 #: By default a window holds this share of the rises, within these limits.
-_WINDOW_SHARE, _WINDOW_LIMITS = 1 / 8, (50, 400)
+_WINDOW_SHARE, _WINDOW_LIMITS = 1 / 16, (50, 400)
 _MOST_WINDOWS, _ROWS_PRINTED = 500, 10
 #: A date names an event's time to a microsecond. This margin, in days, is a hundred of those.
 _SAME_INSTANT = 1e-9
@@ -188,7 +189,7 @@ def b_through_time(
     mc
         The lowest magnitude kept. By default `automatic_mc`.
     window
-        The number of rises in a window. By default an eighth of all, from 50 to 400.
+        The number of rises in a window. By default a sixteenth of all, from 50 to 400.
     min_difference
         The smallest rise from one event to the next that is used.
 
@@ -229,7 +230,7 @@ def b_through_time(
     gain = found.log_likelihood(np.diff(cuts), tested).sum()
     gain -= found.log_likelihood(count, tested.sum())
     p = scipy.stats.chi2.sf(2 * gain, len(cuts) - 2) if len(cuts) > 2 else np.nan
-    whole, cautions = float(found.b_value(count, sums[-1])), warn_all(step_warnings(catalog, mc))
+    whole, cautions = float(found.b_value(count, sums[-1])), _warnings(catalog, mc)
     return BThroughTime(catalog, mc, least, size, whole, float(p), table, warnings=cautions)
 
 
@@ -293,7 +294,7 @@ def compare_b(
     reach = scipy.stats.norm.ppf([(1 + _LEVEL) / 2, _POWER]).sum() * np.sqrt(np.sum(1 / counts))
     detectable = float(np.expm1(reach / _LEFT_BY_CAP))
     tested = np.add.reduceat(found._replace(excess=np.concatenate(parts)).capped(), [0, counts[0]])
-    p, cautions = _two_sided_p(counts, tested, found.step), warn_all(step_warnings(catalog, mc))
+    p, cautions = _two_sided_p(counts, tested, found.step), _warnings(catalog, mc)
     first, second = table["b_value"].tolist()
     return BComparison(first, second, p, detectable, catalog, mc, least, table, warnings=cautions)
 
@@ -329,9 +330,14 @@ def _with_times_in_words(table: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
 def _checked_levels(catalog: Catalog, mc: float | None, difference: float) -> tuple[float, float]:
     """``mc``, and the least rise on the catalog's grid."""
     check_catalog(catalog)
-    level = automatic_mc(catalog.subset(~catalog.added)) if mc is None else check_number("mc", mc)
+    level = automatic_mc(catalog.without_added()) if mc is None else check_number("mc", mc)
     least = check_number("min_difference", difference, above=-TOLERANCE)
     return level, max(float(snap_up(least, catalog.magnitude_step)), catalog.magnitude_step)
+
+
+def _warnings(catalog: Catalog, mc: float) -> tuple[str, ...]:
+    recorded = catalog.without_added()
+    return warn_all([*step_warnings(recorded, mc), *defect_warnings(recorded, "b_positive", mc)])
 
 
 def _period(name: str, value: Any, catalog: Catalog) -> tuple[float, float]:

@@ -44,14 +44,19 @@ class TimeBrush(Plot):
         *,
         title: str = "",
         tools: Sequence[Widget] = (),
+        color: str = palette.OBSERVED,
+        has_ruler: bool = True,
     ) -> None:
-        super().__init__(title, tools=tools, margin={"top": 1})
+        super().__init__(
+            title, tools=tools, margin={"top": 1} | ({} if has_ruler else {"bottom": 1})
+        )
+        self._color = color
         self._on_change = on_change
         self.brush = BrushIntervalSelector(scale=self.scales["x"], color=palette.MUTED)
         self.brush.observe(self._report, ["selected", "brushing"])
         self.figure.interaction = self.brush
         self.figure.axes = self.figure.axes[:1]
-        self.add_class("cf-strip")
+        styled(self, "cf-strip", *["cf-bare"] * (not has_ruler))
         self.body.children += (styled(HTML(hint), "cf-hint"),)
         self.on_key(self._press, _KEYS)
 
@@ -75,7 +80,7 @@ class TimeBrush(Plot):
         edges = np.linspace(0, 1, _STRIP_BINS + 1)
         heights = np.sqrt(np.histogram(axis.to_unit(catalog.time), edges)[0])
         with self.drawing(axis, Axis("", 0, 2.4 * heights.max() or 1, 0)):
-            self.histogram("density", axis.from_unit(edges), heights, palette.OBSERVED)
+            self.histogram("density", axis.from_unit(edges), heights, self._color)
         if not self.brush.brushing:
             self.brush.selected = interval and np.clip(axis.to_unit(interval), 0, 1)
 

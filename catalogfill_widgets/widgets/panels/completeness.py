@@ -9,6 +9,7 @@ from ... import palette
 from ...completeness.magnitudes.b_value import b_against_cutoff, estimate_b
 from ...errors import CatalogError
 from ...magnitudes import snap
+from ...plots.events import SQUARE
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_completeness
 from ...wording import p_value
@@ -22,7 +23,7 @@ from ..plotting import charts
 from ..plotting.axes import Axis
 from ..plotting.charts import Layer
 from ..plotting.plot import INK, Plot, assign
-from .region_plots import SQUARE
+from .b_change import BChangePlots
 
 _B_METHODS = {"classic": "classic", "b-positive": "positive", "b-more-positive": "more_positive"}
 _MC_METHODS = {
@@ -31,6 +32,7 @@ _MC_METHODS = {
     "b-stability": "b_stability",
     "KS": "ks",
 }
+_SEE_BELOW = "The last row tests whether b changes with time."
 _ROOM_FOR_COUNT = 24, 12
 _ABOUT_THROUGH_TIME = (
     "Mc(t) is the smallest magnitude that was surely recorded at each time. The line in use is "
@@ -51,7 +53,7 @@ _ABOUT_TEST = (
 
 
 class CompletenessPanel(Panel):
-    """Mc and b, completeness through time, G and H, and the homogeneity tests.
+    """Mc and b, completeness through time, G and H, the homogeneity tests, and b through time.
 
     Parameters
     ----------
@@ -101,12 +103,15 @@ class CompletenessPanel(Panel):
         )
         self.finding, self.estimates = Finding(), styled(Text(), "cf-faint")
 
-        self.watch(lambda s: self.finding.say(describe_completeness(s)), self.finding)
+        self.watch(
+            lambda s: self.finding.say(f"{describe_completeness(s)} {_SEE_BELOW}"), self.finding
+        )
         self._frequency = self.watch(self._draw_frequency, self.frequency)
         self._after_shock = self.watch(self._draw_after_shock, self.after_shock)
         self._through_time = self.watch(self._draw_through_time, self.through_time)
         self._b = self.watch(self._draw_b, self.b_plot, lane="checks")
         self.tests = HomogeneityPlots(self)
+        self.b_change = BChangePlots(self)
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
         sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
@@ -120,6 +125,7 @@ class CompletenessPanel(Panel):
             grid("1fr 1fr", "230px", self.through_time, self.after_shock),
             grid("9fr 10fr 10fr 7fr 7fr", "205px", self.frequency, self.b_plot, *self.tests.plots),
             row(self.estimates),
+            self.b_change.box,
         )
 
     def _fit(self) -> None:

@@ -2,8 +2,17 @@
 
 from collections.abc import Callable
 
-from ... import palette
 from ...errors import CatalogError
+from ...plots.axes import Axis
+from ...plots.events import (
+    ABOUT_EVENTS,
+    Layer,
+    draw_image,
+    draw_magnitudes,
+    magnitude_axis,
+    observed_and_added,
+)
+from ...plots.events import SQUARE as SQUARE
 from ...study.snapshot import Snapshot
 from ..card import column
 from ..controls.brush import BoxBrush, FitBrush, Interval
@@ -11,17 +20,8 @@ from ..controls.polygon import TOOLS, PolygonEditor, Space
 from ..controls.timeline import Timeline
 from ..inputs import Choice, button, set_visible
 from ..panel import Panel
-from ..plotting.axes import Axis, unit_axis
-from ..plotting.charts import (
-    ABOUT_EVENTS,
-    Layer,
-    draw_magnitudes,
-    magnitude_axis,
-    observed_and_added,
-)
 from ..plotting.plot import Plot
 
-SQUARE = unit_axis("Rank in time"), unit_axis("Rank in magnitude")
 ABOUT_IMAGE = (
     "The recorded events, spaced evenly by their order in time and in magnitude. A complete "
     "catalog fills this square evenly, so a blank patch is the gap. The outline should enclose it."
@@ -134,6 +134,4 @@ class RegionPlots:
             draw_magnitudes(plot, [*layers, *self._more_layers(snapshot)])
 
     def _draw_image(self, snapshot: Snapshot) -> None:
-        image = snapshot.image
-        with self.image.drawing(*SQUARE) as plot:
-            plot.events((image.x, image.y, palette.OBSERVED))
+        draw_image(self.image, snapshot.image)

@@ -8,8 +8,6 @@ import ipywidgets as w
 
 from ... import palette
 from ...errors import CatalogError
-from ...replenish.bepit.image import bepit_image
-from ...replenish.bepit.result import BepitResult
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
 from ..card import Text, column, grid, row, styled
@@ -20,10 +18,10 @@ from ..panel import Panel
 from ..plotting import charts
 from ..plotting.charts import Layer
 from ..plotting.map import Map
-from ..plotting.plot import INK, Plot
+from ..plotting.plot import Plot
 from ..plotting.time_axes import EventNumberAxis, date_axis
 from .estimates import Estimates
-from .region_plots import SQUARE, RegionPlots
+from .region_plots import RegionPlots
 
 _METHODS = {"BEPIT": "bepit", "RESTORE": "restore", "Fitted ETAS": "etas"}
 _BOUNDARIES = {
@@ -182,18 +180,7 @@ class ReplenishPanel(Panel):
         ]
 
     def _draw_restored(self, snapshot: Snapshot) -> None:
-        result = snapshot.replenishment
-        if isinstance(result, BepitResult):
-            image, added = result.restored, result.added_image
-            observed = image.x, image.y
-        else:
-            image = bepit_image(result.catalog, snapshot.mc, snapshot.given("seed"))
-            is_added = result.catalog.added[result.catalog.above(snapshot.mc)]
-            observed, added = ((image.x[rows], image.y[rows]) for rows in (~is_added, is_added))
-        with self.restored.drawing(*SQUARE) as plot:
-            plot.events((*observed, palette.OBSERVED), (*added, palette.ADDED))
-            outlines = [(part[:, 0], part[:, 1]) for part in image.outline(snapshot.region)]
-            plot.shapes("region", outlines, INK, opacity=0, stroke=1)
+        charts.draw_restored_image(self.restored, snapshot.replenishment, snapshot.region)
 
     def _draw_cumulative(self, snapshot: Snapshot) -> None:
         axis = self.plots.timeline.axis(snapshot)
@@ -203,12 +190,8 @@ class ReplenishPanel(Panel):
         charts.draw_cumulative(self.cumulative, self._totals(snapshot), replace(axis, tick_count=3))
 
     def _draw_beside(self, snapshot: Snapshot) -> None:
-        totals = self._totals(snapshot)
-        magnitudes = replace(charts.magnitude_axis(snapshot.kept, snapshot.mc), tick_count=5)
-        counts = charts.count_axis(*(layer.catalog for layer in totals))
-        with self.beside.drawing(magnitudes, counts) as plot:
-            charts.draw_frequency_magnitude(plot, totals)
-            charts.draw_b_line(plot, snapshot.mc, len(totals[0].catalog), snapshot.b_value, INK)
+        law = snapshot.mc, snapshot.b_value
+        charts.draw_gutenberg_richter(self.beside, self._totals(snapshot), *law, has_key=False)
 
     def _say_mode(self, snapshot: Snapshot) -> None:
         set_visible(self.reveal, snapshot.missing is not None)

@@ -13,15 +13,27 @@ import traitlets
 from numpy.typing import ArrayLike
 
 from ... import palette
-from ...arrays import Floats
 from ...catalog import Catalog
 from ...errors import CatalogError
-from ...geography import unwrap
 from ...places import towns_within
+from ...plots.map_base import Bounds, borders, shores
+from ...plots.map_layers import (
+    Colours,
+    Dots,
+    Field,
+    Key,
+    Kinds,
+    Paint,
+    Pin,
+    dots_of,
+    frame_around,
+    frame_of,
+    located,
+    paint_events,
+    paint_field,
+)
 from ...wording import describe_time
 from ..card import Card, styled
-from .map_base import Bounds, borders, shores
-from .map_layers import Colours, Dots, Field, Key, Kinds, Paint, Pin, paint_events, paint_field
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,9 +45,6 @@ _ABOUT = (
     "at one for its magnitude and date. Drag to pan, and scroll to zoom."
 )
 _NAMED_SHOCKS, _NAMED_TOWNS = 40, 150
-# The frame leaves out this share of the events on each side, so that strays do not set the scale.
-_STRAYS = 0.002
-_LEAST_FRAME_DEGREES = 0.01
 
 
 def _source(*names: str) -> str:
@@ -117,7 +126,7 @@ class Map(Card):
         """
         with self._lock, self.view.hold_sync():
             is_behind_new = behind is not self._shown.get("behind")
-            is_located = _located(catalog) & ~catalog.added
+            is_located = located(catalog) & ~catalog.added
             if not is_located.any() and outline is None:
                 self.clear()
                 raise CatalogError("This catalog has no epicentres, so there is no map.")
@@ -131,7 +140,9 @@ class Map(Card):
             self.view.pins = [pin._asdict() for pin in pins]
             corners = np.reshape([] if outline is None else outline, (-1, 2)).astype(float)
             self.view.outline = corners.tolist()
-            self.view.frame = _around(*corners.T) if len(corners) else _frame(self.dots["events"])
+            self.view.frame = (
+                frame_around(*corners.T) if len(corners) else frame_of(self.dots["events"])
+            )
 
     def clear(self) -> None:
         """Show nothing."""
@@ -167,16 +178,12 @@ class Map(Card):
             self.dots.pop(layer, None)
             setattr(self.view, layer, {})
             return
-        if isinstance(paint, str):
-            paint = Paint(np.zeros(len(catalog), np.uint8), [paint], ())
-        rows = np.flatnonzero(_located(catalog) & among)
-        tenths = np.clip(np.round(10 * catalog.magnitude[rows]), -128, 127).astype(np.int8)
-        order = np.argsort(tenths, kind="stable")
-        columns = catalog.longitude, catalog.latitude, catalog.magnitude, paint.shade
-        east, north, magnitude, shade = (column[rows[order]] for column in columns)
-        self.dots[layer] = Dots(east, north, magnitude, shade, paint.colours)
-        arrays = {"places": np.column_stack([east, north]).astype("<f4"), "tenths": tenths[order]}
-        setattr(self.view, layer, _packed(**arrays, shade=shade) | {"colours": [*paint.colours]})
+        dots = self.dots[layer] = dots_of(catalog, paint, among)
+        tenths = np.clip(np.round(10 * dots.magnitude), -128, 127).astype(np.int8)
+        arrays = {"places": np.column_stack(dots[:2]).astype("<f4"), "tenths": tenths}
+        setattr(
+            self.view, layer, _packed(**arrays, shade=dots.shade) | {"colours": [*dots.colours]}
+        )
 
     def _show_field(self, field: Field | None) -> Sequence[Key]:
         if field is None:
@@ -214,7 +221,7 @@ class Map(Card):
 
     def on_paper(self) -> "Figure":
         """What the map shows, redrawn with Matplotlib."""
-        from .map_paper import map_on_paper
+        from ...figures.map import map_on_paper
 
         with self._lock:
             if not self._shown:
@@ -229,29 +236,10 @@ class Map(Card):
             )
 
 
-def _located(catalog: Catalog) -> np.ndarray:
-    if catalog.longitude is None or catalog.latitude is None:
-        return np.zeros(len(catalog), bool)
-    return np.isfinite(catalog.longitude + catalog.latitude)
-
-
 def _packed(**arrays: np.ndarray) -> dict[str, Any]:
     """With a checksum, by which the browser tells that the bytes are new."""
     content = {name: array.tobytes() for name, array in arrays.items()}
     return {**content, "checksum": [zlib.crc32(part) for part in content.values()]}
-
-
-def _frame(dots: Dots) -> list[float]:
-    """Around the bulk of the events, and the largest one wherever it is."""
-    sides = np.array([unwrap(dots.longitude), dots.latitude])
-    bulk = np.quantile(sides, [_STRAYS, 1 - _STRAYS], axis=1, method="nearest")
-    return _around(*np.vstack([bulk, sides[:, -1]]).T)
-
-
-def _around(longitude: Floats, latitude: Floats) -> list[float]:
-    margin = max(0.05 * np.ptp(longitude), 0.05 * np.ptp(latitude), _LEAST_FRAME_DEGREES)
-    ends = [(side.min() - margin, side.max() + margin) for side in (longitude, latitude)]
-    return np.ravel(ends).tolist()
 
 
 def _largest_shocks(catalog: Catalog, rows: np.ndarray) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from threading import RLock
-from typing import Any
+from typing import Any, Self
 
 import bqplot as bq
 import ipywidgets as w
@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats
+from ...plots.axes import Axis, unit_axis
+from ...plots.surface import Surface
+from ...plots.surface import broken_line as broken_line
 from .. import elements as el
 from ..card import Card, styled
 from ..host import theme_color
-from .axes import Axis, unit_axis
 from .canvas import Canvas
 from .raster import Dots, render
 
@@ -31,7 +33,7 @@ _FINEST = 1000
 _SHARPNESS, _MOST_PIXELS = 1.2, 800_000
 
 
-class Plot(Card):
+class Plot(Card, Surface):
     """A figure that draws in data coordinates on any pair of axes.
 
     Draw inside ``with plot.drawing(x_axis, y_axis):``. Each mark has a name: drawing that name
@@ -46,6 +48,8 @@ class Plot(Card):
     margin
         Changes to the space around the axes, in pixels.
     """
+
+    ink = INK
 
     def __init__(
         self,
@@ -156,7 +160,7 @@ class Plot(Card):
         self._show_marks()
 
     @contextmanager
-    def drawing(self, x_axis: Axis, y_axis: Axis) -> Iterator["Plot"]:
+    def drawing(self, x_axis: Axis, y_axis: Axis) -> Iterator[Self]:
         self.x_axis, self.y_axis = x_axis, y_axis
         self._drawn, self.legend = set(), {}
         self._show_ticks()
@@ -200,16 +204,6 @@ class Plot(Card):
         style = {"line_style": "dashed", "stroke_width": 1.2} if dashed else {"stroke_width": 1.7}
         self._draw(name, bq.Lines, x, y, colors=[color], **style)
 
-    def vertical(self, name: str, x: ArrayLike, color: str = INK) -> None:
-        """Dashed lines of full height."""
-        at = np.atleast_1d(np.asarray(x, dtype=float))
-        heights = np.tile([self.y_axis.low, self.y_axis.high, np.nan], len(at))
-        self.line(name, np.repeat(at, 3), heights, color, dashed=True)
-
-    def horizontal(self, name: str, y: float, color: str = INK) -> None:
-        """A dashed line of full width."""
-        self.line(name, [self.x_axis.low, self.x_axis.high], [y, y], color, dashed=True)
-
     def shapes(
         self,
         name: str,
@@ -224,24 +218,6 @@ class Plot(Card):
         x, y = broken_line(rings)
         fill = {"fill": "inside", "fill_colors": [color], "fill_opacities": [opacity]}
         self._draw(name, bq.Lines, x, y, colors=[color], stroke_width=stroke, **fill)
-
-    def band(self, name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, color: str) -> None:
-        """The area between two curves, where both are known."""
-        at, bottom, top = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in (x, low, high)))
-        known = np.isfinite(bottom) & np.isfinite(top)
-        outline = np.append(at[known], at[known][::-1]), np.append(bottom[known], top[known][::-1])
-        self.shapes(name, [outline] if known.any() else [], color)
-
-    def spans(self, name: str, intervals: Sequence[tuple[float, float]], color: str) -> None:
-        """Stretches of the x axis, shaded at full height."""
-        low, high = self.y_axis.low, self.y_axis.high
-        boxes = [([a, b, b, a], [low, low, high, high]) for a, b in intervals]
-        self.shapes(name, boxes, color, opacity=0.18)
-
-    def histogram(self, name: str, edges: Floats, heights: ArrayLike, color: str) -> None:
-        floor = self.y_axis.low
-        outline = np.repeat(edges, 2), np.concatenate([[floor], np.repeat(heights, 2), [floor]])
-        self.shapes(name, [outline], color, opacity=0.35, stroke=1.0)
 
     def markers(
         self,
@@ -301,12 +277,6 @@ class Plot(Card):
 
 def _is_fixed(*columns: ArrayLike) -> bool:
     return all(isinstance(each, np.ndarray) and not each.flags.writeable for each in columns)
-
-
-def broken_line(lines: Sequence[Any]) -> Floats:
-    """Several (x, y) lines as one, with NaN between them."""
-    gap = np.full((2, 1), np.nan)
-    return np.concatenate([np.empty((2, 0)), *(np.hstack([line, gap]) for line in lines)], axis=1)
 
 
 def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:

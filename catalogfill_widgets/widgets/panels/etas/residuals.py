@@ -1,20 +1,16 @@
 """The Residuals view: does the count keep to the model, within the fit and after it?"""
 
-from numpy.random import default_rng
-
 from .... import palette
-from ....magnitudes import dither
-from ....models.residuals import Residuals
+from ....plots.residuals import ResidualPlots
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....study.summary import describe_residuals
 from ...card import Finding, column, grid, row
 from ...controls.brush import TimeBrush
 from ...controls.timeline import Timeline
-from ...inputs import Choice
+from ...inputs import Choice, set_visible, switch
 from ...panel import Panel
-from ...plotting.axes import Axis
-from ...plotting.plot import INK, Plot
+from ...plotting.plot import Plot
 
 _LEVELS = {"90%": 0.9, "95%": 0.95, "99%": 0.99}
 
@@ -41,6 +37,10 @@ class ResidualsView(Panel):
             {"simultaneous": False, "pointwise, as in the paper": True},
         )
 
+        self.zoom = switch(
+            "Zoom to the test", "Show only the tested period, counted from its start", self._refresh
+        )
+
         self.counts = Plot(
             "Count against transformed time",
             about="Transformed time is the number of events that the model expects so far. If the "
@@ -59,7 +59,6 @@ class ResidualsView(Panel):
             "pointwise one holds only for one time chosen beforehand. Below the band is "
             "quiescence, and above it activation.",
             tools=[self.timeline.choice],
-            margin={"bottom": 4},
         )
         self.strip = TimeBrush(
             "Drag over a period, to fit up to its start and test the period itself",
@@ -76,7 +75,7 @@ class ResidualsView(Panel):
         transformed = grid("minmax(0, 1fr)", "5fr 4fr", self.counts, self.magnitudes)
         self.lay_out(
             self.verdict,
-            row(self.kind, self.level, self.pointwise),
+            row(self.kind, self.level, self.pointwise, self.zoom),
             grid("2fr 3fr", "400px", transformed, column(self.excess, self.strip)),
         )
 
@@ -95,39 +94,12 @@ class ResidualsView(Panel):
 
     def _draw(self, snapshot: Snapshot) -> None:
         residuals, color = snapshot.residuals(self.kind.chosen), palette.FIT[self.kind.chosen]
-        self._draw_counts(residuals, color)
-        self._draw_excess(residuals, self.timeline.axis(snapshot), color)
-        self.verdict.say(describe_residuals(residuals, snapshot.selected), residuals.warnings)
-
-    def _draw_counts(self, residuals: Residuals, color: str) -> None:
-        band = residuals.band
-        expected = band["expected"]
-        axes = (
-            Axis.from_zero("Transformed time", expected),
-            Axis.from_zero("Events", band["high"], band["count"]),
+        is_tested = residuals.drop_test is not None
+        set_visible(self.zoom, is_tested)
+        plots = ResidualPlots(residuals, color, zoom=self.zoom.value and is_tested)
+        plots.draw_count(self.counts)
+        plots.draw_magnitudes(self.magnitudes)
+        plots.draw_excess(
+            self.excess, plots.dates() if plots.zoom else self.timeline.axis(snapshot)
         )
-        with self.counts.drawing(*axes) as plot:
-            plot.band("band", expected, band["low"], band["high"], palette.MUTED)
-            plot.line("model", expected, expected, INK, dashed=True)
-            plot.line("count", expected, band["count"], color)
-            if residuals.end > residuals.fit_end:
-                plot.vertical("T1", residuals.fitted_count)
-        sizes = dither(residuals.magnitude, residuals.catalog.magnitude_step, default_rng(0))
-        with self.magnitudes.drawing(axes[0], Axis.around("Magnitude", sizes)) as plot:
-            plot.events((residuals.transformed_time, sizes, color))
-            if residuals.end > residuals.fit_end:
-                plot.vertical("T1", residuals.fitted_count)
-
-    def _draw_excess(self, residuals: Residuals, time_axis: Axis, color: str) -> None:
-        time = residuals.band["time"]
-        excess = residuals.band.sub(residuals.band["expected"], axis="index")
-        limits = Axis.around("Events", excess["low"], excess["high"], excess["count"])
-        with self.excess.drawing(time_axis, limits) as plot:
-            plot.band("band", time, excess["low"], excess["high"], palette.MUTED)
-            plot.band(
-                "pointwise", time, excess["pointwise_low"], excess["pointwise_high"], palette.MUTED
-            )
-            plot.spans("outside", [(d.start, d.end) for d in residuals.departures], palette.ALERT)
-            plot.line("count", time, excess["count"], color)
-            plot.key(f"{residuals.level * 100:g}% bands", palette.MUTED)
-            plot.key("outside", palette.ALERT)
+        self.verdict.say(describe_residuals(residuals, snapshot.selected), residuals.warnings)
