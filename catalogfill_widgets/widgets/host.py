@@ -3,12 +3,14 @@
 Both versions of bqplot take ``orientation`` for an axis, so that needs nothing here.
 """
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import bqplot as bq
 import ipywidgets as w
+from IPython.display import display
 from ipywidgets.widgets import trait_types
 from ipywidgets.widgets import widget as protocol
 
@@ -23,6 +25,17 @@ remove_buffers, put_buffers = protocol._remove_buffers, protocol._put_buffers
 def loses_messages_from_threads() -> bool:
     """Colab is reported to: googlecolab/colabtools, issue 3373."""
     return "google.colab" in sys.modules
+
+
+def is_voila() -> bool:
+    """Each reload of its page starts another kernel, in a folder that all visitors share."""
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+
+
+def display_widget(widget: w.Widget, text: str) -> None:
+    """Show a widget in the running cell, with the text that stands in where it cannot run."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    display({"application/vnd.jupyter.widget-view+json": view, "text/plain": text}, raw=True)
 
 
 def theme_color(variable: str, fallback: str) -> str:
