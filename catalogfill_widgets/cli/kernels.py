@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
+from importlib import import_module
 from importlib.metadata import version
 from multiprocessing import get_context
 from multiprocessing.pool import Pool
@@ -38,8 +39,8 @@ def _replenishing() -> None:
 
 def _etas() -> None:
     example = cf.example()
-    cf.find_completeness(example.observed, example.mc)
     fit = cf.fit_etas(example.observed, example.mc, completeness=example.completeness)
+    cf.find_completeness(example.observed, example.mc)
     cf.residuals(fit)
     cf.forecast(fit, 1, size=1, seed=0)
     cf.fit_omori(example.observed, example.mc)
@@ -80,6 +81,17 @@ def warm_up(name: str) -> None:
         WARM_UPS[name]()
 
 
+def warm_up_first_screen() -> None:
+    """In a notebook's kernel: load what a workbench needs, or compile it.
+
+    The fits come last, since ``compile_on_first_use`` compiles those meanwhile.
+    """
+    import_module("catalogfill_widgets.widgets.workbench")
+    warm_up(_FIRST_SCREEN[0])
+    with muted_warnings():
+        cf.Study().etas  # noqa: B018
+
+
 # Each process needs a few hundred MB.
 _MOST_PROCESSES = 3
 _PACKAGE = Path(__file__).parents[1]
@@ -96,16 +108,18 @@ def compile_kernels() -> None:
     say("The kernels are compiled.")
 
 
-def compile_on_first_use() -> threading.Thread | None:
+def compile_on_first_use(*, has_kernel: bool = False) -> threading.Thread | None:
     """Start compiling in the background, unless that has been done for this very installation.
 
     Whatever a panel needs before it is ready, the notebook's kernel compiles for itself.
+    ``has_kernel`` says that one will run ``warm_up_first_screen``.
     """
     with suppress(OSError, UnicodeError):
         if _note().read_text() == _fingerprint():
             return None
     say("Compiling the numerical kernels in the background. This happens once.")
-    waiting = threading.Thread(target=_compile_meanwhile, args=(_pool(),), daemon=True)
+    first = _FIRST_SCREEN[has_kernel:]
+    waiting = threading.Thread(target=_compile_meanwhile, args=(_pool(), first), daemon=True)
     waiting.start()
     return waiting
 
@@ -122,11 +136,11 @@ def _warm_up_meanwhile(name: str) -> None:
     warm_up(name)
 
 
-def _compile_meanwhile(pool: Pool) -> None:
+def _compile_meanwhile(pool: Pool, first: tuple[str, ...]) -> None:
     with pool:
-        runs = [pool.apply_async(_warm_up_meanwhile, [name]) for name in _FIRST_SCREEN]
+        runs = [pool.apply_async(_warm_up_meanwhile, [name]) for name in first]
         time.sleep(_FIRST_SCREEN_SECONDS)
-        later = (name for name in WARM_UPS if name not in _FIRST_SCREEN)
+        later = (name for name in WARM_UPS if name not in first)
         runs += [pool.apply_async(_warm_up_meanwhile, [name]) for name in later]
         for run in runs:
             run.wait()

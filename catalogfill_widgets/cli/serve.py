@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..errors import CatalogError
+from . import lab_app
 from .arguments import READING, given
 from .console import waiting
 from .kernels import compile_on_first_use
@@ -31,6 +32,7 @@ _APP_SETTINGS = {
 
 
 def serve_lab(arguments: Namespace) -> None:
+    lab_app.check_versions()
     file, folder = _checked_file(arguments), Path.cwd()
     if file is not None and file.is_relative_to(folder):
         file = file.relative_to(folder)  # The notebook still works if the folder moves.
@@ -38,13 +40,11 @@ def serve_lab(arguments: Namespace) -> None:
     notebook = starter_notebook(folder, file, reading)
     os.environ["CATALOGFILL_STARTER"] = workbench_code(source_code(file, reading))
     if not arguments.no_compile:
-        compile_on_first_use()
-
-    from jupyterlab.labapp import LabApp
+        compile_on_first_use(has_kernel=True)
 
     # The printed address, too, must lead to the notebook: over SSH no browser opens by itself.
     settings = _LAB_SETTINGS | {"LabApp.default_url": f"/lab/tree/{notebook.name}"}
-    LabApp.launch_instance([str(notebook), *_flags(arguments, "ServerApp", settings)])
+    lab_app.launch(notebook, _flags(arguments, "ServerApp", settings))
 
 
 def serve_app(arguments: Namespace) -> None:

@@ -18,6 +18,7 @@ from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
 import ipywidgets as w
+from anywidget import AnyWidget
 
 from ..study.study import Study
 from . import host
@@ -85,6 +86,8 @@ class Frames:
             if (comm := widget.comm) is not None and "send" not in vars(comm):
                 self._intercept(widget)
                 self.adopt(*parts_of(widget))
+                if isinstance(widget, AnyWidget):
+                    self._repeat_state(widget)
 
     @contextmanager
     def gathering(self, seconds: float) -> Iterator[None]:
@@ -105,6 +108,14 @@ class Frames:
         widget.comm.send = partial(self._hold, widget, widget.comm.send)
         widget.set_state = partial(self._take_from_page, widget, widget.set_state)
         widget.on_msg(self._wake_page)
+
+    def _repeat_state(self, widget: AnyWidget) -> None:
+        """One that took over two seconds to load has dropped whatever did not come in a frame."""
+        names = {name for name in widget.keys if name[0] != "_"} | {"_dom_classes"}
+        with self._lock:
+            self._sent_traits.setdefault(widget, set()).update(names)
+            if self._is_holding:
+                widget.send_state(names)
 
     def _open_with_frame(self, widget: w.Widget) -> None:
         with self._lock:

@@ -38,6 +38,12 @@ def display_widget(widget: w.Widget, text: str) -> None:
     display({"application/vnd.jupyter.widget-view+json": view, "text/plain": text}, raw=True)
 
 
+def running_cell(request: dict[str, Any]) -> str | None:
+    """The id of the cell that a request to the kernel runs, where the page gives one."""
+    metadata = request.get("metadata", {})
+    return metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
+
+
 def theme_color(variable: str, fallback: str) -> str:
     """A colour of the page's theme, which ipywidgets 7 would refuse if it were not told of it."""
     color = f"var({variable}, {fallback})"

@@ -8,6 +8,8 @@ from typing import Any
 import ipywidgets as w
 from IPython import get_ipython
 
+from .host import running_cell
+
 # The panels that each notebook cell made, and in which of its runs.
 _made_by_cell: dict[str, tuple[int, list[w.Widget]]] = {}
 _is_part: ContextVar[bool] = ContextVar("is_part", default=False)
@@ -56,7 +58,7 @@ def replace_earlier_run(panel: w.Widget) -> None:
     """When a cell makes a panel, close those that its last run made, and free their work."""
     shell = get_ipython()
     request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
-    cell = request.get("metadata", {}).get("cellId")
+    cell = running_cell(request)
     if cell is None or _is_part.get():
         return
     run, panels = _made_by_cell.get(cell, (None, []))

@@ -7,7 +7,6 @@ from urllib.error import HTTPError
 
 import nbformat
 import pytest
-from jupyterlab.labapp import LabApp
 
 from catalogfill_widgets.cli import serve
 from catalogfill_widgets.cli.starter import starter_notebook
@@ -20,8 +19,8 @@ def launches(monkeypatch):
     """The arguments that JupyterLab would have been started with."""
     calls = []
     monkeypatch.setenv("CATALOGFILL_STARTER", "")
-    monkeypatch.setattr(serve, "compile_on_first_use", lambda: None)
-    monkeypatch.setattr(LabApp, "launch_instance", calls.append)
+    monkeypatch.setattr(serve, "compile_on_first_use", lambda **options: None)
+    monkeypatch.setattr(serve.lab_app, "launch", lambda path, flags: calls.append([path, *flags]))
     return calls
 
 
@@ -48,6 +47,13 @@ def test_lab_serves_on_loopback_and_asks_for_its_token(tmp_path):
             assert "cf.Workbench()" in json.load(reply)["content"]["cells"][0]["source"]
         printed = f"http://127.0.0.1:{port}/lab/tree/workbench.ipynb?token={token}"
         assert printed in (tmp_path / "server.log").read_text()
+
+
+def test_lab_names_a_jupyter_that_is_too_old(command, launches, monkeypatch):
+    monkeypatch.setattr(serve.lab_app, "version", {"jupyterlab": "4.4", "ipywidgets": "7.7.1"}.get)
+    status, _, errors = command("lab")
+    assert (status, launches) == (1, [])
+    assert "needs ipywidgets 8" in errors[0]
 
 
 def test_other_flags_pass_to_jupyter(command, launches, sequence_file):

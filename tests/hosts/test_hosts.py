@@ -121,7 +121,9 @@ def test_colab(browser, catalog_path, tmp_path, monkeypatch):  # noqa: F811
             notebook.tab(title)
             notebook.wait_until(f"bench.tabs.titles[bench.tabs.selected_index] == {title!r}")
             page.locator(f".cf-slot {drawn}:visible").first.wait_for()
-            page.locator(".cf-slot .bqplot .tick text:visible").first.wait_for()
+            page.locator(
+                ".cf-slot :is(.bqplot .tick text, .cf-map canvas):visible"
+            ).first.wait_for()
             assert page.locator(".cf-slot:visible:not(.cf-slot *)").count() == 1
             notebook.assert_no_traceback()
             if folder := os.environ.get("CATALOGFILL_SCREENSHOTS"):
