@@ -89,7 +89,13 @@ SELECTION = {
     "min_magnitude": _flag("leave smaller events out, of the output too", "M", type=float),
     **PLACE,
 }
-_SEQUENCE = {"sequence": _flag("the Nth largest sequence in the file, from 1", "N", type=int)}
+_SEQUENCE = {
+    "sequence": _flag("the Nth largest sequence in the file, from 1", "N", type=int),
+    "repair": {
+        "help": "drop duplicates and wrong rows, and leave outages unscored, where warned of",
+        "action": "store_true",
+    },
+}
 #: Parameters of a ``Study``.
 PARAMETERS = {
     "mc": _flag("the lowest magnitude to fill down to", "M", type=float),
@@ -175,6 +181,7 @@ def given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
 def with_flags(message: str) -> str:
     """A message, with the flag for each Python argument that it suggests."""
     flags = [_spelt(name) for name in READING if re.search(rf"\b{name}=", message)]
+    flags += ["--repair"] * bool(re.search(r"\bcatalog\.(without_|with_outage)", message))
     return f"{message} (On the command line: {', '.join(flags)}.)" if flags else message
 
 

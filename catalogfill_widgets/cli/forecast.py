@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from ..catalog import DAYS_PER_YEAR
-from ..errors import CatalogError
+from ..errors import Advice, CatalogError
 from ..forecasting.aftershocks import forecast_aftershocks
 from ..forecasting.table import NOT_OFFICIAL, TABLE_KEY, in_words
 from ..io.atomic import write_together
 from ..study.file import is_study_file
 from ..study.forecast import describe_forecast, describe_outcome
-from .arguments import given
+from .arguments import given, with_flags
 from .console import say, waiting
 from .opening import apply_flags, open_study
 
@@ -39,13 +39,14 @@ def print_forecast(arguments: Namespace) -> None:
         layouts = {arguments.json: forecast.to_json, arguments.csv: forecast.to_csv}
         write_together({path: text().encode() for path, text in layouts.items() if path})
 
-    lines, cautions = [describe_forecast(forecast)], list(forecast.warnings)
+    repairs = [note for note in catalog.report if Advice.of(note).kind == "repair"]
+    lines, cautions = [*repairs, describe_forecast(forecast)], list(forecast.warnings)
     if forecast.start < catalog.end:
         check = forecast.compare(catalog)
         lines.append(describe_outcome(forecast, check, catalog))
         cautions += check.warnings
     lines += ["", TABLE_KEY, *in_words(forecast.table()).to_string().splitlines(), ""]
-    for line in (*lines, *(f"Warning: {text}" for text in cautions), NOT_OFFICIAL):
+    for line in (*lines, *(f"Warning: {with_flags(text)}" for text in cautions), NOT_OFFICIAL):
         say(line)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..catalog import DAYS_PER_YEAR, Catalog
 from ..completeness.boundary import Region
-from ..errors import CatalogError, check_number
+from ..errors import Advice, CatalogError, check_number
 from ..io.read import read_catalog
 from ..study.file import is_study_file
 from ..study.study import Study
@@ -48,6 +48,18 @@ def apply_flags(study: Study, arguments: Namespace) -> None:
     if arguments.sequence is not None:
         limits = _sequence(study, arguments.sequence) | limits
     study.update(selection=study.selection | limits, **changes)
+    if arguments.repair:
+        _repair(study)
+
+
+def _repair(study: Study) -> None:
+    """Make the first repair that each serious defect offers. One may uncover another."""
+    while offered := [
+        advice.changes["repair"]
+        for advice in map(Advice.of, study.defects.warnings)
+        if "repair" in advice.changes and advice.changes["repair"] not in study.repairs
+    ]:
+        study.update(repair=offered[0])
 
 
 def _sequence(study: Study, number: int) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ..errors import CatalogError
 from ..study.parameters import FITS
 from ..study.snapshot import Snapshot
 from ..study.summary import describe_added, describe_checks, describe_selection
+from .arguments import with_flags
 
 #: Entries of the summary. Those under "warnings" are sentences.
 Section: TypeAlias = dict[str, Any]
@@ -179,7 +180,7 @@ def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
     if fits := {kind: fit for kind, fit in summary.get("etas", {}).items() if fit}:
         table = pd.DataFrame({kind: _column(fit) for kind, fit in fits.items()})
         yield from ("", *table.rename_axis(columns="ETAS").to_string(col_space=18).splitlines(), "")
-    yield from (f"Warning: {warning}" for warning in summary["warnings"])
+    yield from (f"Warning: {with_flags(warning)}" for warning in summary["warnings"])
 
 
 def _answer_lines(answer: Section) -> Iterator[str]:

@@ -128,15 +128,24 @@ def find_defects(catalog: Catalog) -> Defects:
 
 
 def defect_warnings(
-    catalog: Catalog, result: str, mc: float = -np.inf, end: float = np.inf
+    catalog: Catalog, result: str | None, mc: float | None = None, end: float = np.inf
 ) -> list[Advice]:
-    """Advice on the serious defects that can spoil a kind of result, from ``mc`` up to ``end``."""
+    """Advice on the serious defects that can spoil a kind of result, or any, from ``mc`` up."""
     return [
         advice_on(defect, catalog)
         for defect in _defects_of(catalog)
-        if defect.is_serious and result in SPOILS[defect.kind] and defect.start <= end
-        if not len(defect.rows) or catalog.magnitude[defect.rows].max() >= mc - TOLERANCE
+        if defect.is_serious and defect.start <= end and reaches(defect, catalog, mc)
+        if result is None or result in SPOILS[defect.kind]
     ]
+
+
+def reaches(defect: Defect, catalog: Catalog, mc: float | None) -> bool:
+    """Whether a defect concerns the events of ``mc`` or more."""
+    if mc is None or not len(defect.rows):
+        return True
+    if defect.kind == "mixed_magnitudes":
+        return bool(mc < defect.values["switch"] - TOLERANCE)
+    return bool(catalog.magnitude[defect.rows].max() >= mc - TOLERANCE)
 
 
 def _defects_of(catalog: Catalog) -> tuple[Defect, ...]:

@@ -257,7 +257,7 @@ def _skipped_rows(defect: Defect, catalog: Catalog) -> _Words:
         f"{defect.events:,} of the file's {defect.values['rows']:,} rows were skipped. "
         f"{defect.values['note']}",
         "Correct the file, or name the right columns with read_catalog(columns=...).",
-        "Correct the file, or press Columns… in the Catalog tab.",
+        "Correct the file, or change the columns in the Catalog tab.",
     )
 
 

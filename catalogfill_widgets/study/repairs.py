@@ -69,6 +69,18 @@ def repaired(catalog: Catalog, repairs: Iterable[Repair]) -> Catalog:
     return [catalog, *(result for _, _, result in calls(catalog, repairs))][-1]
 
 
+def describe_repairs(catalog: Catalog, repairs: Iterable[Repair]) -> Iterator[str]:
+    """For each repair, a sentence on what it changed."""
+    for method, _, after in calls(catalog, repairs):
+        # Duplicates may show only in a selection, from which the study drops them too.
+        yield (
+            f"Dropping any {method.removeprefix('without_')}."
+            if after is catalog
+            else after.report[-1]
+        )
+        catalog = after
+
+
 def calls(
     catalog: Catalog, repairs: Iterable[Repair]
 ) -> Iterator[tuple[str, tuple[Any, ...], Catalog]]:

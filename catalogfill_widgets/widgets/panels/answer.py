@@ -12,12 +12,14 @@ from ...analysis.assessment.answer import Assessment
 from ...catalog import Catalog
 from ...study.snapshot import Snapshot
 from ...study.study import Study
+from .. import elements as el
 from ..card import Text, advice_html, column, grid, row, styled
 from ..inputs import Choice, button, set_visible
 from ..lifetime import making_parts
 from ..panel import Panel
 from ..plotting.axes import Axis, LogAxis
 from ..plotting.plot import INK, Plot
+from .defects import defects_html
 
 _GRADES = {
     "sound": ("✓ Sound.", palette.TRUE, "Quote these numbers."),
@@ -52,9 +54,14 @@ class Answer(w.VBox):
         self.lines = styled(Text(), "cf-answer-lines")
         self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
         self.evidence: EvidencePanel | None = None
-        super().__init__([row(self.lines, self.why)])
+        self.defects = styled(el.HTML(), "cf-defects")
+        super().__init__([row(self.lines, self.why), self.defects])
         styled(self, "cf-answer")
         panel.watch(self._say, self.lines, **_WHEN)
+        panel.watch(self._show_defects, lane="defects")
+
+    def _show_defects(self, snapshot: Snapshot) -> None:
+        self.defects.value = defects_html(snapshot)
 
     def _say(self, snapshot: Snapshot) -> None:
         set_visible(self.why, not snapshot.awaits_choice)
