@@ -314,7 +314,9 @@ def forecast_aftershocks(
     # Always a year at least, so that the table and every shorter window share their simulations.
     reach = first - observed.end + max(length, YEAR)
     cascades = simulate_models(observed, regime, reach, check_count("size", size), check_seed(seed))
-    cautions = warn_all(_warnings(observed, regime, cascades, times))
+    # A wrong magnitude raises the estimated mc, which would then hide the other defects.
+    defects = defect_warnings(observed.catalog, "rates", None if mc is None else observed.mc)
+    cautions = warn_all([*defects, *_warnings(observed, regime, cascades, times)])
     known = observed.catalog, observed.mainshock, observed.mc
     return AftershockForecast(least, read_only(times), *known, regime, cascades, warnings=cautions)
 
@@ -342,7 +344,7 @@ def simulate_models(
 def _warnings(
     observed: ObservedSequence, regime: str, cascades: dict[str, Cascades], times: Floats
 ) -> list[str]:
-    cautions: list[str] = [*defect_warnings(observed.catalog, "rates", observed.mc)]
+    cautions: list[str] = []
     first, last = times[[0, -1]] - observed.end
     background = np.concatenate([each.background_shares(first, last) for each in cascades.values()])
     if observed.mainshock is None:
