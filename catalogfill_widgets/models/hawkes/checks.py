@@ -66,7 +66,7 @@ def mixing_warnings(posterior: HawkesPosterior) -> list[str]:
             f"{worst['r_hat']:.2f}, {worst['ess']:.0f} effective draws)."
         )
     way_out = "Run more sweeps before trusting the bands."
-    return [Advice(finding, way_out, on_screen=f"{finding} Press “Run longer”.")]
+    return [Advice(finding, way_out, on_screen=f"{finding} Press “Run longer”.", kind="mixing")]
 
 
 def _drift(posterior: HawkesPosterior) -> list[str]:

@@ -181,6 +181,7 @@ class HawkesSampler:
         self.model = HawkesModel(**model)
         #: The sweeps planned for each chain. `advance` may go on past them.
         self.sweeps = check_count("sweeps", sweeps, least=20)
+        self._first_plan = self.sweeps
         self.warmup = self.sweeps // 4
         chains = check_count("chains", chains)
         self.training = select_training(catalog, mc, start, end, self.model)
@@ -334,8 +335,8 @@ class HawkesSampler:
         done = advanced[0][0].done
         # Early on, the later half of the warm-up stands in for draws.
         oldest = min(self.warmup, done // 2)
-        # A run that goes on far past its plan is thinned further, so that its memory is bounded.
-        stride = self._thin << max((done // self.sweeps).bit_length() - 1, 0)
+        # A run that goes far past its first plan is thinned further, which bounds its memory.
+        stride = self._thin << max((done // self._first_plan).bit_length() - 1, 0)
         runs = []
         for (_, old), (chain, new) in zip(self._runs, advanced, strict=True):
             kept = [r for r in old + new if r.sweep > oldest and r.sweep % stride == 0]

@@ -7,9 +7,10 @@ from typing import Any
 import ipywidgets as w
 
 from ....errors import CatalogError
+from ....models.hawkes.checks import mixing_warnings
 from ....models.hawkes.model import KERNELS
 from ....models.hawkes.posterior import HawkesPosterior
-from ....models.hawkes.sampler import HawkesSampler
+from ....models.hawkes.sampler import SWEEPS, HawkesSampler
 from ....models.hawkes.summaries import Distribution
 from ....study.hawkes import describe_hawkes, describe_held_out, gap_warnings
 from ....study.snapshot import Snapshot
@@ -30,6 +31,8 @@ from .plots import NAMES, HawkesPlots, Posteriors
 
 # Drawing competes with the chains, so it rests for twice as long as it took.
 _REST_PER_DRAWING, _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 2, 0.5, 5.0
+# Chains that disagree even then may never agree, and it is for the user to go on.
+_MOST_SWEEPS = 32 * SWEEPS
 _MODELS = {
     "All three": "all",
     "Nonparametric": "nonparametric",
@@ -106,7 +109,9 @@ class HawkesPanel(TabbedPanel):
         )
         self._summary = self.watch(self._summarize, self.finding, self.plots.table, lane="answer")
         self.job = JobBar(self, "Chains", self._sample, starts=False, resume="Continue")
-        longer = button("Run longer", "Double the length of finished chains", self._run_longer)
+        longer = button(
+            "Run longer", "Double the length of the chains, for smoother bands", self._run_longer
+        )
         more = More(self.source, self.background, *model_options(self), leftward=True)
 
         pages: dict[str, Callable[[], Panel]] = {
@@ -200,14 +205,18 @@ class HawkesPanel(TabbedPanel):
 
     def _sample(self, snapshot: Snapshot) -> None:
         samplers = [snapshot.hawkes_sampler(kernel) for kernel in snapshot.hawkes_kernels]
-        total = sum(sampler.sweeps for sampler in samplers)
         asked = due = time.monotonic()
         # Curves that are filling in are not out of date, so they do not dim.
         self.add_class("cf-filling")
         try:
             while running := [sampler for sampler in samplers if not sampler.finished]:
+                total = sum(sampler.sweeps for sampler in samplers)
                 snapshot.report(sum(sampler.done for sampler in samplers), total)
-                min(running, key=lambda sampler: sampler.done).step()
+                behind = min(running, key=lambda sampler: sampler.done)
+                behind.step()
+                if _must_go_on(behind):
+                    behind.sweeps *= 2
+                    self.job.bar.value = 0
                 now = time.monotonic()
                 if any(view.status.state == "stale" for view in self._views):
                     due = now + min(_REST_PER_DRAWING * (now - asked), _LONGEST_REST_SECONDS)
@@ -264,7 +273,7 @@ class HawkesPanel(TabbedPanel):
         elif are_finished and len(fits) == len(KERNELS):
             sentence = describe_hawkes(fits) + describe_held_out(counts)
         else:
-            next_step = "The answer comes when the chains finish." if fits else "Press Start."
+            next_step = "The chains run until they agree." if fits else "Press Start."
             sentence = f"{_QUESTION} Two freer models are compared with it. {next_step}"
         self.finding.say(sentence, gap_warnings(snapshot))
         self.plots.tabulate(fits, counts, are_finished)
@@ -306,6 +315,12 @@ class HawkesPanel(TabbedPanel):
         cards = self.plots.weights.values()
         if fit := self._begun(snapshot, *cards).get("nonparametric"):
             self.plots.draw_weights(fit)
+
+
+def _must_go_on(sampler: HawkesSampler) -> bool:
+    """Whether chains have come to their planned end, and still disagree."""
+    may = sampler.finished and sampler.sweeps < _MOST_SWEEPS
+    return may and bool(mixing_warnings(sampler.snapshot()))
 
 
 def _truth(snapshot: Snapshot) -> Any:

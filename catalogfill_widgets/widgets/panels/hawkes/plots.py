@@ -228,7 +228,11 @@ class HawkesPlots:
         warned: dict[str, list[str]] = {}
         for kernel, fit in fits.items():
             for text in (*fit.warnings, *getattr(counts.get(kernel), "warnings", ())):
-                warned.setdefault(text, []).append(NAMES[kernel])
+                # Chains that have not finished need no pressing.
+                is_early = Advice.of(text).kind == "mixing" and not are_finished
+                warned.setdefault(Advice.of(text).finding if is_early else text, []).append(
+                    NAMES[kernel]
+                )
         notes = [Advice.of(text).about(", ".join(names)) for text, names in warned.items()]
         if rows:
             self.table.tabulate(pd.DataFrame(rows.values()), notes)
