@@ -60,7 +60,7 @@ def test_the_polygon_is_drawn_as_the_solution_says_and_is_handed_in(lab, tmp_pat
 
     # Another kernel finds the work.
     with lab.notebook(FOLDER / "exercises.ipynb") as notebook:
-        page.get_by_text("You have tried 9.").wait_for()
+        page.get_by_text("Your answers so far: 9.").wait_for()
         with page.expect_download() as download:
             notebook.press("Download my work")
         download.value.save_as(tmp_path / download.value.suggested_filename)

@@ -101,7 +101,7 @@ def test_work_survives_moving_about_a_new_kernel_and_a_new_computer(opened, monk
         assert (panel.study.region, panel.study.corners) == drawn
         turn(panel, 1)
         assert (panel.boxes[0].value, panel.worksheet.slope.value) == ("1.2, I think", 1.3)
-        assert "Not passed. You have tried 0.2; 3." in panel.tries.value
+        assert "Not passed. Your answers so far: 0.2; 3." in panel.tries.value
         assert is_shown(panel.give_up)
 
     first = opened(lambda _: cf.ExercisePanel())

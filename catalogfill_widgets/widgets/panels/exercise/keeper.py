@@ -1,6 +1,5 @@
 """Keeping a student's work in the browser, where a whole class shares one server's folder."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,11 +10,6 @@ import anywidget
 from ....errors import CatalogError
 from ....teaching.keeping import unedited
 from ....teaching.work import Work
-
-
-def is_shared_page() -> bool:
-    """Whether Voila serves this kernel. Each reload then starts another, in the same folder."""
-    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
 
 
 class BrowserKeeper(anywidget.AnyWidget):

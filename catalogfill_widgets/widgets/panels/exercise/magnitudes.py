@@ -18,6 +18,7 @@ _REACH = 2.5
 
 class SlopeWorksheet(Worksheet):
     advice = "The dashed line passes through the count at From M, with the slope that you give it."
+    _headroom = 2
 
     def furnish(self) -> list[Plot]:
         self.cutoff = self.cutoff_tool(_REACH)
@@ -34,7 +35,7 @@ class SlopeWorksheet(Worksheet):
             charts.count_axis(catalog, label="Events"),
         )
         with self.frequency.drawing(
-            magnitudes, counts.between(counts.low, counts.high * 2)
+            magnitudes, counts.between(counts.low, counts.high * self._headroom)
         ) as plot:
             charts.draw_frequency_magnitude(plot, [Layer("M or more", catalog, palette.OBSERVED)])
             plot.markers("bins", *np.unique(catalog.magnitude, return_counts=True), palette.MUTED)
@@ -71,6 +72,8 @@ class CountWorksheet(SlopeWorksheet):
 class OutageWorksheet(CountWorksheet):
     advice = "Right: the events of the shaded days alone. Start your line at the top of the hole."
     exercise: CountRealMissing
+    # The line must reach the events that were hidden too.
+    _headroom = 12
 
     def _counted_events(self) -> Catalog:
         start, end = self.exercise.window

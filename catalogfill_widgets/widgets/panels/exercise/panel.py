@@ -19,12 +19,14 @@ from ....wording import counted
 from ... import elements as el
 from ...card import column, row, styled, warnings_html
 from ...controls.transfer import Download, Upload
+from ...host import is_voila
 from ...inputs import Choice, button, set_visible, text_box
 from ...lifetime import close_all, making_parts
 from ...panel import Panel
+from ...still import KEPT
 from .gaps import CurveWorksheet, PolygonWorksheet
 from .in_python import PythonWorksheet
-from .keeper import BrowserKeeper, is_shared_page
+from .keeper import BrowserKeeper
 from .magnitudes import CountWorksheet, McWorksheet, OutageWorksheet, SlopeWorksheet
 from .rates import AlphaWorksheet, DecayWorksheet, ForecastWorksheet
 from .tools import Worksheet
@@ -80,20 +82,20 @@ class ExercisePanel(Panel):
         catalog: Any = None,
     ) -> None:
         self._record = None if catalog is None else RealRecord.of(catalog)
-        simulated = EXERCISES if is_shared_page() else ALL_EXERCISES
+        simulated = EXERCISES if is_voila() else ALL_EXERCISES
         self._course = REAL_EXERCISES if self._record else simulated
         name = next(iter(self._course)) if name is None else name
         check_choice("name", name, self._course)
         folder = FolderKeeper(Path.cwd())
-        self._follows_browser = seed is None and is_shared_page()
+        self._follows_browser = seed is None and is_voila()
         if seed is None:
-            seed = 0 if is_shared_page() else folder.last_number()
+            seed = 0 if is_voila() else folder.last_number()
         check_number("seed", check_count("seed", seed, least=0), below=LARGEST_NUMBER + 1)
         self.exercise = exercise(name, seed, self._record)
         # The study gets the recorded events alone, so it has no truth to give away.
         super().__init__(Study(self.exercise.catalog, **self._study_settings()))
         self._may_reveal = reveal
-        in_browser = [BrowserKeeper(self._hear_from_browser)] if is_shared_page() else []
+        in_browser = [BrowserKeeper(self._hear_from_browser)] if is_voila() else []
         self._keeper: Keeper = in_browser[0] if in_browser else folder
         self._book = Logbook(self._keeper, int(seed))
         self._is_filling_in = False
@@ -119,8 +121,8 @@ class ExercisePanel(Panel):
         check = button("Check", "Score your answer", self._check)
         check.button_style = "primary"
         self.give_up = button("Show the truth", "This exercise then does not count", self._reveal)
-        self.question, self.verdict, self.progress = el.HTML(), el.HTML(), el.HTML()
-        self.tries, self.keeping = styled(el.HTML(), "cf-faint"), el.HTML()
+        self.question, self.verdict, self.progress = (styled(el.HTML(), KEPT) for _ in range(3))
+        self.tries, self.keeping = styled(el.HTML(), "cf-faint", KEPT), el.HTML()
         self.verdict.layout.min_height = "40px"
         self._slot = column()
 
@@ -303,7 +305,7 @@ def _describe_tries(sheet: Sheet, are_numbers: bool) -> str:
     latest = (" and ".join(f"{value:g}" for value in each) for each in answers[-5:])
     tried = "… " * (len(answers) > 5) + "; ".join(latest) if are_numbers else ""
     tried = tried or counted(len(answers), "polygon" if not are_numbers else "answer")
-    return f"&nbsp; {sheet.outcome.capitalize()}. You have tried {tried}."
+    return f"&nbsp; {sheet.outcome.capitalize()}. Your answers so far: {tried}."
 
 
 def _number(box: el.TextBox) -> float:
