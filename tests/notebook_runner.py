@@ -1,5 +1,6 @@
 """Run the notebooks in a real kernel, for the tests and the benchmark."""
 
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -29,8 +30,33 @@ _w.Widget.close_all()
 """
 
 
-def read(name):
+def stored(name):
     return nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
+
+
+def read(name, catalog=None):
+    """A notebook that needs no network. A ``catalog`` file takes the place of its example.
+
+    Without one, the practical runs on a simulated sequence.
+    """
+    notebook = stored(name)
+    cell = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    if name.startswith("practical"):
+        source = f"cf.read_catalog({str(catalog)!r})" if catalog else "cf.example().observed"
+        cell.source, count = re.subn(
+            r'cf.example\("ridgecrest"\).observed', lambda _: source, cell.source
+        )
+        assert count == 1
+    elif catalog:
+        real = f"cf.Example('real', '', cf.read_catalog({str(catalog)!r}), 2.0)"
+        source = f"cf.read_catalog({str(catalog)!r})"
+        cell.source, count = re.subn(
+            r"(\w+) = .*  # simulated; for a real one, (.*)",
+            lambda line: f"{line[1]} = {real if line[2].startswith('cf.example') else source}",
+            cell.source,
+        )
+        assert count == 1
+    return notebook
 
 
 @contextmanager

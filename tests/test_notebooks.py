@@ -5,8 +5,9 @@ import re
 import nbformat
 import pytest
 
-from tests.notebook_runner import FOLDER, NOTEBOOKS, execute, kernel, read
+from tests.notebook_runner import FOLDER, NOTEBOOKS, execute, kernel, read, stored
 
+LAQUILA = "sequences/horus_20090406_m6.3.csv.gz"
 BOTH_CORRECTIONS_WORK = "all(near(a, 2.2, 0.1) for a in study.etas.to_dataframe()['alpha'][1:])"
 #: Conditions on a notebook's own names. If one fails, read that notebook's text again.
 CLAIMS = {
@@ -88,6 +89,7 @@ CLAIMS = {
         "near(table.loc['stochastic', 'share right'], 0.9, 0.03)",
         "(calibration['chance'] - calibration['truly background']).abs().max() < 0.07",
     ],
+    "practical": ["low < forecast.median < high"],
     "exercises": ["not task.check(answer)", "panel.task().question == task.question"],
 }
 #: What a panel may say in place of a plot.
@@ -123,15 +125,19 @@ def test_a_notebook_runs_without_a_warning_and_bears_out_its_text(name, shared_k
     assert "application/vnd.jupyter.widget-view+json" in kinds
 
 
-@pytest.mark.parametrize("number", [0, 1, 2])
-def test_every_worked_solution_passes_its_check(number, shared_kernel, tmp_path):
-    notebook = read("solutions")
+@pytest.mark.parametrize(
+    ("name", "number", "count"),
+    [("solutions", 0, 12), ("solutions", 20_261_017, 12), ("practical-solutions", 23, 4)],
+)
+def test_every_worked_solution_passes(name, number, count, shared_kernel, tmp_path, request):
+    is_real = name.startswith("practical")
+    notebook = read(name, is_real and request.getfixturevalue("shared_data") / LAQUILA)
     first = notebook.cells[1]
     assert "my_number = 0" in first.source
     first.source = first.source.replace("my_number = 0", f"my_number = {number}")
-    outputs = outputs_of(notebook, shared_kernel, tmp_path)
+    outputs = execute(notebook, shared_kernel, tmp_path)
     verdicts = [output.data["text/plain"][:6] for output in outputs if "data" in output]
-    assert verdicts == ["Right."] * 12
+    assert verdicts == ["Right."] * count
 
 
 def test_a_panel_that_fails_in_the_background_is_noticed(shared_kernel, tmp_path):
@@ -143,12 +149,12 @@ def test_a_panel_that_fails_in_the_background_is_noticed(shared_kernel, tmp_path
 
 
 def test_no_notebook_is_left_out():
-    assert sorted([*CLAIMS, "solutions"]) == NOTEBOOKS
+    assert sorted([*CLAIMS, "solutions", "practical-solutions"]) == NOTEBOOKS
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_is_stored_clean_and_its_links_lead_somewhere(name):
-    notebook = read(name)
+    notebook = stored(name)
     nbformat.validate(notebook)
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert notebook.metadata.kernelspec.name == "python3"
