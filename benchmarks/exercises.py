@@ -15,6 +15,7 @@ from catalogfill_widgets.teaching.exercises.course import ALL_EXERCISES, REAL_EX
 from catalogfill_widgets.teaching.exercises.record import RealRecord
 
 CLASS = 30
+ADVISED_EVENTS = 2000
 
 
 def guesses(task, worked):
@@ -60,7 +61,9 @@ def real(numbers):
             records.append(RealRecord.of(catalog))
         except cf.CatalogError:
             continue
-    report("Real sequences that are large enough", len(records))
+    report("Real sequences that are accepted", len(records))
+    records = [record for record in records if len(record.events) >= ADVISED_EVENTS]
+    report("Those of the size that is advised, which are measured", len(records))
     for name in REAL_EXERCISES:
         rows = [measure([cf.exercise(name, n, record) for n in numbers]) for record in records]
         blind, copied, passed, near = np.transpose(rows)
