@@ -207,7 +207,8 @@ class Notebook:
         )
 
     def assert_no_traceback(self):
-        assert self.page.locator(self.errors).all_inner_texts() == []
+        errors = self.page.locator(self.errors).all_inner_texts()
+        assert errors == [], errors
         assert self.page.get_by_text("Unexpected ").all_inner_texts() == []
 
     def card(self, title):

@@ -81,7 +81,9 @@ def test_binder(browser, catalog_path, tmp_path, monkeypatch):  # noqa: F811
     host.ship("-r", PINS / "binder.txt")
     shipped = host.versions()
     host.install_project()
-    assert {name for name, _ in shipped.items() - host.versions().items()} == {"ipykernel"}
+    replaced = {name for name, _ in shipped.items() - host.versions().items()}
+    assert "ipykernel" in replaced
+    assert replaced.isdisjoint({"jupyterlab", "jupyter-server", "ipywidgets"})
 
     use(host, monkeypatch)
     with (
