@@ -133,7 +133,9 @@ class Frames:
         with self._lock:
             if data["method"] == "update":
                 self.adopt(*widgets_in([getattr(widget, name) for name in state]))
-            if is_reply or not self._is_holding:
+            # A page may listen long before a running cell lets us hear so, and only a frame makes
+            # bqplot repaint a picture.
+            if is_reply or not (self._is_holding or state.keys() == {"image"}):
                 send(data=data, buffers=buffers)
                 return
             if data["method"] == "update":

@@ -279,11 +279,14 @@ def _is_fixed(*columns: ArrayLike) -> bool:
     return all(isinstance(each, np.ndarray) and not each.flags.writeable for each in columns)
 
 
-def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """A line in unit coordinates, without the points that lie within a pixel of the one before."""
+def thinned(x: Floats, y: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """A line in unit coordinates, without the points that lie within a pixel of the one before.
+
+    Single precision halves what is sent.
+    """
     cells = np.round(np.array([x, y]) * _FINEST)
     moves = (np.diff(cells, prepend=np.nan) != 0).any(axis=0)
-    return x[moves], y[moves]
+    return x[moves].astype(np.float32), y[moves].astype(np.float32)
 
 
 def _label(ruler: bq.Axis, axis: Axis, pixels: int, is_across: bool) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from io import BytesIO
+from zlib import Z_RLE
 
 import numpy as np
 from PIL import Image, ImageColor
@@ -56,7 +57,8 @@ def render(layers: Sequence[Dots], width: int, height: int) -> bytes:
     image = Image.fromarray(picture)
     image.putpalette(palette)
     file = BytesIO()
-    image.save(file, "png", transparency=bytes(opacity), compress_level=1, bits=8)
+    # Run lengths alone suit scattered dots: they are both quicker and smaller than the default.
+    image.save(file, "png", transparency=bytes(opacity), compress_level=1, compress_type=Z_RLE)
     return file.getvalue()
 
 
