@@ -12,7 +12,14 @@ from . import lab_app
 from .arguments import READING, given
 from .console import waiting
 from .kernels import compile_on_first_use
-from .starter import exercises_code, notebook_text, source_code, starter_notebook, workbench_code
+from .starter import (
+    app_code,
+    exercises_code,
+    notebook_text,
+    source_code,
+    starter_notebook,
+    workbench_code,
+)
 
 _LAB_SETTINGS = {
     # In a container there is often no other user.
@@ -61,14 +68,17 @@ def serve_app(arguments: Namespace) -> None:
         # A catalog that is too small is refused now, and not on each student's page.
         RealRecord.of(read_catalog(file, **reading))
     source = source_code(file, reading)
-    code = exercises_code(source) if arguments.exercises else workbench_code(source)
     if not arguments.no_compile:
         compile_on_first_use()
 
     from .voila_app import WorkbenchApp
 
     # Voila serves the pictures and scripts beside its notebook, so this one stands alone.
-    with TemporaryDirectory(prefix="catalogfill-") as folder:
+    with (
+        TemporaryDirectory(prefix="catalogfill-") as folder,
+        TemporaryDirectory(prefix="catalogfill-visits-") as visits,
+    ):
+        code = exercises_code(source) if arguments.exercises else app_code(source, visits)
         notebook = Path(folder) / "workbench.ipynb"
         notebook.write_text(notebook_text(code), encoding="utf-8")
         WorkbenchApp.launch_instance([str(notebook), *_flags(arguments, "Voila", _APP_SETTINGS)])

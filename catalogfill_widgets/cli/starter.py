@@ -32,6 +32,15 @@ def workbench_code(source: str) -> str:
     return _CODE.format(source=source)
 
 
+def app_code(source: str, folder: str) -> str:
+    """The workbench of ``app``, which keeps each visit's study in the folder."""
+    return (
+        "import catalogfill_widgets as cf\n"
+        "from catalogfill_widgets.cli.resume import resumed_workbench\n\n"
+        f"resumed_workbench({folder!r}, lambda: {source or None})"
+    )
+
+
 def exercises_code(source: str) -> str:
     return f"import catalogfill_widgets as cf\n\ncf.ExercisePanel(catalog={source or None})"
 
