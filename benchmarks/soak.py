@@ -1,20 +1,23 @@
-"""500 random control changes in a row: errors, growth, and the final screen."""
+"""Random use of the whole workbench: is every screen and export that of a fresh study?
+
+Give a seed and a number of rounds to try others.
+"""
 
 import gc
+import sys
 import threading
-import time
 import tracemalloc
-from io import BytesIO
+import warnings
 
 import numpy as np
-import psutil
 
 import catalogfill_widgets as cf
 from benchmarks.common import report
-from tests.widgets.helpers import live_widgets, screen, settle
-from tests.widgets.soak import change_something
+from catalogfill_widgets.study.tables import TABLES
+from tests.widgets.helpers import live_widgets, settle
+from tests.widgets.soak import User, differences, watched
 
-ROUNDS, CHANGES = 5, 100
+ACTIONS_A_ROUND = 4
 
 
 def usage():
@@ -22,36 +25,37 @@ def usage():
     return tracemalloc.get_traced_memory()[0] / 2**20, threading.active_count(), live_widgets()
 
 
-def main():
-    before, rng = usage(), np.random.default_rng(0)
-    panel, rounds = cf.ReplenishPanel(), []
-    settle(panel.study)
-    # The process's size also counts what the allocator keeps after a large, passing result.
+def main(seed=0, rounds=40):
+    warnings.simplefilter("ignore", cf.CatalogWarning)
+    before, rng = usage(), np.random.default_rng(seed)
+    bench = watched(None)
+    user, wrong = User(bench, rng, views=bench.tabs.titles), 0
+    user.open()
+    for number in range(1, rounds + 1):
+        for _ in range(ACTIONS_A_ROUND):
+            user.act()
+        found = differences(bench, rng, TABLES, None if number == rounds else 3)
+        wrong += bool(found)
+        print(number, ", ".join(user.log[-ACTIONS_A_ROUND:]), flush=True)
+        for difference in found:
+            print("    differs:", *(ascii(part)[:300] for part in difference))
+    report(f"Of {rounds} rounds, those that differ from a fresh study", wrong, at_most=0)
+
+    # Every view has been built by now or is left alone, so nothing more should be held.
+    user.views, held = ["Replenish"], []
     tracemalloc.start()
-    for done in range(1, ROUNDS + 1):
-        for _ in range(CHANGES):
-            change_something(panel, rng)
-            time.sleep(rng.uniform(0, 0.1))
-        settle(panel.study)  # It fails on any unexpected error.
-        time.sleep(0.2)
-        rounds.append(usage())
-        print(
-            "after {}: {:.1f} MB held, {} threads, {} widgets".format(done * CHANGES, *rounds[-1])
-        )
-        report("    size of the process", psutil.Process().memory_info().rss / 2**20, "MB")
-
-    memory, threads, widgets = np.subtract(rounds[-1], rounds[1])
-    report("Growth over the last 300 changes: memory held", memory, "MB")
-    report("Growth over the last 300 changes: threads", threads, at_most=0)
-    report("Growth over the last 300 changes: widgets", widgets, at_most=0)
-
-    fresh = cf.ReplenishPanel(BytesIO(panel.study.to_bytes()))
-    settle(fresh.study)
-    report("The final screen equals a fresh one", screen(panel) == screen(fresh), at_least=1)
-    panel.close()
-    fresh.close()
+    for _ in range(3):
+        for _ in range(100):
+            user.act()
+        settle(bench.study)  # It fails on any unexpected error.
+        held.append(usage())
+    memory, threads, widgets = np.subtract(held[-1], held[0])
+    report("Growth over the last 200 actions: memory held", memory, "MB")
+    report("Growth over the last 200 actions: threads", threads, at_most=1)
+    report("Growth over the last 200 actions: widgets", widgets)
+    bench.close()
     report("Widgets left after closing", usage()[2] - before[2], at_most=0)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -161,7 +161,7 @@ class Study(
 
     def reset(self) -> None:
         """Make every parameter automatic again. The catalog, its repairs and selection stay."""
-        kept = (*_SOURCE, "repairs", "selection", "whole_catalog")
+        kept = (*_SOURCE, "repairs", "selection", "whole_catalog", "time_axes")
         self.update(**{name: value for name, value in self.defaults().items() if name not in kept})
 
     def _recorded(self, values: Values, gesture: Hashable) -> Values:

@@ -13,7 +13,7 @@ import ipywidgets as w
 import pandas as pd
 
 from ..errors import Advice
-from ..study.worker import Status
+from ..study.worker import Status, Subscription
 from . import elements as el
 
 _STALE = "cf-stale"
@@ -95,6 +95,8 @@ class Card(el.VBox):
         self.about = about
         self._tooltip = tooltip
         self._enlarges = enlarges
+        #: The work that draws this card.
+        self.sources: list[Subscription] = []
         self._heading = styled(el.HTML(), "cf-heading")
         self._message = styled(el.HTML(), "cf-message")
         self.owned: list[w.Widget] = [self._heading]
@@ -114,7 +116,22 @@ class Card(el.VBox):
         ask = f'{_ASK}<span class="cf-about" role="tooltip">{escape(self.about)}</span>'
         self._heading.value = title + ask * bool(self.about) + _ENLARGE * self._enlarges + html
 
+    @property
+    def is_current(self) -> bool:
+        """Whether it shows the results of the present settings."""
+        return all(source.status.state == "current" for source in self.sources)
+
+    def redraw(self) -> None:
+        """Draw again though no parameter changed. Work that was stopped stays so."""
+        for source in self.sources:
+            source.refresh(resume=False)
+
+    def clear(self) -> None:
+        """Take down the result. A card with a body of its own says how."""
+
     def show_status(self, status: Status) -> None:
+        if status.state == "failed":
+            self.clear()
         # A sentence stays up while the next attempt runs, or it would flicker during a drag.
         if status.state in ("current", "failed"):
             self._message.value = status.message and f"<p>{advice_html(status.message)}</p>"
@@ -134,9 +151,11 @@ class Card(el.VBox):
 class Text(Card):
     """A card of sentences or a table."""
 
-    def __init__(self, title: str = "", *, about: str = "", tooltip: str = "") -> None:
+    def __init__(
+        self, title: str = "", *, about: str = "", tooltip: str = "", tools: Sequence[w.Widget] = ()
+    ) -> None:
         self.html = el.HTML()
-        super().__init__(title, self.html, about=about, tooltip=tooltip)
+        super().__init__(title, self.html, about=about, tooltip=tooltip, tools=tools)
         self.add_class("cf-text")
 
     def say(self, sentences: str, warnings: Iterable[str] = ()) -> None:
@@ -150,10 +169,8 @@ class Text(Card):
             warnings
         )
 
-    def show_status(self, status: Status) -> None:
-        if status.state == "failed":
-            self.html.value = ""
-        super().show_status(status)
+    def clear(self) -> None:
+        self.html.value = ""
 
 
 class Finding(Text):

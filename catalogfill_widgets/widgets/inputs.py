@@ -157,12 +157,16 @@ def text_box(label: str, tooltip: str, placeholder: str) -> w.Text:
 
 
 def toggle_visible(widget: w.DOMWidget) -> None:
-    set_visible(widget, widget.layout.display == "none")
+    set_visible(widget, not is_visible(widget))
 
 
-def set_visible(widget: w.DOMWidget, is_visible: bool) -> None:
-    if not is_visible or widget.trait_has_value("layout"):
-        widget.layout.display = None if is_visible else "none"
+def is_visible(widget: w.DOMWidget) -> bool:
+    return not widget.trait_has_value("layout") or widget.layout.display != "none"
+
+
+def set_visible(widget: w.DOMWidget, is_shown: bool) -> None:
+    if not is_shown or widget.trait_has_value("layout"):
+        widget.layout.display = None if is_shown else "none"
 
 
 def _reset_button(label: str, on_reset: Callable[[], object]) -> w.Button:

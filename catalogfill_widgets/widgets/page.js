@@ -1,9 +1,10 @@
 // What ipywidgets and bqplot leave undone in the page: buttons inside sentences, enlarging a plot,
-// its size in pixels, its keys, and the names that a screen reader speaks.
+// its size in pixels, its keys, where a gesture begins, and the names that a screen reader speaks.
 
 const SETTLE_MS = 40;
 const NEWS = "image, select, input, .noUi-handle, .jupyter-widgets";
 const KEYS = /^(Arrow.*|Delete|Backspace|Enter|[nNpP ])$/;
+const ACTING_KEYS = /^(Arrow.*|Page.*|Home|End|Delete|Backspace|Enter|Tab)$/;
 
 const cardId = (card) => [...card.classList].find((name) => name.startsWith("cf-id-"));
 
@@ -58,6 +59,16 @@ function namePlot(card) {
   }
 }
 
+// One cause, such as an empty selection, fails many cards at once. The first in sight says why.
+function sayOnce(panel) {
+  const said = new Set();
+  for (const line of panel.querySelectorAll(".cf-message p")) {
+    if (!line.parentElement.getClientRects().length) continue;
+    line.hidden = said.has(line.textContent);
+    said.add(line.textContent);
+  }
+}
+
 function serve(panel, model) {
   // Panels nest, and each serves the elements that are nearest to it.
   const isOwn = (element) => element?.closest(".cf-panel") === panel;
@@ -66,6 +77,14 @@ function serve(panel, model) {
   const options = { capture: true, signal: stop.signal };
   const listen = (type, act) => panel.addEventListener(type, act, options);
 
+  // Panels inside this one share its gestures, and its sentences.
+  const isOutermost = !panel.parentElement.closest(".cf-panel");
+  if (isOutermost) {
+    listen("pointerdown", () => model.send({ press: true }));
+    // A key that is held is one gesture, and the letters typed into a box are none.
+    listen("keydown", ({ key, repeat }) => ACTING_KEYS.test(key) && !repeat && model.send({ press: true }));
+    for (const type of ["click", "keyup"]) listen(type, () => setTimeout(sayOnce, SETTLE_MS, panel));
+  }
   listen("click", ({ target }) => {
     if (!isOwn(target)) return;
     if (target.matches(".cf-advice")) model.send({ changes: JSON.parse(target.dataset.changes) });
@@ -82,8 +101,10 @@ function serve(panel, model) {
       setTimeout(() => target.closest(".cf-submits").querySelector("button").click(), SETTLE_MS);
     }
   });
-  listen("focusout", ({ target }) => {
-    if (isOwn(target) && target.matches(".cf-keys .bqplot.figure")) {
+  listen("focusout", ({ target, relatedTarget }) => {
+    const parts = ".cf-keys .bqplot.figure, .cf-vertex input";
+    const stays = relatedTarget?.matches(parts) && relatedTarget.closest(".cf-card").contains(target);
+    if (isOwn(target) && target.matches(parts) && !stays) {
       model.send({ card: cardId(target.closest(".cf-card")), key: "Blur", shift: false });
     }
   });
@@ -121,6 +142,7 @@ function serve(panel, model) {
     // A drag changes curves and sentences many times a second, and none of that needs a review.
     const isNews = (node) => node.matches?.(NEWS) || node.querySelector?.(NEWS);
     if (records.some(({ addedNodes }) => [...addedNodes].some(isNews))) reviewSoon();
+    if (isOutermost) sayOnce(panel);
   });
   changes.observe(panel, { childList: true, subtree: true });
   reviewSoon();

@@ -1,6 +1,5 @@
 """What all panels share: subscribing to a study, binding controls to it, and closing."""
 
-import time
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from importlib.resources import files
@@ -31,8 +30,6 @@ def _source(name: str) -> str:
 
 
 _STYLE = f"<style>{_source('style.css')}</style>"
-# Changes of one control with no longer pause than this undo as one.
-_GESTURE_SECONDS = 1.0
 
 
 class _Page(anywidget.AnyWidget):
@@ -65,7 +62,9 @@ class Panel(el.VBox):
         self._page = styled(_Page(carrier=carrier), "cf-style")
         self._page.on_msg(lambda _, message, buffers: self._hear(message))
         self.owned: list[w.Widget] = [self._notice, self._page]
-        self._last_change = 0.0
+        self._on_action: list[Callable[[], object]] = [self._forget_problems]
+        self._reports: set[Card] = set()
+        self.study.observe(self._note_action, "revision")
         self._gesture: Hashable = None
         self.add_class("cf-panel")
         replace_earlier_run(self)
@@ -91,6 +90,8 @@ class Panel(el.VBox):
 
         subscription = self._subscribe(update, show_status, **options)
         self._subscriptions.append(subscription)
+        for card in cards:
+            card.sources.append(subscription)
         # Where it is for a part that was made on demand, the panel is drawing already.
         if self._is_active:
             self.frames.adopt(*cards)
@@ -120,18 +121,52 @@ class Panel(el.VBox):
         return self.study.subscribe(update, on_status=show_status, active=False, **options)
 
     def once(self, work: Callable[[Snapshot], object], card: Card, **options: Any) -> Subscription:
-        """Do one piece of work in the background. If it fails, the card says why."""
+        """Do one piece of work in the background. If it fails, the card says why.
+
+        What the card then says stays until the user does something else.
+        """
 
         def finish(status: Status) -> None:
             card.show_status(status)
             if status.state != "stale":
                 subscription.close()
                 self._errands.discard(subscription)
+                self._reports.add(card)
 
+        self._reports.discard(card)
+        card.clear_message()
         subscription = self._subscribe(work, finish, lane=card, **options)
         self._errands.add(subscription)
         subscription.set_active(True)
         return subscription
+
+    def on_action(self, callback: Callable[[], object]) -> None:
+        """Call this after every change, undo, reset or opening, from wherever it comes.
+
+        It is where errors and unfinished gestures end, which no parameter would tell of.
+        """
+        self._on_action.append(callback)
+
+    def _note_action(self, change: Any) -> None:
+        for callback in self._on_action:
+            callback()
+
+    def _forget_problems(self) -> None:
+        self.notify("")
+        for card in [*self._reports]:
+            self._reports.discard(card)
+            card.clear()
+            card.show_status(Status("current"))
+
+    def notify(self, html: str) -> None:
+        """Say something at the top of the panel, until the user does something else."""
+        if not self.is_waiting:
+            self._notice.value = html
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it shows nothing but the request to pick a sequence."""
+        return "cf-waiting" in self._dom_classes
 
     def lay_out(self, *rows: w.Widget) -> None:
         """Show the rows, and start drawing."""
@@ -148,11 +183,15 @@ class Panel(el.VBox):
             if snapshot.awaits_choice:
                 self._notice.value = f"<p>{advice_html(error)}</p>"
         else:
-            if "cf-waiting" in self._dom_classes:
+            if self.is_waiting:
                 self._notice.value = ""
         set_class(self, "cf-waiting", snapshot.awaits_choice)
 
     def _hear(self, message: dict[str, Any]) -> None:
+        if "press" in message:
+            for panel in within(self, Panel):
+                panel.begin_gesture()
+            return
         if "changes" in message:
             self.attempt(self.study.update, **message["changes"])
             return
@@ -166,28 +205,30 @@ class Panel(el.VBox):
     def set_active(self, active: bool) -> None:
         """An inactive panel, such as one in a hidden tab, computes nothing."""
         self._is_active = active
+        if not active:
+            self._forget_problems()
         for subscription in self._subscriptions:
             subscription.set_active(active)
 
     def attempt(self, action: Callable[..., object], *args: Any, **kwargs: Any) -> bool:
         """Do what a control asks. If it cannot be done, say why at the top of the panel."""
+        self.notify("")
         try:
             action(*args, **kwargs)
         except (CatalogError, OSError) as error:
-            self._notice.value = warnings_html([Advice.of(error)])
+            self.notify(warnings_html([Advice.of(error)]))
             return False
-        self._notice.value = ""
         return True
 
     def change(self, **changes: Any) -> None:
         """Change the study as part of a drag, so that the whole drag undoes in one step."""
-        now = time.monotonic()
-        if now - self._last_change > _GESTURE_SECONDS:
-            self.begin_gesture()
-        self._last_change = now
         self.attempt(self.study.adjust, (self._gesture, *changes), **changes)
 
     def begin_gesture(self) -> None:
+        """The page reports each press of a button or a key.
+
+        A gesture lasts until the next, since a slider's last value may come after its release.
+        """
         self._gesture = object()
 
     def slider(
@@ -257,6 +298,7 @@ class Panel(el.VBox):
     def close(self) -> None:
         """Stop all work for this panel, and free its widgets. The study stays usable."""
         if self.comm is not None:
+            self.study.unobserve(self._note_action, "revision")
             for subscription in (*self._subscriptions, *self._errands):
                 subscription.close()
             super().close()

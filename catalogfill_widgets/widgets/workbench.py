@@ -1,10 +1,10 @@
 """The workbench: the answer, then every panel in tabs, under a header that opens and saves."""
 
 from functools import partial
-from html import escape
 from typing import Any
 
 from .. import palette
+from ..errors import CatalogError
 from ..study.file import SUFFIX
 from ..study.snapshot import Snapshot
 from ..study.summary import describe_catalog
@@ -12,6 +12,7 @@ from . import elements as el
 from .card import Text, row, styled
 from .controls.export import ExportDrawer, file_name
 from .controls.opener import Opener
+from .controls.script import ScriptDrawer
 from .controls.transfer import Download
 from .frames import AT_LEISURE
 from .inputs import button, set_visible, toggle_visible
@@ -64,13 +65,17 @@ class Workbench(TabbedPanel):
         self.download = Download()
         self.opener = Opener(self, "Open")
         self.export = ExportDrawer(self, self.download)
-        self.script = styled(el.HTML(), "cf-drawer")
+        self.script = ScriptDrawer(self, self.download)
+        history = (
+            button("↶", "Undo the last change, or the opening of a file", self.study.undo),
+            button("↷", "Redo what was undone", self.study.redo),
+        )
         buttons = (
             button("Save", "Save the catalog and every setting as one file", self._save),
             button(
                 "Export", "Export the replenished catalog, a table or a figure", self._toggle_export
             ),
-            button("Copy as Python", "A script that gives these results", self._toggle_script),
+            button("Copy as Python", "A script that gives these results", self.script.toggle),
         )
         self.title = Text()
         self.answer = Answer(self)
@@ -78,14 +83,14 @@ class Workbench(TabbedPanel):
         builders = {name: partial(kind, self.study) for name, kind in _PANELS.items()}
         self.tabs = Tabs(builders, "Catalog" if self.study.awaits_choice else "Replenish")
 
-        self.watch(lambda snapshot: self.title.say(describe_catalog(snapshot)), self.title)
+        self.watch(self._say_title, self.title)
         self.watch(self._offer_sequences, lane="choices")
-        self.study.observe(self._forget_exports, "catalog")
         self.study.observe(self._show_activity, "busy")
-        for drawer in (self.export, self.script):
-            set_visible(drawer, False)
+        set_visible(self.export, False)
 
-        header = row(self.title, self.opener.upload, *buttons, self.activity, self.download)
+        header = row(
+            self.title, *history, self.opener.upload, *buttons, self.activity, self.download
+        )
         drawers = self.opener.drawer, self.export, self.script
         self.lay_out(styled(header, "cf-header"), *drawers, self.answer, self.tabs)
 
@@ -93,14 +98,18 @@ class Workbench(TabbedPanel):
         if snapshot.awaits_choice:
             self.tabs.turn_to("Catalog")
 
-    def _forget_exports(self, change: Any) -> None:
-        self.export.forget()
-        set_visible(self.script, False)
+    def _say_title(self, snapshot: Snapshot) -> None:
+        try:
+            self.title.say(describe_catalog(snapshot))
+        except CatalogError:  # which the lines below explain
+            self.title.say(snapshot.given("catalog").name or "Catalog")
 
     def _show_activity(self, change: Any) -> None:
         color, words = (palette.ADDED, "working…") if change.new else (palette.TRUE, "up to date")
         with self.frames.gathering(AT_LEISURE):
             self.activity.value = f'<span style="color:{color}">●</span> {words}'
+        if not change.new:
+            self.script.review()
 
     def _save(self) -> None:
         self.download.save(file_name(self.study.catalog.name, SUFFIX), self.study.to_bytes())
@@ -109,18 +118,7 @@ class Workbench(TabbedPanel):
         self.export.offer(self.tabs)
         toggle_visible(self.export)
 
-    def _toggle_script(self) -> None:
-        def copy() -> None:
-            code = self.study.to_python()
-            self.download.copy(code)
-            note = "Copied, if the browser allows it. Press the button again to hide this."
-            self.script.value = f"{note}<pre>{escape(code)}</pre>"
-
-        if self.script.layout.display != "none" or self.attempt(copy):
-            toggle_visible(self.script)
-
     def close(self) -> None:
         if self.comm is not None and hasattr(self, "tabs"):
             self.study.unobserve(self._show_activity, "busy")
-            self.study.unobserve(self._forget_exports, "catalog")
         super().close()

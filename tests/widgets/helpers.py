@@ -5,6 +5,7 @@ import re
 from html import escape, unescape
 
 import ipywidgets as w
+import numpy as np
 
 from catalogfill_widgets.widgets.inputs import Slider
 from catalogfill_widgets.widgets.plotting.plot import Plot
@@ -53,6 +54,13 @@ def click(plot, x, y):
     plot.figure.raster._handle_custom_msg(
         {"event": "element_click", "data": {"click_x": x, "click_y": y}}, []
     )
+
+
+def brush(strip, *ends):
+    """Drag over a strip between two places, or with one click on it."""
+    strip.brush.brushing = True
+    strip.brush.selected = np.array(ends) if len(ends) == 2 else None
+    strip.brush.brushing = False
 
 
 def take_advice(panel, label):

@@ -19,7 +19,6 @@ from catalogfill_widgets.widgets.plotting.map import Map
 from tests.browser.lab import wait_for
 from tests.io.fdsn_server import EVENTS, serving
 from tests.widgets.helpers import PATIENCE, live_widgets, screen, settle, take_advice, within
-from tests.widgets.soak import change_something
 
 SMALL = {"mc": 3.0}
 
@@ -96,17 +95,6 @@ def test_closing_frees_every_widget_and_thread():
     assert live_widgets() == widgets
     assert threading.active_count() <= threads
     assert bench.study.etas.observed.count > 0
-
-
-def test_after_random_use_the_screen_equals_a_fresh_one(opened):
-    panel, rng = opened(cf.ReplenishPanel), np.random.default_rng(0)
-    for _ in range(60):
-        change_something(panel, rng)
-        time.sleep(rng.uniform(0, 0.04))
-    panel.study.update(mc=2.1, start=None, end=None)
-    settle(panel.study)
-    fresh = opened(cf.ReplenishPanel, BytesIO(panel.study.to_bytes()))
-    assert screen(panel) == screen(fresh)
 
 
 def test_a_slow_result_dims_until_it_is_current(opened):

@@ -126,7 +126,8 @@ class EtasPosterior(FittedModel):
             **{"fixed": self._space.fixed, "seed": check_seed(seed)},
             "executor": executor,
         }
-        first, second = (shared | {"progress": share_of(progress, run, 2)} for run in (0, 1))
+        first: dict[str, Any] = shared | {"progress": share_of(progress, 0, 2)}
+        second: dict[str, Any] = shared | {"progress": share_of(progress, 1, 2)}
         censoring: dict[str, Any] = {"completeness": seen.completeness, "b_value": self.b_value}
         form = not self.missed_triggers
         with muted_warnings():

@@ -34,7 +34,8 @@ def _interval(axis: Axis, selected: Any) -> Interval | None:
 class TimeBrush(Plot):
     """A strip that shows the density of events, on which the user brushes an interval.
 
-    A figure has one interaction and a brush blocks handles, so the brush has its own strip.
+    A figure has one interaction and a brush blocks handles, so the brush has its own strip. Every
+    drag draws a new interval, unless it begins on an end. Its owner names it in ``watch``.
     """
 
     def __init__(
@@ -51,12 +52,13 @@ class TimeBrush(Plot):
             title, tools=tools, margin={"top": 1} | ({} if has_ruler else {"bottom": 1})
         )
         self._color = color
+        self._is_drawn = False
         self._on_change = on_change
         self.brush = BrushIntervalSelector(scale=self.scales["x"], color=palette.MUTED)
         self.brush.observe(self._report, ["selected", "brushing"])
         self.figure.interaction = self.brush
         self.figure.axes = self.figure.axes[:1]
-        styled(self, "cf-strip", *["cf-bare"] * (not has_ruler))
+        styled(self, "cf-strip", "cf-quiet", *["cf-bare"] * (not has_ruler))
         self.body.children += (styled(HTML(hint), "cf-hint"),)
         self.on_key(self._press, _KEYS)
 
@@ -73,14 +75,28 @@ class TimeBrush(Plot):
 
     def _report(self, change: Any) -> None:
         # Only a user's hand sets ``brushing``, so what ``show`` displays is not reported back.
-        if self.brush.brushing or change.name == "brushing":
-            self._on_change(_interval(self.x_axis, self.brush.selected))
+        # Where nothing could be drawn, a click still clears the interval that may be the cause.
+        interval = _interval(self.x_axis, self.brush.selected) if self._is_drawn else None
+        if change.name == "selected":
+            # A brush has no width at first, which means "clear" only if it is let go so.
+            if self.brush.brushing and interval:
+                self._on_change(interval)
+        elif not self.brush.brushing:
+            self._on_change(interval)
+            self.redraw()
+
+    def clear(self) -> None:
+        super().clear()
+        self._is_drawn = False
+        if not self.brush.brushing:
+            self.brush.selected = None
 
     def show(self, catalog: Catalog, axis: Axis, interval: Interval | None) -> None:
         edges = np.linspace(0, 1, _STRIP_BINS + 1)
         heights = np.sqrt(np.histogram(axis.to_unit(catalog.time), edges)[0])
         with self.drawing(axis, Axis("", 0, 2.4 * heights.max() or 1, 0)):
             self.histogram("density", axis.from_unit(edges), heights, self._color)
+        self._is_drawn = True
         if not self.brush.brushing:
             self.brush.selected = interval and np.clip(axis.to_unit(interval), 0, 1)
 
@@ -102,7 +118,7 @@ class FitBrush(TimeBrush):
             self.show(catalog, axis_of(snapshot), None if start is end is None else interval)
 
         super().__init__("Drag here to fit an interval; click to clear it", send)
-        self.refresh = panel.watch(redraw, lane="outline").refresh
+        panel.watch(redraw, self, lane="outline")
 
 
 class BoxBrush(BrushSelector):

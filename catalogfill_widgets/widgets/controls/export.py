@@ -1,20 +1,23 @@
 """The Export drawer: the replenished catalog, any table and any figure, as a download."""
 
 import re
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from io import BytesIO
-from typing import TYPE_CHECKING
+from threading import RLock
+from typing import TYPE_CHECKING, Any
 
 import ipywidgets as w
 
+from ...errors import Advice, CatalogError
 from ...io.table_text import csv_text
 from ...io.write import SUFFIXES, catalog_bytes
 from ...study.snapshot import Snapshot
 from ...study.tables import TABLES
-from ...study.worker import Status
-from ..card import Text, row, styled
-from ..inputs import Choice, button
+from .. import elements as el
+from ..card import Text, row, styled, within
+from ..inputs import Choice, button, is_visible
 from ..panel import Panel
 from ..plotting.map import Map
 from ..plotting.plot import Plot
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
 #: Makes a file's content from the results and a suffix.
 _Maker = Callable[[Snapshot, str], bytes]
 
+_TURNING = ["children", "selected_index"]
+_POLL_SECONDS = 0.05
 _PICTURES = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png"}
 _CATALOGS = {
     "CSV": ".csv",
@@ -43,11 +48,16 @@ _PAPER_FIGURES = {
 }
 
 
-class ExportDrawer(w.VBox):
+class ExportDrawer(el.VBox):
+    """While it is open, its list follows the plots that are on the screen."""
+
     def __init__(self, panel: Panel, download: Download) -> None:
         self._panel = panel
         self._download = download
         self._offers: dict[str, tuple[dict[str, str], _Maker]] = {}
+        self._shown: w.Widget | None = None
+        self._followed: list[w.Widget] = []
+        self._listing = RLock()
         self.what = Choice("Export", "What to export", {"": ""}, self._offer_formats)
         self.format = Choice("as", "The file format", _CATALOGS)
         self.state = Text()
@@ -57,24 +67,42 @@ class ExportDrawer(w.VBox):
 
     def offer(self, shown: w.Widget) -> None:
         """List what there is to export, including the plots within ``shown``."""
-        self._offers = {
-            "Replenished catalog": (_CATALOGS, _catalog),
-            **{f"Table: {name}": ({"CSV": ".csv"}, partial(_table, name)) for name in TABLES},
-            **{f"Figure for a paper: {n}": (_PICTURES, partial(_paper, n)) for n in _PAPER_FIGURES},
-            **{f"Plot: {_name(p)}": (_PICTURES, partial(_live, p)) for p in _plots_in(shown)},
-        }
-        chosen = self.what.chosen if self.what.chosen in self._offers else next(iter(self._offers))
-        self.what.show(chosen, {name: name for name in self._offers})
-        self._offer_formats(chosen)
+        with self._listing:
+            self._shown = shown
+            self._follow([box for box in _on_screen(shown) if isinstance(box, w.Box)])
+            self._offers = {
+                "Replenished catalog": (_CATALOGS, _catalog),
+                **{f"Table: {name}": ({"CSV": ".csv"}, partial(_table, name)) for name in TABLES},
+                **{
+                    f"Figure for a paper: {name}": (_PICTURES, partial(_paper, name))
+                    for name in _PAPER_FIGURES
+                },
+                **{f"Plot: {_name(p)}": (_PICTURES, partial(self._live, p)) for p in self._plots()},
+            }
+            chosen = self.what.chosen
+            chosen = chosen if chosen in self._offers else next(iter(self._offers))
+            self.what.show(chosen, {name: name for name in self._offers})
+            self._offer_formats(chosen)
 
-    def forget(self) -> None:
-        """Take down what was said of the last export."""
-        self.state.say("")
-        self.state.show_status(Status("current"))
+    def _follow(self, boxes: list[w.Widget]) -> None:
+        for box in set(self._followed) - set(boxes):
+            box.unobserve(self._offer_again, _TURNING)
+        for box in set(boxes) - set(self._followed):
+            box.observe(self._offer_again, _TURNING)
+        self._followed = boxes
+
+    def _offer_again(self, change: Any) -> None:
+        if self._shown is not None and self.comm is not None:
+            self.offer(self._shown)
+
+    def _plots(self) -> list[Plot | Map]:
+        plots = (each for each in _on_screen(self._shown) if isinstance(each, Plot | Map))
+        return [plot for plot in plots if not isinstance(plot, TimeBrush)]
 
     def _offer_formats(self, what: str) -> None:
-        formats = self._offers[what][0]
-        self.format.show(next(iter(formats.values())), formats)
+        formats, chosen = self._offers[what][0], self.format.chosen
+        usual = next(iter(formats.values()))
+        self.format.show(chosen if chosen in formats.values() else usual, formats)
 
     def _start(self) -> None:
         what, suffix = self.what.chosen, self.format.chosen
@@ -82,29 +110,48 @@ class ExportDrawer(w.VBox):
 
         def export(snapshot: Snapshot) -> None:
             name = file_name(f"{snapshot.selected.name} {what.split(': ')[-1]}", suffix)
-            self._download.save(name, make(snapshot, suffix))
+            content = make(snapshot, suffix)
+            snapshot.report(1, 1)  # This starts again if a setting has changed meanwhile.
+            self._download.save(name, content)
             self.state.say(f"Saved {name}.")
 
         self.state.say("Working…")
         self._panel.once(export, self.state)
+
+    def _live(self, plot: Plot | Map, snapshot: Snapshot, suffix: str) -> bytes:
+        """A plot is saved as it is drawn, so this waits until it shows the present settings."""
+        from ..plotting.paper import on_paper
+
+        while plot in self._plots():
+            revision = self._panel.study.revision
+            if plot.is_current:
+                figure = plot.on_paper() if isinstance(plot, Map) else on_paper(plot)
+                if plot.is_current and revision == self._panel.study.revision:
+                    return _picture(figure, suffix)
+            for status in (source.status for source in plot.sources):
+                if status.state in ("failed", "stopped"):
+                    reason = status.message or "Its work was stopped. Start that again first."
+                    raise CatalogError(Advice.of(reason).about("This plot cannot be saved"))
+            snapshot.report(0, 1)
+            time.sleep(_POLL_SECONDS)
+        raise CatalogError("That plot left the screen before it was drawn. Go back to it.")
 
 
 def file_name(title: str, suffix: str) -> str:
     return (re.sub(r"\W+", "-", title).strip("-").lower()[:80] or "catalog") + suffix
 
 
-def _plots_in(widget: w.Widget) -> Iterator[Plot | Map]:
-    if isinstance(widget, Plot | Map) and not isinstance(widget, TimeBrush):
+def _on_screen(widget: Any) -> Iterator[w.Widget]:
+    if is_visible(widget) and not (isinstance(widget, Panel) and widget.is_waiting):
         yield widget
-    children = getattr(widget, "children", ())
-    for child in [children[widget.selected_index]] if isinstance(widget, w.Tab) else children:
-        yield from _plots_in(child)
+        children = getattr(widget, "children", ())
+        for child in [children[widget.selected_index]] if isinstance(widget, w.Tab) else children:
+            yield from _on_screen(child)
 
 
 def _name(plot: Plot | Map) -> str:
-    if isinstance(plot, Map):
-        return plot.title or "Map"
-    return plot.title or f"{plot.y_axis.label} against {plot.x_axis.label}"
+    """A plot without a title has a list in its place."""
+    return plot.title or next((choice.value for choice in within(plot, Choice)), "Map")
 
 
 def _catalog(snapshot: Snapshot, suffix: str) -> bytes:
@@ -119,12 +166,6 @@ def _paper(name: str, snapshot: Snapshot, suffix: str) -> bytes:
     import catalogfill_widgets as cf
 
     return _picture(getattr(cf, f"plot_{name}")(_PAPER_FIGURES[name](snapshot)), suffix)
-
-
-def _live(plot: Plot | Map, snapshot: Snapshot, suffix: str) -> bytes:
-    from ..plotting.paper import on_paper
-
-    return _picture(plot.on_paper() if isinstance(plot, Map) else on_paper(plot), suffix)
 
 
 def _picture(figure: "Figure", suffix: str) -> bytes:

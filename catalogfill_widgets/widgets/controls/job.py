@@ -3,10 +3,9 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-import ipywidgets as w
-
 from ...study.snapshot import Snapshot
 from ...study.worker import Status
+from .. import elements as el
 from ..card import Card, styled
 from ..inputs import button
 from ..panel import Panel
@@ -33,20 +32,16 @@ class JobBar(Card):
         self._work = work
         self._step = 0, 1
         self._last_report = 0.0
-        self.bar = w.FloatProgress(min=0, max=1, tooltip=f"Progress of: {label}")
-        self.state = w.Label()
+        self.bar = el.FloatProgress(min=0, max=1, tooltip=f"Progress of: {label}")
+        self.state = el.Label()
         self.button = button("Stop", "Stop this work, or take it up again", self._toggle)
-        super().__init__("", styled(w.HBox([self.button, self.bar, self.state]), "cf-row"))
+        super().__init__("", styled(el.HBox([self.button, self.bar, self.state]), "cf-row"))
         self.add_class("cf-job")
         self.subscription = panel.watch(
             self._run, self, *cards, lane=self, delay=_REST_SECONDS, on_progress=self._show_progress
         )
         if not starts:
             self.subscription.stop()
-
-    def redraw(self) -> None:
-        """Run again for another view of the same results. Work that was stopped stays so."""
-        self.subscription.refresh(resume=False)
 
     def each(self, steps: Sequence[str]) -> Iterator[str]:
         """Go through the parts of the work. They share the bar, and its label names each."""

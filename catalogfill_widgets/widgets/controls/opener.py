@@ -14,7 +14,7 @@ from ...io.table import ColumnError, Question
 from ...study.file import is_study_file
 from ...study.sources import CatalogFile
 from ..card import Text, row, styled
-from ..inputs import Choice, More, button, set_visible, text_box
+from ..inputs import Choice, More, button, is_visible, set_visible, text_box
 from ..lifetime import close_all
 from ..panel import Panel
 from .transfer import Upload
@@ -56,6 +56,15 @@ class Opener:
             w.VBox([self.problem, self.preview, self.chooser, actions]), "cf-drawer"
         )
         self._shut()
+        self._catalog = panel.study.catalog
+        panel.on_action(self._review)
+
+    def _review(self) -> None:
+        """An error goes at the next action. A question stays until another catalog is opened."""
+        before, self._catalog = self._catalog, self._panel.study.catalog
+        is_asking = self.answers.children or is_visible(self.chooser)
+        if is_visible(self.drawer) and (before is not self._catalog or not is_asking):
+            self._shut()
 
     def open(self, file: BytesIO | str) -> None:
         self.read(CatalogFile(file))

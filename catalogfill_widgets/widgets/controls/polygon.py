@@ -1,32 +1,29 @@
 """The polygon that the user edits, on any plot of time against magnitude."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import bqplot as bq
 import numpy as np
 
 from ... import palette
-from ...arrays import Floats, Ints
+from ...arrays import Floats
+from ...catalog import Catalog
 from ...errors import CatalogError
 from ...study.outline import Outline, rings, traced
 from ...study.snapshot import Snapshot
 from ...wording import describe_time
+from ..card import set_class
+from ..inputs import set_visible
 from ..panel import Panel
-from ..plotting.axes import Axis
 from ..plotting.plot import INK, Plot, assign, broken_line, thinned
+from .plot_space import REACH, UNSEEN, Space, distances, edge_near, uncrowded
+from .vertex import VertexForm
 
 TOOLS = {"Move, insert": "move", "Delete vertex": "delete", "Draw a part": "draw"}
 
-_HIDDEN_POINTS = 16
-# In unit coordinates: how near a click must be to an edge, and a vertex to the floor to snap to it.
-_REACH = 0.03
-_SNAP = 0.02
-# Well under a pixel.
-_UNSEEN = 2e-4
-# Of handles nearer than this many pixels, one is shown. Zooming or enlarging brings out the rest.
-_ELBOW_ROOM = 15
+# A press that moves no further than this many pixels is a click, and is on a corner this near.
+_CLICK_PIXELS = 5
 # A step up must be longer than the snap, or a vertex could not leave the floor.
 _ARROWS = {
     "ArrowLeft": (-0.01, 0),
@@ -36,67 +33,6 @@ _ARROWS = {
 }
 _TURNS = {"n": 1, " ": 1, "p": -1}
 _KEYS = "N, P: next, previous vertex. Arrows move it, Enter adds one, Delete removes it."
-
-
-@dataclass(frozen=True)
-class Space:
-    """How one plot maps (time, magnitude) to its unit square, and back."""
-
-    forward: Callable[[Floats, Floats], tuple[Floats, Floats]]
-    inverse: Callable[[Floats, Floats], tuple[Floats, Floats]]
-    #: The magnitude of the region's lower edge.
-    floor: float
-
-    @classmethod
-    def of_axes(cls, x: Axis, y: Axis, floor: float) -> "Space":
-        return cls(
-            lambda time, magnitude: (x.to_unit(time), y.to_unit(magnitude)),
-            lambda across, up: (x.from_unit(across), y.from_unit(up)),
-            floor,
-        )
-
-    def to_unit(self, points: Floats) -> Floats:
-        return np.column_stack(self.forward(*points.T))
-
-    def from_unit(self, points: Floats) -> Floats:
-        return np.column_stack(self.inverse(*points.T))
-
-    def times(self) -> Floats:
-        """Times evenly spaced on the screen."""
-        return self.from_unit(np.linspace([0, 0], [1, 0], 120))[:, 0]
-
-    def grab(self, x: float, y: float) -> Floats:
-        """The vertex under the mouse, kept inside the plot and on or above the floor."""
-        unit = np.clip([[x, y], [x, y - _SNAP]], 0, 1)
-        (time, magnitude), (_, lower) = self.from_unit(unit)
-        is_near_floor = lower <= self.floor or (y <= _SNAP and magnitude < self.floor + 0.1)
-        return np.array([time, self.floor if is_near_floor else magnitude])
-
-    def path(self, start: Floats, end: Floats, was: Floats | None = None) -> Floats:
-        """The hidden points of an edge: straight on this screen, unless it was curved there."""
-        ends = np.array([start, end])
-        if was is not None and len(was) > 2:
-            seen = self.to_unit(was)
-            if _distances(seen, seen[[0, -1]]).max() > 10 * _UNSEEN:
-                return self._stretched(was, seen, self.to_unit(ends))
-        shares = np.linspace(0, 1, _HIDDEN_POINTS + 2)[1:-1, None]
-        first, last = self.to_unit(ends)
-        points = self.from_unit(first + shares * (last - first))
-        is_level_or_upright = (np.abs(last - first) < 1e-9).any()
-        is_straight = np.allclose(points, start + shares * (end - start), rtol=0, atol=1e-9)
-        return points[:0] if is_level_or_upright or is_straight else points
-
-    def _stretched(self, edge: Floats, seen: Floats, ends: Floats) -> Floats:
-        """A curved edge's hidden points, pulled along with its ends."""
-        extent = seen[-1] - seen[0]
-        lengths = np.r_[0, np.linalg.norm(np.diff(seen, axis=0), axis=1).cumsum()]
-        # Each direction is scaled by itself, which keeps the points in their order in time.
-        is_wide = np.abs(extent) > _UNSEEN
-        scaled = np.clip((seen - seen[0]) / np.where(is_wide, extent, 1), 0, 1)
-        shares = np.where(is_wide, scaled, (lengths / lengths[-1])[:, None])
-        pulled = seen + (1 - shares) * (ends[0] - seen[0]) + shares * (ends[1] - seen[-1])
-        points = edge + self.from_unit(pulled) - self.from_unit(seen)
-        return np.maximum(points, [-np.inf, self.floor])[1:-1]
 
 
 class PolygonEditor:
@@ -111,13 +47,16 @@ class PolygonEditor:
         self._space_of = space_of
         self._tool = "move"
         self._shown: tuple[Outline, Space] | None = None
-        self._grabbed: tuple[Outline, Space] | None = None
+        self._grabbed: tuple[Outline, Space, int] | None = None
         self._has_moved = False
+        self._is_editing = False
         #: For each handle on the screen, its number in the outline.
         self._numbers = np.arange(0)
         self._chosen: int | None = None
         self._sketch: list[Floats] = []
         self._before_sketch = Outline(())
+        #: Made when a vertex is first chosen.
+        self.form: VertexForm | None = None
 
         ink = {"scales": plot.scales, "colors": [INK]}
         fill = {"fill": "inside", "fill_colors": [INK], "fill_opacities": [0.05]}
@@ -134,16 +73,29 @@ class PolygonEditor:
         self.handles.on_drag_end(self._release)
         plot.figure.raster.on_element_click(self._click)
         self.subscription = panel.watch(self._redraw, lane="outline")
+        plot.sources.append(self.subscription)
+        panel.on_action(self._drop_unfinished)
         plot.on_resize(self.subscription.refresh)
         plot.on_key(self._press, _KEYS)
 
     def use(self, tool: str) -> None:
         """Change the tool, which ends the part being drawn."""
-        self._tool, self._sketch = tool, []
+        self._tool, self._sketch, self._chosen = tool, [], None
+        set_class(self._plot, "cf-drawing", tool == "draw")
         self.subscription.refresh()
 
+    def _drop_unfinished(self) -> None:
+        """A part being drawn, and a vertex's number, hold only until something else is done."""
+        if not self._is_editing and (self._sketch or self._chosen is not None):
+            self._sketch, self._chosen = [], None
+            self.subscription.refresh()
+
     def _redraw(self, snapshot: Snapshot) -> None:
-        space = self._space_of(snapshot)
+        try:
+            space = self._space_of(snapshot)
+        except CatalogError:
+            self._clear()
+            raise
         try:
             region, outline = snapshot.region, snapshot.outline
         except CatalogError:
@@ -158,18 +110,38 @@ class PolygonEditor:
         # The browser moves a handle that is held, and an overtaken position would snatch it back.
         is_latest = snapshot.given("region") is self._panel.study.given("region")
         if self._grabbed is None and is_latest:
-            self._numbers = _uncrowded(outline, space, self._plot.size)
+            self._numbers = uncrowded(outline, space, self._plot.size)
             self._place(self.handles, space, outline.handles[self._numbers])
-        chosen = outline.handles[self._chosen :][: self._chosen is not None]
-        self._place(self._ring, space, chosen)
-        for time, magnitude in chosen:
-            when = describe_time(snapshot.selected, time)
-            self._plot.speak(f"M {magnitude:.2f}, {when}. {_KEYS}")
+        self._show_chosen(snapshot.selected, outline, space)
+
+    def _clear(self) -> None:
+        self._shown = None
+        for mark in (self.line, self.handles, self._sketched, self._ring):
+            assign(mark, x=np.empty(0), y=np.empty(0))
+        if self.form is not None:
+            set_visible(self.form, False)
+
+    def _show_chosen(self, catalog: Catalog, outline: Outline, space: Space) -> None:
+        number = self._chosen
+        if number is None or number >= len(outline.handles):
+            self._place(self._ring, space, outline.handles[:0])
+            if self.form is not None:
+                set_visible(self.form, False)
+            return
+        point = outline.handles[number]
+        self._place(self._ring, space, point[None])
+        if self.form is None:
+            self.form = VertexForm(self._move_to, self._panel.attempt)
+            self._plot.body.children += (self.form,)
+        across, up = space.to_unit(point[None])[0]
+        self.form.show(catalog, number, point, on_left=across > 0.5 and up > 0.7)
+        if self._grabbed is None:
+            self._plot.speak(f"M {point[1]:.2f}, {describe_time(catalog, point[0])}. {_KEYS}")
 
     @staticmethod
     def _place(mark: bq.Scatter, space: Space, points: Floats) -> None:
         x, y = np.clip(space.to_unit(points), 0, 1).T
-        is_there = len(x) == len(mark.x) and np.allclose([x, y], [mark.x, mark.y], 0, _UNSEEN)
+        is_there = len(x) == len(mark.x) and np.allclose([x, y], [mark.x, mark.y], 0, UNSEEN)
         if not is_there:
             assign(mark, x=x.copy(), y=y.copy())
 
@@ -181,38 +153,73 @@ class PolygonEditor:
         return Outline.of(snapshot.region, snapshot.given("corners")), self._shown[1]
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
-        is_known = event["index"] < len(self._numbers)
-        self._grabbed, self._has_moved = self._editable() if is_known else None, False
+        self._grabbed, self._has_moved = None, False
         self._panel.begin_gesture()
+        if editable := self._editable():
+            number = self._vertex_of(event, *editable)
+            self._grabbed = None if number is None else (*editable, number)
+
+    def _vertex_of(self, event: dict[str, Any], outline: Outline, space: Space) -> int | None:
+        """By its place where that tells, since the page's handles may be a frame behind."""
+        shown = self._numbers[event["index"] : event["index"] + 1]
+        listed = int(shown[0]) if len(shown) and shown[0] < len(outline.handles) else None
+        if "point" not in event or not outline.parts:
+            return listed
+        place = event["point"]["x"], event["point"]["y"]
+        gaps = np.linalg.norm(np.clip(space.to_unit(outline.handles), 0, 1) - place, axis=1)
+        is_listed = listed is not None and gaps[listed] <= gaps.min() + UNSEEN
+        return listed if is_listed or gaps.min() > REACH else int(gaps.argmin())
 
     def _drag(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
-        if self._grabbed is not None:
-            outline, space = self._grabbed
-            self._has_moved, self._sketch = True, []
-            point = space.grab(**event["point"])
-            self._apply(lambda: outline.moved(self._numbers[event["index"]], point, space.path))
+        if self._grabbed is None:
+            return
+        outline, space, number = self._grabbed
+        point = space.grab(**event["point"])
+        # Where a click has a meaning of its own, a tremor must not turn it into a drag.
+        is_click = self._tool != "move" and self._is_on(point, outline.handles[number], space)
+        if self._has_moved or not is_click:
+            self._has_moved, self._sketch, self._chosen = True, [], number
+            self._apply(lambda: outline.moved(number, point, space.path))
 
     def _release(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
         grabbed, self._grabbed = self._grabbed, None
-        if grabbed is not None and self._tool == "delete" and not self._has_moved:
-            outline, space = grabbed
-            self._apply(lambda: outline.without(self._numbers[event["index"]], space.path))
+        if grabbed is not None and not self._has_moved:
+            outline, space, number = grabbed
+            self._chosen = number if self._tool == "move" else None
+            if self._tool == "delete":
+                self._apply(lambda: outline.without(number, space.path))
+            elif self._tool == "draw":
+                self._extend_sketch(outline, space, outline.handles[number])
         self.subscription.refresh()
+
+    def _is_on(self, point: Floats, corner: Floats, space: Space) -> bool:
+        first, second = np.clip(space.to_unit(np.array([point, corner])), 0, 1) * self._plot.size
+        return bool(np.linalg.norm(first - second) <= _CLICK_PIXELS)
 
     def _click(self, mark: bq.Image, event: dict[str, Any]) -> None:
         if (editable := self._editable()) is None:
             return
         outline, space = editable
         click = np.array([event["data"]["click_x"], event["data"]["click_y"]])
-        point = space.grab(*click)
         self._panel.begin_gesture()
+        self._chosen = None
         if self._tool == "draw":
-            self._extend_sketch(outline, space, point)
-        elif self._tool == "move" and (edge := _edge_near(click, outline, space)) is not None:
+            self._extend_sketch(outline, space, space.grab(*click))
+        elif self._tool == "move" and (edge := edge_near(click, outline, space)) is not None:
+            self._chosen = edge + 1
             self._insert(outline, space, edge, click)
+        self.subscription.refresh()
+
+    def _move_to(self, number: int, point: Floats) -> None:
+        if editable := self._editable():
+            outline, space = editable
+            point = np.maximum(point, [-np.inf, space.floor])
+            self._panel.begin_gesture()
+            self._apply(lambda: outline.moved(number, point, space.path))
+            self.subscription.refresh()
 
     def _insert(self, outline: Outline, space: Space, edge: int, place: Floats) -> None:
-        passed = int(_distances(place, space.to_unit(outline.edges()[edge])).argmin())
+        passed = int(distances(place, space.to_unit(outline.edges()[edge])).argmin())
         self._apply(lambda: outline.inserted(edge, space.grab(*place), space.path, passed))
 
     def _press(self, key: str, shift: bool) -> None:
@@ -249,52 +256,23 @@ class PolygonEditor:
             self._chosen = max(chosen - 1, 0)
 
     def _extend_sketch(self, outline: Outline, space: Space, point: Floats) -> None:
-        """From the third click on the new part exists, and each click adds a corner to it."""
+        """From the third click on the new part exists. A click on one of its ends finishes it."""
+        if any(self._is_on(point, end, space) for end in (*self._sketch[:1], *self._sketch[-1:])):
+            self._sketch = [] if len(self._sketch) >= 3 else self._sketch
+            return
         if len(self._sketch) < 3:
             self._before_sketch = outline
         self._sketch.append(point)
         if len(self._sketch) >= 3:
             self._apply(lambda: self._before_sketch.with_part(self._sketch, space.path))
-        self.subscription.refresh()
 
     def _apply(self, edit: Callable[[], Outline]) -> None:
         def send() -> None:
             outline = edit()
             self._panel.change(region=outline.region, corners=outline.corners)
 
-        self._panel.attempt(send)
-
-
-def _uncrowded(outline: Outline, space: Space, size: tuple[int, int]) -> Ints:
-    """The handles to show: those of the parts in view, but none on top of another."""
-    if not outline.parts:
-        return np.arange(0)
-    places = space.to_unit(outline.handles)
-    pixels = np.clip(places, 0, 1) * size
-    numbers = np.split(np.arange(len(places)), np.cumsum([*map(len, outline.parts)])[:-1])
-    is_free, shown = np.ones(len(places), bool), []
-    for part in sorted(numbers, key=lambda part: -np.ptp(pixels[part, 0])):
-        if places[part, 0].max() < 0 or places[part, 0].min() > 1:
-            continue
-        # A gap's end is more often wanted than its start, which belongs on the shock.
-        for number in (part[-1], part[0], *part[-2:0:-1]):
-            if is_free[number]:
-                shown.append(number)
-                is_free &= np.abs(pixels - pixels[number]).max(axis=1) >= _ELBOW_ROOM
-    return np.sort(np.array(shown, int))
-
-
-def _edge_near(click: Floats, outline: Outline, space: Space) -> int | None:
-    """The handle whose edge passes nearest to a click, if any is within reach."""
-    times = space.times()
-    lines = (space.to_unit(traced(edge, times)) for edge in outline.edges())
-    distances = [_distances(click, line).min() for line in lines]
-    return int(np.argmin(distances)) if min(distances, default=np.inf) < _REACH else None
-
-
-def _distances(point: Floats, line: Floats) -> Floats:
-    """From a point to each piece of a line, or from several points to a line of one piece."""
-    start, step = line[:-1], np.diff(line, axis=0)
-    along = ((point - start) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-30)
-    nearest = start + np.clip(along, 0, 1)[:, None] * step
-    return np.linalg.norm(nearest - point, axis=1)
+        self._is_editing = True
+        try:
+            self._panel.attempt(send)
+        finally:
+            self._is_editing = False

@@ -1,6 +1,5 @@
 """The user's choice of time axis, shared by the plots of one panel."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from ...completeness.shocks import gap_openers
 from ...study.snapshot import Snapshot
 from ...wording import describe_time
 from ..inputs import Choice
+from ..panel import Panel
 from ..plotting.axes import Axis
 from ..plotting.time_axes import stretched_shocks, time_axis
 
@@ -21,32 +21,29 @@ _MOST_SHOCKS = 8
 class Timeline:
     """A drop-down list of time axes: log time since each large shock or one, date, event number.
 
-    A catalog that is opened starts on the axis that suits it, unless ``scale`` fixes the start.
+    The choice is kept in the study's ``time_axes`` under ``name``, so it is saved and undone.
+    Without one, the axis is the one that suits the catalog, or else ``scale``.
     """
 
-    def __init__(self, on_change: Callable[[], object], scale: str | None = None) -> None:
-        self._on_change = on_change
+    def __init__(self, panel: Panel, name: str, scale: str | None = None) -> None:
+        self._panel, self._name = panel, name
         self._first_scale = scale
-        self._catalog: Catalog | None = None
         self._listed: tuple[Catalog | None, _Options, dict[str | float, Axis]] = None, {}, {}
-        self._chosen: str | float | None = None
         self.choice = Choice("", "How time is laid out", {"Date": "date"}, self._choose)
         self.choice.add_class("cf-timeline")
 
     def _choose(self, value: str | float) -> None:
-        self._chosen = value
-        self._on_change()
+        study = self._panel.study
+        self._panel.attempt(study.update, time_axes=study.time_axes | {self._name: value})
 
     def axis(self, snapshot: Snapshot, tick_count: int = 5) -> Axis:
-        catalog = snapshot.kept
+        catalog, given = snapshot.kept, snapshot.given("time_axes").get(self._name)
         listed, options, axes = self._listed
         if listed is not catalog:
             _, options, axes = self._listed = catalog, _options(catalog, snapshot.mc), {}
-        if snapshot.selected is not self._catalog:
-            self._catalog, self._chosen = snapshot.selected, None
         scales = [*options.values()]
         since_one = next((scale for scale in scales if isinstance(scale, float)), None)
-        wishes = self._chosen, since_one if self._first_scale == "log" else self._first_scale
+        wishes = given, since_one if self._first_scale == "log" else self._first_scale
         chosen = next((wish for wish in wishes if wish is not None and wish in scales), scales[0])
         self.choice.show(chosen, options)
         if chosen not in axes:

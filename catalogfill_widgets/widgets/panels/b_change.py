@@ -31,7 +31,7 @@ class BChangePlots:
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
         self._shocks: list[float] = []
-        self.timeline = Timeline(self._refresh)
+        self.timeline = Timeline(panel, "b")
         self.plot = Plot(
             "b through time",
             about=ABOUT_B_THROUGH_TIME,
@@ -55,10 +55,8 @@ class BChangePlots:
         caveat = styled(Text(), "cf-faint")
         caveat.say(f"{NO_PREDICTION} Periods picked by eye give more false alarms.")
 
-        self._views = (
-            panel.watch(self._draw_brushes, lane="outline"),
-            panel.watch(self._draw, self.plot, lane="b"),
-        )
+        panel.watch(self._draw_brushes, *self.brushes.values(), lane="outline")
+        panel.watch(self._draw, self.plot, lane="b")
         panel.watch(self._say_comparison, self.verdict, lane="b")
         panel.watch(self._say_constancy, self.constancy, lane="b")
         words = column(self.verdict, self.constancy, self.window, caveat)
@@ -68,10 +66,6 @@ class BChangePlots:
             column(self.plot, *self.brushes.values()),
             words,
         )
-
-    def _refresh(self) -> None:
-        for view in self._views:
-            view.refresh()
 
     def _brush(self, name: str, period: Interval | None) -> None:
         """A period that is dragged over the other makes that one automatic."""
@@ -84,7 +78,6 @@ class BChangePlots:
             if given and max(period[0], given[0]) < min(period[1], given[1]):
                 changes[other] = None
         self._panel.change(**changes, **{f"b_{name}": period})
-        self._views[0].refresh()
 
     def _snapped(self, day: float) -> float:
         axis = self.brushes["before"].x_axis

@@ -62,7 +62,7 @@ class BepitStepsPanel(Panel):
             button("New draw", "Draw the added events with the next seed", self._next_seed),
             button("Undo", "Take back the last change", self.study.undo),
         )
-        self.timeline = Timeline(lambda: self._view.refresh())
+        self.timeline = Timeline(self, "bepit_steps")
 
         self.caption = Text()
         self.caption.layout.min_height = "38px"

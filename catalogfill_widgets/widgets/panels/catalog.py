@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from ... import palette
+from ...errors import CatalogError
 from ...examples.by_name import example, example_names
 from ...examples.real import REAL_SEQUENCES
 from ...geography import outline_of
@@ -19,7 +20,7 @@ from ..controls.opener import Opener
 from ..inputs import Choice, button, set_visible, text_box, toggle_visible
 from ..panel import Panel
 from ..plotting import charts
-from ..plotting.map import Map
+from ..plotting.map import Kinds, Map
 from ..plotting.plot import Plot
 from ..plotting.time_axes import time_axis
 from .catalog_limits import Limits
@@ -39,6 +40,7 @@ _ABOUT_NUMBER = (
     "The same events, evenly spaced in their order, so that busy hours get the most room. Small "
     "events that were missed after a large shock leave a blank notch at the bottom."
 )
+_LEFT_BEHIND = "What you had set for the earlier events is automatic again. Undo brings it back."
 _WITH_LIST, _WITHOUT_LIST = "minmax(250px, 29fr) 42fr 29fr", "1fr 1fr"
 
 
@@ -129,14 +131,19 @@ class CatalogPanel(Panel):
         sequences = self.study.sequences
         # A click may arrive just after another catalog was opened.
         if index < len(sequences):
-            self.study.update(**picking(self.study, sequences[index]))
+            self._turn(picking(self.study, sequences[index]))
 
     def _select(self, limits: dict[str, Any]) -> None:
-        self.study.update(**selecting(self.study, limits))
+        self._turn(selecting(self.study, limits))
 
     def _clear(self) -> None:
         changes = selecting(self.study, dict.fromkeys(self.study.selection))
-        self.attempt(self.study.update, **changes, whole_catalog=False)
+        self.attempt(self._turn, changes | {"whole_catalog": False})
+
+    def _turn(self, changes: dict[str, Any]) -> None:
+        self.study.update(**changes)
+        if changes.keys() - {"selection", "whole_catalog", "time_axes"}:
+            self.notify(f'<p class="cf-faint">{_LEFT_BEHIND}</p>')
 
     def _crop_time(self, times: Interval, magnitudes: Interval) -> None:
         start, end = (round(day * 86_400) / 86_400 for day in times)
@@ -164,12 +171,16 @@ class CatalogPanel(Panel):
         selection = snapshot.given("selection")
         outline = outline_of(selection) or None
         has_pins = len(snapshot.sequences) > 1 and outline is None
-        self.map.show(
-            snapshot.selected,
-            outline=outline,
-            behind=snapshot.given("catalog") if selection else None,
-            pins=self.sequences.pins if has_pins else (),
-        )
+        shown: dict[str, Any] = {
+            "outline": outline,
+            "pins": self.sequences.pins if has_pins else (),
+        }
+        whole = snapshot.given("catalog")
+        try:
+            events = snapshot.selected
+        except CatalogError:  # which the first line explains. The map stays, to draw another area.
+            return self.map.show(whole, colours=Kinds({}), **shown)
+        return self.map.show(events, behind=whole if selection else None, **shown)
 
     def _draw_magnitudes(self, snapshot: Snapshot) -> None:
         catalog = snapshot.selected

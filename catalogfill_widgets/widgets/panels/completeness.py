@@ -79,8 +79,8 @@ class CompletenessPanel(Panel):
         )
         self.b_method = Choice("", "The estimator of b", _B_METHODS, lambda _: self._b.refresh())
         self.fit = button("Fit", "Fit G and H to the catalog, and use that curve", self._fit)
-        self.timeline = Timeline(lambda: self._through_time.refresh())
-        self.lags = Timeline(lambda: self._after_shock.refresh(), "log")
+        self.timeline = Timeline(self, "completeness")
+        self.lags = Timeline(self, "after_shock", "log")
 
         self.frequency = Plot(
             "Frequency–magnitude",
@@ -107,8 +107,8 @@ class CompletenessPanel(Panel):
             lambda s: self.finding.say(f"{describe_completeness(s)} {_SEE_BELOW}"), self.finding
         )
         self._frequency = self.watch(self._draw_frequency, self.frequency)
-        self._after_shock = self.watch(self._draw_after_shock, self.after_shock)
-        self._through_time = self.watch(self._draw_through_time, self.through_time)
+        self.watch(self._draw_after_shock, self.after_shock)
+        self.watch(self._draw_through_time, self.through_time)
         self._b = self.watch(self._draw_b, self.b_plot, lane="checks")
         self.tests = HomogeneityPlots(self)
         self.b_change = BChangePlots(self)

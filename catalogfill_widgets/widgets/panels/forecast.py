@@ -3,7 +3,6 @@
 from html import escape
 from typing import Any
 
-import ipywidgets as w
 import pandas as pd
 
 from ...errors import Advice, CatalogError
@@ -15,12 +14,14 @@ from ...forecasting.table import TABLE_KEY, in_words, percent
 from ...study.forecast import describe_forecast, describe_outcome
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
-from ..card import Card, Finding, Text, column, grid, row
+from ..card import Finding, Text, column, grid, row
 from ..controls import gap as gap_controls
 from ..controls.brush import Interval, TimeBrush
+from ..controls.export import file_name
 from ..controls.forecast_start import StartControl
 from ..controls.job import JobBar
 from ..controls.timeline import Timeline
+from ..controls.times import typed_time
 from ..controls.transfer import Download
 from ..inputs import Choice, More, Slider, button
 from ..panel import Panel
@@ -72,7 +73,7 @@ class ForecastPanel(Panel):
     def __init__(self, study: Any = None) -> None:
         super().__init__(study)
 
-        self.start = StartControl(self._set_start)
+        self.start = StartControl(lambda start: self.attempt(self._set_start, start))
         ahead = button("From the end", "Forecast the days after the catalog ends", self._from_end)
         self.days = self.slider("forecast_days", "Days", "The length of the window", (0.5, 60, 0.5))
         self.magnitude = self.slider(
@@ -97,7 +98,7 @@ class ForecastPanel(Panel):
             "A posterior adds the uncertainty of the parameters, and takes longer",
             {"the best fit": "fit", "the posterior": "posterior"},
         )
-        self.timeline = Timeline(lambda: self._strip.refresh())
+        self.timeline = Timeline(self, "forecast")
         views = {"This forecast": draw_outlook, "Replay": draw_replay}
         self.view = Choice("", "What the plot shows", views, lambda _: self._outlook.refresh())
         self._download = Download()
@@ -107,8 +108,7 @@ class ForecastPanel(Panel):
         ]
 
         self.finding = Finding()
-        self._chances = w.HTML()
-        self.chances = Card(TABLE_KEY, self._chances, about=_ABOUT_TABLE, tools=exports)
+        self.chances = Text(TABLE_KEY, about=_ABOUT_TABLE, tools=exports)
         self.outlook = Plot("Count", about=_ABOUT_OUTLOOK, tools=[self.view])
         self.strip = TimeBrush(
             "Drag here to set the window. Only earlier events are used",
@@ -121,11 +121,11 @@ class ForecastPanel(Panel):
         self.counts = Plot("Their totals", about=_ABOUT_COUNTS)
         self.table = Text()
 
-        self._strip = self.watch(self._draw_window, lane="outline")
+        self.watch(self._draw_window, self.strip, lane="outline")
         self.watch(self._state, self.finding, self.chances)
         self._outlook = self.watch(self._draw_outlook, self.outlook)
         self.job = JobBar(self, "Forecasts", self._compare_fits, self.fan, self.counts, self.table)
-        self.chances.add_class("cf-text").add_class("cf-quiet")
+        self.chances.add_class("cf-quiet")
         more = More(self.regime, self.large, self.most, self.source, leftward=True)
         self.lay_out(
             self.finding,
@@ -137,6 +137,8 @@ class ForecastPanel(Panel):
         )
 
     def _set_start(self, start: float | str | None) -> None:
+        if isinstance(start, str):
+            start = typed_time(self.study.selected, start)
         self.change(forecast_start=start)
 
     def _set_window(self, window: Interval | None) -> None:
@@ -148,13 +150,14 @@ class ForecastPanel(Panel):
 
     def _set_large(self, magnitude: float) -> None:
         self._large = magnitude
-        self.job.subscription.refresh()
+        self.job.redraw()
 
     def _save(self, suffix: str) -> None:
         def send() -> None:
             forecast = self.study.aftershock_forecast
             text = forecast.to_csv() if suffix == "csv" else forecast.to_json()
-            self._download.save(f"forecast.{suffix}", text.encode())
+            name = file_name(f"{forecast.catalog.name} forecast", f".{suffix}")
+            self._download.save(name, text.encode())
 
         self.attempt(send)
 
@@ -173,7 +176,7 @@ class ForecastPanel(Panel):
             sentences.append(describe_outcome(forecast, check, snapshot.selected))
             notes += check.warnings
         self.finding.say(" ".join(sentences), notes)
-        self._chances.value = _table_html(forecast)
+        self.chances.html.value = _table_html(forecast)
 
     def _draw_outlook(self, snapshot: Snapshot) -> None:
         if self.view.chosen is draw_replay:
@@ -185,7 +188,7 @@ class ForecastPanel(Panel):
     def _compare_fits(self, snapshot: Snapshot) -> None:
         fits = {}
         notes: list[str] = []
-        for kind in FITS:
+        for kind in self.job.each(FITS):
             try:
                 fits[kind] = snapshot.forecast(kind)
                 notes += [Advice.of(text).about(kind) for text in fits[kind].warnings]
@@ -207,7 +210,7 @@ class ForecastPanel(Panel):
     def _large_magnitude(self, snapshot: Snapshot) -> float:
         if self._large is not None:
             return max(self._large, snapshot.mc)
-        largest = snapshot.kept.magnitude.max()
+        largest = snapshot.aftershock_forecast.catalog.magnitude.max()
         self.large.limits = snapshot.mc, largest + 0.5, 0.1
         self.large.show(max(round(largest - _BATH, 1), snapshot.mc), is_automatic=True)
         return self.large.value

@@ -36,22 +36,18 @@ class RegionPlots:
     ----------
     more_layers
         Gives further events to draw, such as the truly missing ones.
-    on_view_change
-        Called when the time axis changes.
     """
 
     def __init__(
         self,
         panel: Panel,
         more_layers: Callable[[Snapshot], list[Layer]] = lambda snapshot: [],
-        on_view_change: Callable[[], object] = lambda: None,
     ) -> None:
         self._panel = panel
         self._more_layers = more_layers
-        self._on_view_change = on_view_change
         self._zoom: tuple[Axis, Interval, Interval] | None = None
 
-        self.timeline = Timeline(self.refresh)
+        self.timeline = Timeline(panel, "replenish")
         tools = {**TOOLS, "Zoom": "zoom"}
         self.tool = Choice(
             "",
@@ -80,7 +76,7 @@ class RegionPlots:
         self._zoom_brush = BoxBrush(self.events, self._zoom_in)
         self.events.also_owns(self._zoom_brush)
 
-        self._events = panel.watch(self._draw_events, self.events, priority="urgent")
+        panel.watch(self._draw_events, self.events, priority="urgent")
         panel.watch(self._draw_image, self.image)
         self.editors = (
             PolygonEditor(panel, self.events, self._events_space),
@@ -88,9 +84,8 @@ class RegionPlots:
         )
 
     def refresh(self) -> None:
-        for view in (self._events, self.strip, self.editors[0].subscription):
-            view.refresh()
-        self._on_view_change()
+        self.events.redraw()
+        self.strip.redraw()
 
     def _use(self, tool: str) -> None:
         self.events.figure.interaction = self._zoom_brush if tool == "zoom" else None

@@ -66,7 +66,7 @@ class ReplenishPanel(Panel):
             button("Reset", "Make everything automatic again", self.study.reset),
         )
 
-        self.plots = RegionPlots(self, self._truly_missing, lambda: self._counts.refresh())
+        self.plots = RegionPlots(self, self._truly_missing)
         self.cumulative = Plot(
             "Cumulative count",
             about="The number of events so far, as recorded (blue) and with those added (orange). "

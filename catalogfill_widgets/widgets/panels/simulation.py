@@ -97,7 +97,7 @@ class SimulationPanel(Panel):
         again = button("New sequence", "Simulate the same model with the next seed", self._reseed)
         self._show_controls()
 
-        self.timeline = Timeline(self._redraw)
+        self.timeline = Timeline(self, "simulation")
         self.events = Plot(
             "Events",
             about=f"{charts.ABOUT_EVENTS} The line is the true Mc(t).",
@@ -113,7 +113,7 @@ class SimulationPanel(Panel):
         self._scores: Scores | None = None
 
         self._simulation = self.watch(self._simulate, self.problem, lane="simulation")
-        self._events = self.watch(self._draw_events, self.events)
+        self.watch(self._draw_events, self.events)
         self._missing = self.watch(self._draw_missing, styled(self.missing, "cf-quiet"))
         self.watch(self._say_about, self.about)
         self.watch(self._score, self.table, self.missing, lane="scores", delay=_REST_SECONDS)
@@ -169,10 +169,6 @@ class SimulationPanel(Panel):
         self.has_gap.value = bool(scenario.has_gap)
         for name in _NETWORK:
             set_visible(self.sliders[name], scenario.has_gap)
-
-    def _redraw(self) -> None:
-        self._events.refresh()
-        self._missing.refresh()
 
     def _simulate(self, snapshot: Snapshot) -> None:
         if self._has_moved:

@@ -5,6 +5,7 @@ const CLICK_PIXELS = 4;
 const NEAR_PIXELS = 9;
 const PIN_PIXELS = 17;
 const MOST_PINS = 14;
+const MOST_HANDLES = 50;
 const HINTS = {
   circle: "Drag from the centre outwards.",
   box: "Drag from corner to corner.",
@@ -29,12 +30,13 @@ const apart = ([x, y], [toX, toY]) => Math.hypot(x - toX, y - toY);
 
 class MapView {
   map = new Projection();
-  scene = { shores: [], borders: [], towns: [], outline: [], shocks: [] };
+  scene = { shores: [], borders: [], towns: [], outline: [], handles: [], shocks: [] };
   id = Math.random().toString(36).slice(2);
   framed = [];
   isMoved = false;
   shape = null; // What the user is about to draw.
   corners = []; // The places marked so far.
+  held = null; // The corners of the polygon, while one is dragged.
   pressed = null;
   pointer = null;
 
@@ -78,6 +80,13 @@ class MapView {
       shade: typed(Uint8Array, shade),
       palette: colours.map(channels),
     };
+  }
+
+  // Where a polygon can be drawn, its corners can be dragged. A circle has too many to mean that.
+  takeOutline() {
+    const outline = this.model.get("outline");
+    const isEditable = this.model.get("shapes").includes("polygon") && outline.length <= MOST_HANDLES;
+    Object.assign(this.scene, { outline, handles: isEditable ? outline : [] });
   }
 
   takeField() {
@@ -176,8 +185,10 @@ class MapView {
     taken.push(...this.placePins().map(([x, y]) => [x - 10, x + 10, y - 14, y + 14]));
     const bar = drawMap(this.pen, this.map, theme, this.scene, taken);
     if (this.corners.length) drawOutline(this.pen, this.map, theme, this.sketch());
+    this.drawHandles(theme);
     // A canvas is closed to tests and to screen readers, so it says what it shows.
-    this.canvas.dataset.shows = JSON.stringify({ bounds: this.map.bounds(), bar });
+    const handles = this.scene.handles.map((corner) => this.map.point(...corner));
+    this.canvas.dataset.shows = JSON.stringify({ bounds: this.map.bounds(), bar, handles });
   }
 
   placePins() {
@@ -222,10 +233,14 @@ class MapView {
     });
   }
 
-  finish() {
-    // No more digits than the mouse can mean, since they go into the user's script.
+  // No more digits than the mouse can mean, since they go into the user's script.
+  tidy = ([east, north]) => {
     const digits = clamp(Math.ceil(Math.log10(this.map.scale)), 1, 6);
-    const tidy = ([east, north]) => [+wrap(east).toFixed(digits), +north.toFixed(digits)];
+    return [+wrap(east).toFixed(digits), +north.toFixed(digits)];
+  };
+
+  finish() {
+    const { tidy } = this;
     const [first, last] = [this.corners[0], this.map.place(this.pointer)];
     let drawn = { polygon: this.corners.map(tidy) };
     if (this.shape === "circle") {
@@ -248,6 +263,39 @@ class MapView {
     this.redraw();
   }
 
+  // Dragging a corner of the polygon that is shown.
+
+  cornerAt(point) {
+    if (this.shape) return -1;
+    return this.scene.handles.findIndex((corner) => apart(this.map.point(...corner), point) < NEAR_PIXELS);
+  }
+
+  holdCorner(index, point) {
+    this.held = this.scene.handles.with(index, this.map.place(point));
+    const [east, north] = this.tidy(this.held[index]);
+    this.say(`${Math.abs(north)}°${north < 0 ? "S" : "N"} ${Math.abs(east)}°${east < 0 ? "W" : "E"}`, point);
+    this.redraw();
+  }
+
+  dropCorner(index) {
+    // The others keep every digit that they had.
+    const polygon = this.held.map((corner, each) => (each === index ? this.tidy(corner) : corner));
+    this.held = null;
+    this.say();
+    this.redraw();
+    this.model.send({ drawn: { polygon: polygon.map(([east, north]) => [Math.abs(east) > 180 ? wrap(east) : east, north]) } });
+  }
+
+  drawHandles(theme) {
+    if (this.held) drawOutline(this.pen, this.map, theme, this.held);
+    Object.assign(this.pen, { fillStyle: theme.land, strokeStyle: theme.ink, lineWidth: 1 });
+    for (const corner of this.shape ? [] : (this.held ?? this.scene.handles)) {
+      const [x, y] = this.map.point(...corner);
+      this.pen.fillRect(x - 3.5, y - 3.5, 7, 7);
+      this.pen.strokeRect(x - 3.5, y - 3.5, 7, 7);
+    }
+  }
+
   // The mouse and the keys.
 
   listen() {
@@ -262,11 +310,14 @@ class MapView {
       if (event.button) return;
       canvas.setPointerCapture(event.pointerId);
       this.pressed = { point: follow(event), place: map.place(this.pointer), isDrag: false };
+      this.pressed.corner = this.cornerAt(this.pointer);
       if (isStretching()) this.corners = [this.pressed.place];
     };
     canvas.onpointermove = (event) => {
       const [point, { pressed }] = [follow(event), this];
       if (pressed) pressed.isDrag ||= apart(point, pressed.point) > CLICK_PIXELS;
+      if (pressed?.isDrag && pressed.corner >= 0) return this.holdCorner(pressed.corner, point);
+      if (!this.shape) canvas.style.cursor = !pressed && this.cornerAt(point) >= 0 ? "move" : "";
       if (pressed?.isDrag && !isStretching()) this.move(() => map.hold(pressed.place, point));
       else if (this.corners.length) this.redraw();
       if (this.shape === "circle" && this.corners.length) {
@@ -280,10 +331,11 @@ class MapView {
       const { pressed } = this;
       this.pressed = null;
       if (!pressed) return;
-      if (isStretching()) pressed.isDrag ? this.finish() : this.choose(this.shape);
+      if (this.held) this.dropCorner(pressed.corner);
+      else if (isStretching()) pressed.isDrag ? this.finish() : this.choose(this.shape);
       else if (this.shape && !pressed.isDrag) this.addCorner();
     };
-    canvas.onpointercancel = () => { this.pressed = null; };
+    canvas.onpointercancel = () => { this.pressed = this.held = null; this.redraw(); };
     canvas.onpointerleave = () => this.shape || this.say();
     canvas.parentElement.onwheel = (event) => {
       event.preventDefault();
@@ -313,7 +365,8 @@ function render({ model, el }) {
   const view = new MapView(model, el);
   const takers = {
     ...Object.fromEntries(["events", "added", "behind"].map((name) => [name, () => view.takeDots(name)])),
-    ...Object.fromEntries(["outline", "shocks"].map((name) => [name, () => (view.scene[name] = model.get(name))])),
+    shocks: () => (view.scene.shocks = model.get("shocks")),
+    outline: () => view.takeOutline(),
     ...Object.fromEntries(["legend", "colourings", "colouring"].map((name) => [name, () => view.takeLegend()])),
     field: () => view.takeField(),
     frame: () => view.takeFrame(),

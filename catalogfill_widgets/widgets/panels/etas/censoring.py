@@ -27,7 +27,7 @@ class CensoringView(Panel):
             "Whether events that were missed have aftershocks too. The paper leaves those out",
             {name: form for form, name in FORMS.items()},
         )
-        self.timeline = Timeline(lambda: self._rates.refresh())
+        self.timeline = Timeline(self, "censoring")
 
         self.finding = Finding()
         self.rates = Plot(
@@ -45,7 +45,7 @@ class CensoringView(Panel):
         )
         self.forms = Text()
 
-        self._rates = self.watch(self._draw, self.rates, self.share, lane="curves")
+        self.watch(self._draw, self.rates, self.share, lane="curves")
         self.watch(self._compare_forms, self.finding, self.forms, lane="forms")
         self.lay_out(
             self.finding,

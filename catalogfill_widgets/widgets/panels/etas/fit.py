@@ -29,7 +29,7 @@ class FitView(Panel):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
 
-        self.timeline = Timeline(self._redraw_over_time)
+        self.timeline = Timeline(self, "fit")
         self._parent_magnitude: float | None = None
         self.parent = Slider(
             "By a shock of magnitude",
@@ -58,7 +58,7 @@ class FitView(Panel):
         self.finding, self.pooled = Finding(), Text()
 
         self.watch(self._say_finding, self.finding, lane="curves")
-        self._rates = self.watch(self._draw_rates, self.rates, lane="curves")
+        self.watch(self._draw_rates, self.rates, lane="curves")
         self._triggering = self.watch(self._draw_triggering, self.triggering, lane="curves")
         self.ensemble = JobBar(
             self, "100 replenishments", self._say_pooled, self.pooled, starts=False
@@ -76,10 +76,6 @@ class FitView(Panel):
             ),
             self.estimates.notes,
         )
-
-    def _redraw_over_time(self) -> None:
-        self._rates.refresh()
-        self.strip.refresh()
 
     def _set_parent(self, magnitude: float) -> None:
         self._parent_magnitude = magnitude

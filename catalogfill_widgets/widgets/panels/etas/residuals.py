@@ -21,7 +21,7 @@ class ResidualsView(Panel):
 
         kinds = {kind: kind for kind in reversed(palette.FIT)}
         self.kind = Choice("Fit", "Whose residuals are shown", kinds, lambda _: self._refresh())
-        self.timeline = Timeline(self._refresh, "number")
+        self.timeline = Timeline(self, "residuals", "number")
 
         self.level = Choice(
             "Band",
@@ -68,7 +68,7 @@ class ResidualsView(Panel):
 
         plots = self.counts, self.magnitudes, self.excess
         self._views = (
-            self.watch(self._draw_strip),
+            self.watch(self._draw_strip, self.strip),
             self.watch(self._draw, *plots, self.verdict, lane="curves"),
         )
         self.watch(self._show_level, lane="choices")

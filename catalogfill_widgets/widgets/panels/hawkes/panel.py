@@ -99,7 +99,7 @@ class HawkesPanel(TabbedPanel):
         )
         self.magnitude = self._view_slider("Parent magnitude", "The parent whose timing is drawn")
         self.wait = self._view_slider("Wait (days)", "The wait that is drawn against size")
-        self.timeline = Timeline(self._redraw, "date")
+        self.timeline = Timeline(self, "hawkes", "date")
         self.prior_controls = PriorControls(self)
 
         self.finding = Finding()
@@ -137,7 +137,7 @@ class HawkesPanel(TabbedPanel):
         plots = self.plots
         page = _Page(
             self.study,
-            (self._draw_events, plots.events),
+            (self._draw_events, plots.events, self.strip),
             (self._draw_background, plots.background),
             (self._draw_prediction, plots.prediction),
         )

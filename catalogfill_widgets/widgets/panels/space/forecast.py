@@ -52,7 +52,7 @@ class ForecastView(Panel):
         )
         self._download = Download()
         save = button("Save for CSEP", "The futures, as a CSEP catalog forecast", self._save)
-        self.timeline = Timeline(lambda: self._strip.refresh())
+        self.timeline = Timeline(self, "forecast")
         self.strip = TimeBrush(
             "Drag here to set the window",
             self._set_window,
@@ -65,7 +65,7 @@ class ForecastView(Panel):
         self.tests = Text("CSEP’s tests", about=_ABOUT_TESTS)
         self.tests.say("Press Start to test the number, sizes and places of what happened.")
 
-        self._strip = self.watch(self._draw_window, lane="outline")
+        self.watch(self._draw_window, self.strip, lane="outline")
         self.job = JobBar(self, "Map", self._draw, self.map, self.finding)
         self.testing = JobBar(self, "Tests", self._test, self.tests, starts=False)
         side = column(

@@ -43,7 +43,7 @@ class RateView(FitView):
         self._fitted: _Fitted | None = None
         self._is_dragging = False
 
-        self.timeline = Timeline(lambda: self._times.refresh())
+        self.timeline = Timeline(self, "rate")
         self.finding = Finding()
         self.map = Map("Rate", about=_ABOUT_MAP)
         self.times = Plot("Drag the time", about=_ABOUT_TIMES, tools=[self.timeline.choice])
@@ -56,6 +56,7 @@ class RateView(FitView):
         self._rate = self.watch(self._draw_rate, lane="curves")
         self._times = self.watch(self._draw_times, self.times, lane="outline")
         self.job = JobBar(self, "Fit", self._fit, self.map, self.finding)
+        self.map.sources.append(self._rate)
         self.lay_out(
             self.finding,
             row(self.mc, self.gap, self.zones, More(self.bandwidth), self.job),
