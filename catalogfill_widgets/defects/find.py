@@ -38,6 +38,9 @@ SPOILS = {
     "stray_epicentre": {"space"},
 }
 
+# Two scales bias b by an amount that the magnitudes are often too few to show.
+_ALWAYS_NAMED = {("mixed_magnitudes", "b"), ("mixed_magnitudes", "b_positive")}
+
 _Detector = Callable[[Catalog], Iterator[Defect]]
 _found: WeakKeyDictionary[Catalog, tuple[Defect, ...]] = WeakKeyDictionary()
 
@@ -134,7 +137,8 @@ def defect_warnings(
     return [
         advice_on(defect, catalog)
         for defect in _defects_of(catalog)
-        if defect.is_serious and defect.start <= end and reaches(defect, catalog, mc)
+        if defect.is_serious or (defect.kind, result) in _ALWAYS_NAMED
+        if defect.start <= end and reaches(defect, catalog, mc)
         if result is None or result in SPOILS[defect.kind]
     ]
 

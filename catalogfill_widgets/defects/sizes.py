@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats, Mask
 from ..catalog import Catalog
-from ..magnitudes import TOLERANCE, undetermined
+from ..magnitudes import TOLERANCE, snap_up, undetermined
 from .defect import LEAST_EVENTS, NOTABLE_SHARE, Defect
 
 #: Chile 1960, the largest earthquake on record, is given as 9.5 or 9.6.
@@ -139,7 +139,7 @@ def mixed_scales(catalog: Catalog) -> Iterator[Defect]:
         at = _break_in_counts(magnitude[1:][magnitude[:-1] < at - _BIN], step)
     if len(tally) > 1:
         small, large = sorted(tally.index[:2], key=lambda name: magnitude[scale == name].mean())
-        switch = round(float(np.quantile(magnitude[scale == large], 0.1)), 1)
+        switch = _switch(magnitude, scale == large)
         b_values = _b_either_side(magnitude, step, switch)
         yield Defect.of_events(
             "mixed_magnitudes",
@@ -154,6 +154,16 @@ def mixed_scales(catalog: Catalog) -> Iterator[Defect]:
         )
     elif at is not None:
         yield Defect.of_events("mixed_magnitudes", catalog, magnitude >= at, True, switch=at)
+
+
+def _switch(magnitude: Floats, is_large: Mask) -> float:
+    """The magnitude from which nearly all events are on one scale, or else most of that scale."""
+    cutoffs = np.unique(snap_up(magnitude, _BIN))
+    above = [np.sort(values) for values in (magnitude[is_large], magnitude)]
+    own, every = (len(x) - np.searchsorted(x, cutoffs - TOLERANCE) for x in above)
+    is_pure = (own >= (1 - NOTABLE_SHARE) * every) & (own > is_large.sum() / 4)
+    fallback = snap_up(np.quantile(above[0], 0.1), _BIN)
+    return float(cutoffs[is_pure][0] if is_pure.any() else fallback)
 
 
 def _scale_of(label: object) -> str:
