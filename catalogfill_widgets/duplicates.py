@@ -32,7 +32,7 @@ _LARGE_RANGE, _LONE_SECONDS, _LONE_KM, _LONE_MAGNITUDE = 1.5, 2.5, 15.0, 0.45
 # Time zones differ by half hours. The largest events are enough to show such a shift.
 _ZONE_SECONDS, _MOST_ZONE_STEPS, _ZONE_SLACK_SECONDS, _ZONE_SAMPLE = 1800, 28, 3.0, 300
 _MOST_PARTNERS, _MOST_AGENCIES = 12, 4
-_MINUTE = 60.0
+_MINUTE, _LEAST_SHARE_IN_MINUTES = 60.0, 0.1
 
 
 class Reports(NamedTuple):
@@ -130,11 +130,13 @@ def find_duplicates(reports: Reports, ids: NDArray[Any] | None = None) -> Duplic
     if ids is not None:
         drop(*_same_ids(reports, ids))
     drop(*copies(reports.at(is_left)))
-    hours = 0.0
-    if not _on_whole_minutes(reports.seconds):
-        for _ in range(_MOST_AGENCIES - 1):
-            if not drop(*_in_excess(reports.at(is_left))):
-                break
+    # Events that lack a time of day seem to coincide, and nothing shows which really do.
+    is_left &= ~_lack_clock(reports.seconds)
+    in_minutes, hours = _on_whole_minutes(reports.seconds[is_left]), 0.0
+    for _ in range(_MOST_AGENCIES - 1):
+        if not drop(*(_in_one_minute if in_minutes else _in_excess)(reports.at(is_left))):
+            break
+    if not in_minutes:
         drop(*_large_twins(reports.at(is_left)))
         if lag := _zone_lag(left := reports.at(is_left)):
             pairs = Pairs.near(left, _ZONE_SLACK_SECONDS, lag)
@@ -168,7 +170,7 @@ def copies(reports: Reports) -> tuple[Ints, Ints]:
     rows, steps = rows[order], np.diff(keys[:, order])
     is_together = ~steps[1:].any(axis=0)
     is_copy = np.r_[False, is_together & (steps[0] == 0)]
-    is_fine = not _on_whole_minutes(reports.seconds)
+    is_fine = not (_on_whole_minutes(reports.seconds) or _lack_clock(reports.seconds).any())
     is_placed = bool(np.isfinite(tied.longitude).any())
     if not (is_fine and is_placed):
         groups = np.count_nonzero(is_copy[1:] & ~is_copy[:-1])
@@ -182,6 +184,16 @@ def copies(reports: Reports) -> tuple[Ints, Ints]:
 def _on_whole_minutes(seconds: Floats) -> bool:
     minutes = np.diff(seconds) / _MINUTE
     return len(minutes) > 2 and bool(np.mean(np.abs(minutes - minutes.round()) < 1e-4) > 0.9)
+
+
+def _lack_clock(seconds: Floats) -> Mask:
+    """Which events share a time past the hour with so many others that it stands for "unknown"."""
+    phase = np.rint(seconds * 100).astype(np.int64) % 360_000
+    counts = np.bincount(phase, minlength=1)
+    # Times to the minute give each such phase a sixtieth.
+    usual = len(seconds) / max(np.count_nonzero(counts), 1)
+    is_marked = counts.max() > max(_MOST_PARTNERS, 10 * usual) or usual == len(seconds)
+    return (phase == counts.argmax()) & is_marked
 
 
 def _same_ids(reports: Reports, ids: NDArray[Any]) -> tuple[Ints, Ints]:
@@ -202,6 +214,18 @@ def _in_excess(reports: Reports) -> tuple[Ints, Ints]:
         return pairs.first[:0], pairs.first[:0]
     window = max(surplus, key=surplus.__getitem__)
     return pairs.within(window, np.inf, WIDEST_MAGNITUDE).typical()[:2]
+
+
+def _in_one_minute(reports: Reports) -> tuple[Ints, Ints]:
+    """The same for times without seconds. Chance puts half as many pairs at no lag as at each."""
+    pairs = Pairs.near(reports, 3 * _MINUTE).within(np.inf, WIDEST_KM, WIDEST_MAGNITUDE)
+    lags = np.rint(pairs.seconds[pairs.magnitude <= _ALIKE_MAGNITUDE] / _MINUTE).astype(int)
+    counts = np.bincount(lags, minlength=4)
+    is_placed = np.isfinite(reports.longitude).any()
+    # Aftershocks crowd within a minute, so the pairs must also be a good part of the catalog.
+    is_many = is_placed and counts[0] >= _LEAST_SHARE_IN_MINUTES * len(reports.seconds)
+    is_evident = is_many and is_excess(counts[0], counts[1:].max() / 2)
+    return pairs.at((pairs.seconds == 0) & is_evident).typical()[:2]
 
 
 def _surpluses(pairs: Pairs) -> Iterator[tuple[float, float]]:

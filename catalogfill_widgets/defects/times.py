@@ -14,13 +14,15 @@ _LARGE_RANGE = 1.0
 _RESOLUTIONS_DAYS = {"day": 1.0, "hour": 1 / 24, "minute": 1 / 1440}
 # Times are coarse where this share lies on a grid. That is serious once this share are tied.
 _SHARE_ON_GRID, _SERIOUS_TIES = 0.1, 0.15
-# Earthquakes cluster, so silences are far commoner than Poisson's law says. These two limits were
-# set on 76 real sequences: the events that the quieter side of any silence implies, and minus the
-# logarithm of the chance of a silence within an Omori decay.
-_LEAST_IMPLIED, _LEAST_SURPRISE = 16, 10.0
+# Earthquakes cluster, so silences are far commoner than Poisson's law says. These limits on minus
+# the logarithm of a silence's chance, anywhere and within an Omori decay, were set on 76 real
+# sequences and on simulations.
+_BEYOND_CHANCE, _LEAST_SURPRISE, _SLOTS, _MOST_RISE = 9.0, 10.0, 32, 1.8
 # The decay is followed between these days after the shock, over this reach in log time on either
 # side of a silence, which is at least this long in log time.
 _DECAY_DAYS, _LOG_REACH, _LEAST_LOG_LENGTH = (1 / 48, 20.0), 1.4, 0.25
+# An Omori decay is itself clustered, so its slots undercount the rate by up to this factor.
+_CLUSTER_ALLOWANCE = 1.1
 _LEAST_BESIDE, _SERIOUS_LOSS, _STEEP_FALL = 4, 50, 0.75
 # Up to this many events are strays, if this many years and times the span of the rest part them.
 _MOST_STRAYS, _STRAY_YEARS, _STRAY_SPANS = 3, 8, 3
@@ -61,9 +63,9 @@ def coarse_times(catalog: Catalog) -> Iterator[Defect]:
 
 def outages(catalog: Catalog) -> Iterator[Defect]:
     """Silences that the rate on both sides rules out, and that are not yet declared."""
-    if len(catalog) < LEAST_EVENTS:
-        return
     time, first = np.unique(catalog.time, return_index=True)
+    if len(time) < LEAST_EVENTS:
+        return
     shock = catalog.time[catalog.magnitude.argmax()]
     magnitude = catalog.magnitude[first]
     if catalog.end > time[-1]:
@@ -81,27 +83,39 @@ def outages(catalog: Catalog) -> Iterator[Defect]:
 def _silences(time: Floats) -> Iterator[tuple[int, float]]:
     """The last event before each, and the events lost.
 
-    A stretch as long as the silence is quartered on each side, and the emptiest part sets the rate.
-    So neither the quiet before a mainshock nor that between two bursts is an outage.
+    The quieter of two equal stretches on either side sets the rate. So neither the quiet before a
+    mainshock nor that between two bursts is an outage.
     """
     wait = np.diff(time)
-    reach = min(_LEAST_BESIDE, len(wait))
-    before = time[:-1] - np.r_[np.full(reach, time[0]), time[: -1 - reach]]
+    before = time[:-1] - np.r_[np.full(_LEAST_BESIDE, time[0]), time[: -1 - _LEAST_BESIDE]]
     rows = np.flatnonzero((wait > before) & (time[:-1] > time[0]) & (time[1:] < time[-1]))
     start, end, wait = time[rows], time[rows + 1], wait[rows]
-    implied = []
-    for edge, length in (
-        (start, -np.minimum(wait, start - time[0])),
-        (end, np.minimum(wait, time[-1] - end)),
-    ):
-        marks = np.searchsorted(time, edge + np.outer([1e-6, 0.25, 0.5, 0.75, 1], length))
-        parts = np.abs(np.diff(marks, axis=0))
-        # A stretch that the end of the catalog cuts short must hold enough events by itself.
-        rate = np.where(parts.min(axis=0) >= _LEAST_BESIDE - 1, parts / np.abs(length / 4), 0)
-        implied.append(rate * wait)
-    is_outage = np.min(implied, axis=(0, 1)) >= _LEAST_IMPLIED
-    lost = np.sqrt(np.mean(implied, axis=1).prod(axis=0))
+    sides = (start, -np.minimum(wait, start - time[0])), (end, np.minimum(wait, time[-1] - end))
+    steady, counted = np.array([_rates(time, *side) for side in sides]).transpose(1, 0, 2) * wait
+    # A longer catalog has more silences, of which one may be long by chance.
+    least = np.log(len(time)) + _BEYOND_CHANCE
+    # If the rate comes back much higher, a new burst may have ended a natural lull.
+    least = np.where(counted[1] > _MOST_RISE * counted[0], 3 * least, least)
+    is_seen = np.all(
+        [np.abs(length) for _, length in sides] * steady >= 2 * _LEAST_BESIDE * wait, 0
+    )
+    is_outage = is_seen & (steady.min(axis=0) >= least)
+    lost = np.sqrt(counted.prod(axis=0))
     yield from zip(rows[is_outage].tolist(), lost[is_outage].tolist(), strict=True)
+
+
+def _rates(time: Floats, edge: Floats, length: Floats) -> tuple[Floats, Floats]:
+    """Two rates for each stretch that runs from an edge, forwards or backwards.
+
+    The second counts events. The first is the Poisson rate that fills as many equal slots, in the
+    emptier half and in the whole, so that a cluster counts as one or two events.
+    """
+    marks = np.searchsorted(time, edge + np.outer(np.linspace(1e-6, 1, _SLOTS + 1), length))
+    counts = np.abs(np.diff(marks, axis=0))
+    halves = (counts > 0).reshape(2, _SLOTS // 2, -1).sum(axis=1)
+    filled = np.minimum(halves.sum(axis=0), 3 * halves.min(axis=0))
+    steady = -np.log1p(-filled / (_SLOTS + 0.5)) * _SLOTS
+    return steady / np.abs(length), counts.sum(axis=0) / np.abs(length)
 
 
 def _silences_in_decay(
@@ -129,7 +143,10 @@ def _silences_in_decay(
         if magnitude[first + row + 1 : first + high].max() >= magnitude.max() - _LARGE_RANGE:
             rates[1] = rates.min()
         lost = np.sqrt(rates.prod()) * (end - start)
-        surely = min(lost, 1.5 * rates.min() * (end - start))
+        # Clusters make the counts beside the silence weaker evidence.
+        steady, _ = _rates(log_time, np.array([start, end]), np.maximum(reaches, 1e-3) * [-1, 1])
+        rates = np.where(counts >= _SLOTS / 3, np.minimum(rates, _CLUSTER_ALLOWANCE * steady), rates)
+        surely = min(np.sqrt(rates.prod()), 1.5 * rates.min()) * (end - start)
         # The chance that all these events fall beside the silence, if they were spread evenly.
         if counts.sum() * np.log1p(surely / counts.sum()) >= _LEAST_SURPRISE:
             yield first + int(row), float(lost)

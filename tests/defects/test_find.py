@@ -63,6 +63,22 @@ def test_equal_rows_are_chance_where_there_are_only_dates_and_magnitudes(clean):
     assert kinds(days) == ["coarse_times"]
 
 
+def test_events_without_a_time_of_day_are_never_dropped_as_near_duplicates(clean):
+    time = np.where(clean.time < 121, np.floor(clean.time), clean.time)
+    catalog = planting.changed(clean, time=time)
+    assert kinds(catalog) == ["coarse_times"] and len(catalog.without_duplicates()) == len(clean)
+
+
+def test_two_agencies_show_in_times_without_seconds(clean):
+    rng = np.random.default_rng(0)
+    once, twice = (
+        planting.rounded_times(catalog, rng, 1 / 1440)
+        for catalog in (clean, planting.two_agencies(clean, rng))
+    )
+    assert "duplicates" not in kinds(once)
+    assert len(twice.without_duplicates()) == pytest.approx(len(clean), rel=0.05)
+
+
 def test_a_revision_under_the_same_id_replaces_the_first_report():
     ids = {"event_id": ["a", "a", "b", "a"]}
     catalog = cf.Catalog([1, 1 + 20 * SECOND, 2, 3], [4.0, 4.9, 3, 3], extra=ids)
