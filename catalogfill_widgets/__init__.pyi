@@ -79,6 +79,8 @@ from .replenish.bepit.method import bepit as bepit
 from .replenish.model import replenish_etas as replenish_etas
 from .replenish.restore.method import RestoreResult as RestoreResult
 from .replenish.restore.method import restore as restore
+from .report.page import write_report as write_report
+from .report.supplement import write_supplement as write_supplement
 from .study.sources import find_upload as find_upload
 from .study.study import Study as Study
 from .teaching.exercises.course import exercise as exercise

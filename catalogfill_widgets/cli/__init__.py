@@ -36,6 +36,10 @@ def _carry_out(arguments: Namespace) -> None:
             from .forecast import print_forecast
 
             print_forecast(arguments)
+        case "report":
+            from .report import report
+
+            report(arguments)
         case "lab":
             from .serve import serve_lab
 

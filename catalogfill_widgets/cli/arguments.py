@@ -142,6 +142,18 @@ _FORECAST = {
     "csv": _flag("also write the table here", "PATH"),
     "json": _flag("likewise, in the layout of the USGS's forecast.json", "PATH"),
 }
+_REPORT = {
+    "out": _flag("the page to write", "PAGE.html", required=True),
+    "known_until": _flag(
+        "the record is known up to here, in UTC unless it ends like +08:00", "TIME", type=_time
+    ),
+    "previous": _flag("an earlier report, to say what has changed since", "PAGE.html"),
+    "title": _flag("by default the largest shock, with its place and date", "TEXT"),
+    "days": _flag("the forecast's window; a week at first, then a month", "N", type=float),
+    "regime": _flag("of the forecast, active by default", choices=REGIMES),
+    "supplement": _flag("also write the data that repeat the analysis", "PATH.zip"),
+    "draws": _flag("replenished catalogs in it, 10 by default", "N", type=int, default=10),
+}
 _MARKING = {
     "out": _flag("the table's file; standard output by default", "PATH"),
     "catalog": _flag("a file on which exercises were set", "FILE", action="append", default=[]),
@@ -209,14 +221,13 @@ def _parser() -> ArgumentParser:
     what = "Grade a catalog and give one answer, replenish it and fit ETAS, without a notebook."
     run = command("run", what, usage="%(prog)s FILE --out DIR [flags]")
     run.add_argument("file", metavar="FILE", help="a catalog or a saved study")
-    groups = {
-        "output": _OUTPUT,
+    analysis = {
         "parameters (automatic, or as the study was saved, unless given)": PARAMETERS,
         "region and fit": _OTHER_PARAMETERS,
         "selecting events": SELECTION | _SEQUENCE,
         "reading the file": READING,
     }
-    _add_flags(run, groups)
+    _add_flags(run, {"output": _OUTPUT, **analysis})
 
     what = "Print the chance and number of aftershocks. This is not an official warning."
     forecast = command("forecast", what, usage="%(prog)s FILE [flags]")
@@ -224,6 +235,13 @@ def _parser() -> ArgumentParser:
     groups = {"forecast": _FORECAST, "selecting events": PLACE | _SEQUENCE}
     forecast.set_defaults(**dict.fromkeys(PARAMETERS | _OTHER_PARAMETERS | SELECTION))
     _add_flags(forecast, groups | {"reading the file": READING})
+
+    what = "Write one HTML page with the answer, the defects, the forecast and the methods."
+    report = command("report", what, usage="%(prog)s FILE... --out PAGE.html [flags]")
+    report.add_argument(
+        "files", nargs="+", metavar="FILE", help="a saved study, or catalogs that may overlap"
+    )
+    _add_flags(report, {"report": _REPORT, **analysis})
 
     what = "Mark the files that a class handed in, and write its table as CSV."
     mark = command("mark", what, usage="%(prog)s FILE... [flags]")

@@ -6,8 +6,8 @@ from typing import Any
 from ..catalog import DAYS_PER_YEAR, Catalog
 from ..completeness.boundary import Region
 from ..errors import Advice, CatalogError, check_number
-from ..io.read import read_catalog
 from ..study.file import is_study_file
+from ..study.sources import CatalogFile
 from ..study.study import Study
 from .arguments import PARAMETERS, READING, SELECTION, given
 
@@ -20,14 +20,12 @@ _BOUNDARY_FLAGS = {
 }
 
 
-def open_study(arguments: Namespace) -> Study:
-    """The study of the FILE, as the reading flags have it."""
-    options = given(arguments, READING)
-    if not options:
-        return Study(arguments.file)
-    if is_study_file(arguments.file):
+def open_study(arguments: Namespace, file: str | None = None) -> Study:
+    """The study of the FILE, or of one of several, as the reading flags have it."""
+    file, options = file or arguments.file, given(arguments, READING)
+    if options and is_study_file(file):
         raise CatalogError("A saved study is already read. Leave out the flags for reading a file.")
-    return Study(read_catalog(arguments.file, **options))
+    return Study(CatalogFile(file, options))
 
 
 def apply_flags(study: Study, arguments: Namespace) -> None:
@@ -38,11 +36,11 @@ def apply_flags(study: Study, arguments: Namespace) -> None:
     limits = given(arguments, SELECTION)
     for end in ("start", "end"):
         if end in limits:
-            limits[end] = _days(catalog, limits[end])
+            limits[end] = as_days(catalog, limits[end])
         if (time := getattr(arguments, f"fit_{end}")) is not None:
-            changes[end] = _days(catalog, time)
+            changes[end] = as_days(catalog, time)
     if arguments.box:
-        times = (_days(catalog, time) for time in arguments.box[:2])
+        times = (as_days(catalog, time) for time in arguments.box[:2])
         magnitudes = (check_number("A magnitude of --box", size) for size in arguments.box[2:])
         changes["region"] = Region.box(*times, *magnitudes)
     if arguments.sequence is not None:
@@ -80,7 +78,7 @@ def _check_one_boundary(arguments: Namespace) -> None:
         )
 
 
-def _days(catalog: Catalog, time: Any) -> float:
+def as_days(catalog: Catalog, time: Any) -> float:
     """A number counts years in a record of calendar years, and otherwise days."""
     days = catalog.to_days(time)
     return days * DAYS_PER_YEAR if catalog.calendar_years else days

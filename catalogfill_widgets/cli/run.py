@@ -9,6 +9,7 @@ from ..errors import CatalogError
 from ..io.atomic import write_together
 from ..io.write import catalog_bytes
 from ..study.snapshot import Snapshot
+from ..study.tables import labelled_draw
 from . import summary
 from .arguments import CATALOG_SUFFIXES
 from .console import Steps, say, waiting
@@ -47,7 +48,7 @@ def run(arguments: Namespace) -> None:
         steps.begin("Drawing and writing")
         # All three are made first, so that a failure leaves no mix of old and new files.
         contents = [
-            catalog_bytes(snapshot.replenished, arguments.format),
+            catalog_bytes(labelled_draw(snapshot), arguments.format),
             summary.to_json(findings).encode(),
             _overview(snapshot, arguments.figure),
         ]

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from importlib.metadata import version
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +12,8 @@ from ..completeness.helmstetter import Helmstetter
 from ..errors import CatalogError
 from ..study.parameters import FITS
 from ..study.snapshot import Snapshot
-from ..study.summary import describe_added, describe_checks, describe_selection
+from ..study.summary import describe_added, describe_checks, describe_selection, package_version
+from ..study.tables import SINGLE_FIT_NOTE
 from .arguments import with_flags
 
 #: Entries of the summary. Those under "warnings" are sentences.
@@ -41,7 +41,7 @@ def to_json(summary: Section) -> str:
 def source_section(snapshot: Snapshot, file: str) -> Section:
     catalog, defects = snapshot.selected, snapshot.defects
     return {
-        "version": version("catalogfill_widgets"),
+        "version": package_version(),
         "catalog": {
             "file": file,
             "events": len(snapshot.given("catalog")),
@@ -139,6 +139,7 @@ def etas_section(snapshot: Snapshot) -> Section:
                 "end": fit.end,
                 **fit.parameters.to_dict(),
                 "stderr": fit.stderr,
+                "stderr_note": SINGLE_FIT_NOTE,
                 "log_likelihood": fit.log_likelihood,
                 "aic": fit.aic,
             }
@@ -200,6 +201,5 @@ def _interval(summary: Section) -> str:
 
 
 def _column(fit: Section) -> dict[str, str]:
-    estimates = {name: f"{fit[name]:.4g} ± {fit['stderr'][name]:.2g}" for name in _ESTIMATES}
-    cells = {name: text.removesuffix(" ± nan") for name, text in estimates.items()}
-    return {"events": f"{fit['events']:,}", **cells}
+    """Without standard errors, which would be quoted in place of the answer's intervals."""
+    return {"events": f"{fit['events']:,}", **{name: f"{fit[name]:.3g}" for name in _ESTIMATES}}

@@ -151,6 +151,8 @@ def plot_b_through_time(
         source = snapshot.b_through_time
     recorded, paper = source.catalog.select(min_magnitude=source.mc), Paper(ax, "best")
     draw_b_through_time(paper, source, time_axis_of(recorded.without_added(), time), comparison)
+    if comparison is None and (first := source.to_dataframe()["time"].iloc[0]) < recorded.end:
+        paper.axes.set_xlim(left=first)
     return paper.axes
 
 

@@ -73,6 +73,8 @@ def dithered(catalog: Catalog) -> Floats:
     """Magnitudes spread over their bins, the same way at every redraw."""
     if catalog not in _dithered:
         spread = dither(catalog.magnitude, catalog.magnitude_step, np.random.default_rng(0))
+        spread, labelled = np.array(spread), _largest(catalog)
+        spread[labelled] = catalog.magnitude[labelled]  # They lie under their markers.
         _dithered[catalog] = read_only(spread)
     return _dithered[catalog]
 

@@ -23,6 +23,8 @@ NEIGHBOURS = 50
 _LEAST_SHARE_NEAR_SHOCK = 2 / 3
 # Triangulating is slow, so added events share one until a fifth of their neighbours have changed.
 _SHARING = 5
+# About a metre. Further digits would only clutter a file.
+_DEGREE_DECIMALS, _DEPTH_DECIMALS = 5, 3
 
 
 @dataclass(frozen=True)
@@ -76,15 +78,15 @@ def locate_added(
         if method == "grid":  # Algorithm 3: anywhere in the cell.
             place = (np.floor(place / map_bin) + rng.random(place.shape)) * map_bin
         west = 0 if events.longitude.max() > 180 else -180
-        location["longitude"] = (place[0] - west) % 360 + west
-        location["latitude"] = place[1].clip(-90, 90)
+        location["longitude"] = ((place[0] - west) % 360 + west).round(_DEGREE_DECIMALS)
+        location["latitude"] = place[1].clip(-90, 90).round(_DEGREE_DECIMALS)
     if catalog.depth is not None:
         known = np.flatnonzero(np.isfinite(catalog.depth) & ~catalog.added)
         blank = ~np.isfinite(depth)
         if len(known) and blank.any():
             donors = _pick_neighbour(catalog.time[known], days[blank], draws[0, blank], neighbours)
             depth[blank] = catalog.depth[known[donors]]
-        location["depth"] = depth
+        location["depth"] = depth.round(_DEPTH_DECIMALS)
     return location
 
 

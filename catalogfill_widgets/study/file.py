@@ -67,7 +67,7 @@ def is_study_file(source: Any) -> bool:
     size = _FIRST_NAME_AT + len(_FOLDER)
     if isinstance(source, BytesIO):
         name, head = getattr(source, "name", ""), bytes(source.getbuffer()[:size])
-    elif isinstance(source, str | PathLike) and _is_file(source):
+    elif isinstance(source, str | PathLike) and is_file(source):
         with Path(source).expanduser().open("rb") as file:
             name, head = source, file.read(size)
     else:
@@ -75,7 +75,7 @@ def is_study_file(source: Any) -> bool:
     return str(name).endswith(SUFFIX) or head[:2] + head[_FIRST_NAME_AT:] == f"PK{_FOLDER}".encode()
 
 
-def _is_file(path: str | PathLike[str]) -> bool:
+def is_file(path: str | PathLike[str]) -> bool:
     try:
         return Path(path).expanduser().is_file()
     except (OSError, RuntimeError):

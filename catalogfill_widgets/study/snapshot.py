@@ -1,7 +1,9 @@
 """Every result of a study. Each subject has its own file, with its parameters and its script."""
 
+from ..catalog import Catalog
 from .assessment import AssessmentResults
 from .b_change import BChangeResults
+from .file import study_bytes
 from .hawkes import HawkesResults
 from .space import SpaceResults
 
@@ -11,3 +13,14 @@ class Snapshot(SpaceResults, HawkesResults, AssessmentResults, BChangeResults):
 
     Where a method takes ``kind``, it is "observed", "replenished" or "censored".
     """
+
+    def replenished_with(self, seed: int) -> Catalog:
+        """The replenished catalog that the study would have with this seed."""
+        if seed == self.given("seed"):
+            return self.replenished
+        with self._varied(seed=seed) as other:
+            return other.replenished
+
+    def to_bytes(self) -> bytes:
+        """The content of a study file with these parameters."""
+        return study_bytes({name: self.given(name) for name in self._values})

@@ -40,7 +40,7 @@ _BOUNDARY_OF = {
     "blind_time": "blind_time",
     "region": "polygon",
 }
-_SOURCE = ("catalog", "example", "loader")
+_SOURCE = ("catalog", "example", "loader", "source_files")
 
 
 class Study(

@@ -1,5 +1,7 @@
 """A study's results in sentences, for the screen and the command line."""
 
+from importlib.metadata import version
+
 from ..catalog import Catalog
 from ..completeness.magnitudes.b_value import estimate_b
 from ..models.residuals import Residuals
@@ -8,6 +10,10 @@ from ..wording import counted, describe_duration, describe_period, p_value
 from .snapshot import Snapshot
 
 _USUAL_LEVEL = 0.05
+
+
+def package_version() -> str:
+    return version("catalogfill_widgets")
 
 
 def describe_catalog(snapshot: Snapshot) -> str:

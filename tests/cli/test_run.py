@@ -45,7 +45,7 @@ def test_a_run_gives_what_the_plain_functions_give(command, sequence_file):
     np.testing.assert_allclose(written.magnitude, expected.catalog.magnitude)
     assert Path("out/overview.png").read_bytes().startswith(b"\x89PNG")
     assert f"{expected.added_count:,} events added" in output
-    assert f"{alpha:.4g} ±" in output
+    assert f"{alpha:.3g}" in output and "±" not in output
     assert errors[0] == "[1/6] Assessing"
 
     answer = cf.assess(catalog, seed=3)
