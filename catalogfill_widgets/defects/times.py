@@ -12,8 +12,9 @@ from .defect import LEAST_EVENTS, NOTABLE_SHARE, Defect
 # A second copy of a shock this near the largest magnitude halves the productivity of each.
 _LARGE_RANGE = 1.0
 _RESOLUTIONS_DAYS = {"day": 1.0, "hour": 1 / 24, "minute": 1 / 1440}
-# Times are coarse where this share lies on a grid. That is serious once this share are tied.
-_SHARE_ON_GRID, _SERIOUS_TIES = 0.1, 0.15
+# Times are coarse where such a share lies on a grid. That is serious once this share are tied.
+_SHARES_ON_GRID = {"day": NOTABLE_SHARE, "hour": 0.1, "minute": 0.5}
+_SERIOUS_TIES = 0.15
 # Earthquakes cluster, so silences are far commoner than Poisson's law says. These limits on minus
 # the logarithm of a silence's chance, anywhere and within an Omori decay, were set on 76 real
 # sequences and on simulations.
@@ -53,9 +54,8 @@ def coarse_times(catalog: Catalog) -> Iterator[Defect]:
         phase = seconds % round(days * SECONDS_PER_DAY * 100)
         phases, counts = np.unique(phase, return_counts=True)
         on_grid = phase == phases[counts.argmax()]
-        # The next finer grid would give this one a share by chance.
-        least = 0.5 if unit == "minute" else _SHARE_ON_GRID
-        if on_grid.mean() >= least and (on_grid & is_tied).sum() > is_tied.sum() / 2:
+        # Times on a finer grid put a share on this one too, but not most of the ties.
+        if on_grid.mean() >= _SHARES_ON_GRID[unit] and (on_grid & is_tied).sum() > is_tied.sum() / 2:
             is_serious = is_tied.mean() >= (NOTABLE_SHARE if unit == "day" else _SERIOUS_TIES)
             yield Defect.of_events("coarse_times", catalog, on_grid, is_serious, unit=unit)
             return

@@ -157,6 +157,8 @@ def test_the_column_chooser_settles_a_file_that_cannot_be_guessed(opened):
     rows = "".join(f"2020-01-{day:02} 10:00,{day / 10},x\n" for day in range(13, 29))
     bench.opener.open(BytesIO(f"foo,bar,<img src=x>\n{rows}".encode()))
     assert bench.opener.drawer.layout.display is None
+    assert [answer.description for answer in bench.opener.answers.children] == ["bar"]
+    bench.opener._by_hand.click()
     assert "&lt;img" in bench.opener.preview.html.value
     bench.opener.roles["time"].value = "foo"
     bench.opener.roles["magnitude"].value = "bar"

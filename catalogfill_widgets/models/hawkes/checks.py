@@ -49,6 +49,12 @@ def _data(posterior: HawkesPosterior) -> list[str]:
             f"{tied:.0%} of the events share their time with the one before. They cannot trigger "
             "each other, so short lags are undercounted."
         )
+    training = posterior.training
+    if any(
+        start < training.end and end > training.start for start, end in training.catalog.outages
+    ):
+        finding = "The Hawkes models cannot leave an outage unscored, and take it for a quiet time."
+        found.append(Advice(finding, "Train on the time before it, or use fit_etas()."))
     return found
 
 
