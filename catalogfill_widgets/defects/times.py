@@ -55,7 +55,10 @@ def coarse_times(catalog: Catalog) -> Iterator[Defect]:
         phases, counts = np.unique(phase, return_counts=True)
         on_grid = phase == phases[counts.argmax()]
         # Times on a finer grid put a share on this one too, but not most of the ties.
-        if on_grid.mean() >= _SHARES_ON_GRID[unit] and (on_grid & is_tied).sum() > is_tied.sum() / 2:
+        if (
+            on_grid.mean() >= _SHARES_ON_GRID[unit]
+            and (on_grid & is_tied).sum() > is_tied.sum() / 2
+        ):
             is_serious = is_tied.mean() >= (NOTABLE_SHARE if unit == "day" else _SERIOUS_TIES)
             yield Defect.of_events("coarse_times", catalog, on_grid, is_serious, unit=unit)
             return
@@ -145,7 +148,9 @@ def _silences_in_decay(
         lost = np.sqrt(rates.prod()) * (end - start)
         # Clusters make the counts beside the silence weaker evidence.
         steady, _ = _rates(log_time, np.array([start, end]), np.maximum(reaches, 1e-3) * [-1, 1])
-        rates = np.where(counts >= _SLOTS / 3, np.minimum(rates, _CLUSTER_ALLOWANCE * steady), rates)
+        rates = np.where(
+            counts >= _SLOTS / 3, np.minimum(rates, _CLUSTER_ALLOWANCE * steady), rates
+        )
         surely = min(np.sqrt(rates.prod()), 1.5 * rates.min()) * (end - start)
         # The chance that all these events fall beside the silence, if they were spread evenly.
         if counts.sum() * np.log1p(surely / counts.sum()) >= _LEAST_SURPRISE:
