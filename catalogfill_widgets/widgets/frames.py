@@ -30,6 +30,7 @@ BRIEFLY, AT_LEISURE = 0.01, 0.1
 _UNPAINTED_FRAMES = 2
 # While a cell runs, the kernel may not hear the page. Frames then go unasked, this far apart.
 _UNASKED_SECONDS = 1.0
+_CONSTANT_TRAITS = ("_model", "_view", "_esm", "_css", "_anywidget")
 
 _gathering: ContextVar[tuple["Frames | None", float]] = ContextVar("frame", default=(None, BRIEFLY))
 
@@ -78,15 +79,20 @@ class Frames:
             if not self._panel_count:
                 del self._of_study[self._study]
                 self._study.unobserve(self._wake_page)
+                self._is_holding = False
                 self.carrier.close()
 
-    def adopt(self, *widgets: w.Widget) -> None:
-        """Send these and their parts in frames. Parts that they gain later follow by themselves."""
+    def adopt(self, *widgets: w.Widget, may_have_changed: bool = False) -> None:
+        """Send these and their parts in frames. Parts that they gain later follow by themselves.
+
+        What did not go in a frame is sent again where it may be lost: on Colab if a thread
+        ``may_have_changed`` it, and for an anywidget, which may have taken too long to load.
+        """
         for widget in widgets:
             if (comm := widget.comm) is not None and "send" not in vars(comm):
                 self._intercept(widget)
-                self.adopt(*parts_of(widget))
-                if isinstance(widget, AnyWidget):
+                self.adopt(*parts_of(widget), may_have_changed=may_have_changed)
+                if isinstance(widget, AnyWidget) or (may_have_changed and self._is_polled):
                     self._repeat_state(widget)
 
     @contextmanager
@@ -109,9 +115,8 @@ class Frames:
         widget.set_state = partial(self._take_from_page, widget, widget.set_state)
         widget.on_msg(self._wake_page)
 
-    def _repeat_state(self, widget: AnyWidget) -> None:
-        """One that took over two seconds to load has dropped whatever did not come in a frame."""
-        names = {name for name in widget.keys if name[0] != "_"} | {"_dom_classes"}
+    def _repeat_state(self, widget: w.Widget) -> None:
+        names = {name for name in widget.keys if not name.startswith(_CONSTANT_TRAITS)}
         with self._lock:
             self._sent_traits.setdefault(widget, set()).update(names)
             if self._is_holding:
@@ -132,7 +137,8 @@ class Frames:
         is_reply = data["method"] == "echo_update" or "_model_name" in state
         with self._lock:
             if data["method"] == "update":
-                self.adopt(*widgets_in([getattr(widget, name) for name in state]))
+                parts = widgets_in([getattr(widget, name) for name in state])
+                self.adopt(*parts, may_have_changed=True)
             # A page may listen long before a running cell lets us hear so, and only a frame makes
             # bqplot repaint a picture.
             if is_reply or not (self._is_holding or state.keys() == {"image"}):

@@ -14,6 +14,7 @@ from catalogfill_widgets.io import download
 from catalogfill_widgets.study import gap
 from catalogfill_widgets.widgets.card import Card, Text
 from catalogfill_widgets.widgets.controls.job import JobBar
+from catalogfill_widgets.widgets.inputs import More
 from catalogfill_widgets.widgets.panels import estimates
 from catalogfill_widgets.widgets.plotting.map import Map
 from tests.browser.lab import wait_for
@@ -131,6 +132,9 @@ def test_a_typed_value_that_cannot_work_is_explained_and_taken_back(opened):
 def test_every_control_has_a_tooltip(opened):
     bench = opened(source=cf.example("eruptions"))
     list(every_view(bench))
+    for more in within(bench, More):
+        more.toggle()
+    bench.export.offer(bench.tabs)
     controls = within(bench, w.ValueWidget | w.Button)
     assert [c for c in controls if not isinstance(c, w.HTML | w.Label) and not c.tooltip] == []
 
@@ -231,6 +235,7 @@ def test_the_answer_calls_a_bad_boundary_bad_and_offers_the_way_back(opened):
 
 def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monkeypatch):
     bench = opened(source=cf.Study(**SMALL))
+    bench.export.offer(bench.tabs)
     bench.export.state.say("Saved a.csv.")
     monkeypatch.setattr(gap, "find_completeness", None)
     bench.study.open(real_catalog("horus_1960_2019.csv.gz").select(min_magnitude=3.5))

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import ipywidgets as w
-
 from ...errors import CatalogError, check_number
 from ...io.download import download_catalog
 from ...io.providers import PROVIDERS
 from ...study.snapshot import Snapshot
 from ...study.worker import Subscription
+from .. import elements as el
 from ..card import Text, row, styled
 from ..inputs import button, text_box
 from ..panel import Panel
@@ -23,11 +22,11 @@ _NUMBERS = {
 }
 
 
-class DownloadForm(w.VBox):
+class DownloadForm(el.VBox):
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
         self._running: Subscription | None = None
-        self.provider = w.Combobox(
+        self.provider = el.Combobox(
             description="Provider",
             tooltip=f"A service's URL, or one of {', '.join(PROVIDERS)}",
             placeholder="name or URL",
@@ -36,7 +35,7 @@ class DownloadForm(w.VBox):
         self.start = text_box("From", "A date in UTC", "2019-07-01")
         self.end = text_box("To", "A date in UTC", "2019-08-01")
         self.numbers = {name: text_box(name, tip, "any") for name, tip in _NUMBERS.items()}
-        self.bar = w.FloatProgress(min=0, max=1, tooltip="The share downloaded")
+        self.bar = el.FloatProgress(min=0, max=1, tooltip="The share downloaded")
         self.state = Text()
         actions = (
             button("Fetch", "Download these events and open them", self._fetch),

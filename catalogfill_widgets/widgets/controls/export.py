@@ -2,8 +2,8 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from io import BytesIO
 from threading import RLock
 from typing import TYPE_CHECKING, Any
@@ -51,6 +51,8 @@ _PAPER_FIGURES = {
 class ExportDrawer(el.VBox):
     """While it is open, its list follows the plots that are on the screen."""
 
+    children: Sequence[w.Widget]
+
     def __init__(self, panel: Panel, download: Download) -> None:
         self._panel = panel
         self._download = download
@@ -58,16 +60,27 @@ class ExportDrawer(el.VBox):
         self._shown: w.Widget | None = None
         self._followed: list[w.Widget] = []
         self._listing = RLock()
-        self.what = Choice("Export", "What to export", {"": ""}, self._offer_formats)
-        self.format = Choice("as", "The file format", _CATALOGS)
-        self.state = Text()
-        start = button("Download", "Make the file and save it", self._start)
-        super().__init__([row(self.what, self.format, start, self.state)])
+        super().__init__()
         styled(self, "cf-drawer")
+
+    @cached_property
+    def what(self) -> Choice:
+        return Choice("Export", "What to export", {"": ""}, self._offer_formats)
+
+    @cached_property
+    def format(self) -> Choice:
+        return Choice("as", "The file format", _CATALOGS)
+
+    @cached_property
+    def state(self) -> Text:
+        return Text()
 
     def offer(self, shown: w.Widget) -> None:
         """List what there is to export, including the plots within ``shown``."""
         with self._listing:
+            if not self.children:
+                start = button("Download", "Make the file and save it", self._start)
+                self.children = [row(self.what, self.format, start, self.state)]
             self._shown = shown
             self._follow([box for box in _on_screen(shown) if isinstance(box, w.Box)])
             self._offers = {

@@ -13,6 +13,7 @@ from ...io.read import preview_table
 from ...io.table import ColumnError, Question
 from ...study.file import is_study_file
 from ...study.sources import CatalogFile
+from .. import elements as el
 from ..card import Text, row, styled
 from ..inputs import Choice, More, button, is_visible, set_visible, text_box
 from ..lifetime import close_all
@@ -36,7 +37,13 @@ class Opener:
         self._source = CatalogFile(None)
         self._guess: dict[str, Any] = {}
         self.upload = Upload(label, "Open a catalog or a saved study, or drop one here", self.open)
+        self.drawer = styled(el.VBox(), "cf-drawer")
+        self._shut()
+        self._catalog = panel.study.catalog
+        panel.on_action(self._review)
 
+    def _fill_drawer(self) -> None:
+        """Most files need no help, so this waits for one that does."""
         self.problem, self.preview = Text(), styled(Text(), "cf-scroll")
         self.answers = row()
         self.roles: dict[str, Choice] = {}
@@ -47,24 +54,20 @@ class Opener:
         self.encoding = text_box("Encoding", "Such as cp1252 or shift_jis", "as detected")
         self.sheet = text_box("Sheet", "The sheet of a workbook", "as detected")
         settings = self.date_order, self.decimal, self.timezone, self.encoding, self.sheet
-        self.chooser = w.VBox([self._role_row, row(*settings, self._rare_roles)])
+        self.chooser = el.VBox([self._role_row, row(*settings, self._rare_roles)])
         self._read_button = button("Read", "Read the file with these choices", self._read_again)
         self._by_hand = button("Choose the columns…", "Say how to read the file", self._choose)
         cancel = button("Cancel", "Keep the present catalog", self._shut)
         actions = row(self.answers, self._read_button, self._by_hand, cancel)
-        self.drawer = styled(
-            w.VBox([self.problem, self.preview, self.chooser, actions]), "cf-drawer"
-        )
-        self._shut()
-        self._catalog = panel.study.catalog
-        panel.on_action(self._review)
+        self.drawer.children = self.problem, self.preview, self.chooser, actions
 
     def _review(self) -> None:
         """An error goes at the next action. A question stays until another catalog is opened."""
         before, self._catalog = self._catalog, self._panel.study.catalog
-        is_asking = self.answers.children or is_visible(self.chooser)
-        if is_visible(self.drawer) and (before is not self._catalog or not is_asking):
-            self._shut()
+        if is_visible(self.drawer):
+            is_asking = self.answers.children or is_visible(self.chooser)
+            if before is not self._catalog or not is_asking:
+                self._shut()
 
     def open(self, file: BytesIO | str) -> None:
         self.read(CatalogFile(file))
@@ -78,7 +81,7 @@ class Opener:
             if isinstance(advice, Question):
                 self.ask(advice, source)
                 return
-            is_choosing = self._source.file is source.file and self.chooser.layout.display is None
+            is_choosing = self._source.file is source.file and is_visible(self.chooser)
             self._show(source, [advice])
             if isinstance(error, ColumnError) or is_choosing:
                 self._choose()
@@ -107,6 +110,8 @@ class Opener:
         self.read(CatalogFile(source.file, {**source.options, argument: value}))
 
     def _show(self, source: CatalogFile, problems: list[Advice]) -> None:
+        if not self.drawer.children:
+            self._fill_drawer()
         self._shut()
         self._source = source
         self.problem.say("", problems)
@@ -161,10 +166,13 @@ class Opener:
 
     def _shut(self) -> None:
         self._source = CatalogFile(None)
+        set_visible(self.drawer, False)
+        if not self.drawer.children:
+            return
         old, self.answers.children = self.answers.children, ()
         for control in old:
             close_all(control)
-        for part in (self.drawer, self.chooser, self.preview, self._read_button):
+        for part in (self.chooser, self.preview, self._read_button):
             set_visible(part, False)
 
 
@@ -183,6 +191,6 @@ def _zones() -> list[str]:
 def _open_choice(
     label: str, tooltip: str, options: list[str], on_answer: Callable[[str], object]
 ) -> w.Combobox:
-    box = w.Combobox(description=label, tooltip=tooltip, options=options, continuous_update=False)
+    box = el.Combobox(description=label, tooltip=tooltip, options=options, continuous_update=False)
     box.observe(lambda change: change.new.strip() and on_answer(change.new.strip()), "value")
     return styled(box, "cf-box")

@@ -2,7 +2,6 @@
 
 from html import escape
 
-import ipywidgets as w
 import numpy as np
 import pandas as pd
 
@@ -45,7 +44,7 @@ _WHEN = {"lane": "answer", "priority": "idle", "delay": 0.15}
 _DODGE = 0.02
 
 
-class Answer(w.VBox):
+class Answer(el.VBox):
     """Two lines that never change their height, since a plot below may be in mid-drag."""
 
     def __init__(self, panel: Panel) -> None:

@@ -1,6 +1,6 @@
 """The Catalog panel: open a catalog, find a sequence in it, and select its events."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from ... import palette
@@ -13,6 +13,7 @@ from ...study.carry import picking, selecting
 from ...study.selection import PLACE_LIMITS
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_selection
+from .. import elements as el
 from ..card import Finding, Text, grid, row, styled
 from ..controls.brush import BoxBrush, Interval
 from ..controls.download_form import DownloadForm
@@ -68,9 +69,8 @@ class CatalogPanel(Panel):
         self.example = Choice(
             "", "Open an example", {"Examples…": None, **names}, self._open_example
         )
-        self.form = DownloadForm(self)
-        set_visible(self.form, False)
-        download = button("Download…", "From an FDSN service", lambda: toggle_visible(self.form))
+        self._form_slot = el.VBox()
+        download = button("Download…", "From an FDSN service", self._toggle_form)
         undo = button("Undo", "Take back the last change", self.study.undo)
         clear = button("Clear selection", "Go back to the whole catalog", self._clear)
         self.limits = Limits(self._select, self.attempt)
@@ -107,11 +107,21 @@ class CatalogPanel(Panel):
             self.selection,
             row(*sources, undo, clear, self.notes, self.opening),
             self.opener.drawer,
-            self.form,
+            self._form_slot,
             self.limits,
             self._grid,
             self.report,
         )
+
+    @cached_property
+    def form(self) -> DownloadForm:
+        return DownloadForm(self)
+
+    def _toggle_form(self) -> None:
+        if self._form_slot.children:
+            toggle_visible(self.form)
+        else:
+            self._form_slot.children = [self.form]
 
     def _open_path(self, change: Any) -> None:
         if change.new.strip():

@@ -10,6 +10,7 @@ import pandas as pd
 from ...catalog import DAYS_PER_YEAR, Catalog
 from ...errors import CatalogError
 from ...study.selection import PLACE_LIMITS, exact_time
+from .. import elements as el
 from ..card import styled
 from ..inputs import Choice, set_visible, text_box
 
@@ -27,7 +28,7 @@ _BOXES = {
 }
 
 
-class Limits(w.HBox):
+class Limits(el.HBox):
     """Shows a selection, and reports an edit as the limits that change, None for one removed.
 
     ``attempt`` runs the reporting, so that it can say what is wrong with the text.

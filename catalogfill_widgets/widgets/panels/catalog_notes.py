@@ -3,19 +3,18 @@
 from functools import partial
 from html import escape
 
-import ipywidgets as w
-
 from ...errors import Advice
 from ...io.table import Question
 from ...study.snapshot import Snapshot
 from ...study.sources import CatalogFile, Loader
+from .. import elements as el
 from ..card import Text, row, styled
 from ..controls.opener import Opener, zone_box
 from ..inputs import button, set_visible
 from ..lifetime import close_all
 
 
-class ReadingNotes(w.HBox):
+class ReadingNotes(el.HBox):
     """The controls. The notes themselves are in ``text``, which the panel places apart."""
 
     def __init__(self, opener: Opener) -> None:

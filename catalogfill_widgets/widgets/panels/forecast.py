@@ -1,5 +1,6 @@
 """The Forecast panel: what to expect from a chosen moment, and what then happened."""
 
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -79,24 +80,9 @@ class ForecastPanel(Panel):
         self.magnitude = self.slider(
             "forecast_magnitude", "Count M ≥", "The least magnitude counted", gap_controls.above_mc
         )
-        self.regime = self.choice(
-            "forecast_regime",
-            "Setting",
-            "The tectonic regime. Its generic values rule until aftershocks are recorded",
-            {regime.label: name for name, regime in REGIMES.items()},
-        )
-        self.most = self.slider(
-            "forecast_max_magnitude", "Max M", "The single fits' largest event", (4, 9.5, 0.1)
-        )
         self._large: float | None = None
         self.large = Slider(
             "Large M ≥", "What the comparison calls a large event", (3, 9, 0.1), self._set_large
-        )
-        self.source = self.choice(
-            "forecast_from",
-            "Single fits from",
-            "A posterior adds the uncertainty of the parameters, and takes longer",
-            {"the best fit": "fit", "the posterior": "posterior"},
         )
         self.timeline = Timeline(self, "forecast")
         views = {"This forecast": draw_outlook, "Replay": draw_replay}
@@ -126,7 +112,9 @@ class ForecastPanel(Panel):
         self._outlook = self.watch(self._draw_outlook, self.outlook)
         self.job = JobBar(self, "Forecasts", self._compare_fits, self.fan, self.counts, self.table)
         self.chances.add_class("cf-quiet")
-        more = More(self.regime, self.large, self.most, self.source, leftward=True)
+        more = More(
+            lambda: [self.regime], self.large, lambda: [self.most, self.source], leftward=True
+        )
         self.lay_out(
             self.finding,
             row(self.start, ahead, self.days, self.magnitude, more),
@@ -134,6 +122,30 @@ class ForecastPanel(Panel):
             grid("1fr", "80px", self.strip),
             grid("3fr 1.9fr 5.1fr", "180px", self.fan, self.counts, column(self.job, self.table)),
             self._download,
+        )
+
+    @cached_property
+    def regime(self) -> Choice:
+        return self.choice(
+            "forecast_regime",
+            "Setting",
+            "The tectonic regime. Its generic values rule until aftershocks are recorded",
+            {regime.label: name for name, regime in REGIMES.items()},
+        )
+
+    @cached_property
+    def most(self) -> Slider:
+        return self.slider(
+            "forecast_max_magnitude", "Max M", "The single fits' largest event", (4, 9.5, 0.1)
+        )
+
+    @cached_property
+    def source(self) -> Choice:
+        return self.choice(
+            "forecast_from",
+            "Single fits from",
+            "A posterior adds the uncertainty of the parameters, and takes longer",
+            {"the best fit": "fit", "the posterior": "posterior"},
         )
 
     def _set_start(self, start: float | str | None) -> None:

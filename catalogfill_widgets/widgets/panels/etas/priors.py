@@ -3,11 +3,10 @@
 import re
 from typing import Any
 
-import ipywidgets as w
-
 from ....errors import CatalogError
 from ....models.fitting.search_space import SYMBOLS
 from ....study.snapshot import Snapshot
+from ... import elements as el
 from ...card import styled
 from ...inputs import Choice, More, text_box
 from ...panel import Panel
@@ -28,7 +27,7 @@ class PriorsDrawer(More):
             box.continuous_update = False
             box.observe(lambda change, name=name: self._report(name, change.new), "value")
         hint = styled(
-            w.HTML(f"{_HINT} A held value applies to the other ETAS views too."), "cf-note"
+            el.HTML(f"{_HINT} A held value applies to the other ETAS views too."), "cf-note"
         )
         super().__init__(
             self.set, hint, *self.boxes.values(), label="Priors and held values", leftward=True

@@ -3,6 +3,7 @@
 import ipywidgets as w
 
 from ....study.snapshot import Snapshot
+from ... import elements as el
 from ...inputs import Choice, Slider, button
 from ...panel import Limits, Panel
 from ...plotting.axes import round_step
@@ -77,7 +78,7 @@ def model_options(panel: Panel) -> list[w.Widget]:
     ]
 
 
-class PriorControls(w.VBox):
+class PriorControls(el.VBox):
     """A set of priors, and the mean of any one of them."""
 
     def __init__(self, panel: Panel) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import ipywidgets as w
@@ -16,12 +17,13 @@ from ....study.hawkes import describe_hawkes, describe_held_out, gap_warnings
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....study.worker import Status, Subscription
+from ... import elements as el
 from ...card import Finding, Text, column, grid, row
 from ...controls import gap as gap_controls
 from ...controls.brush import TimeBrush
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
-from ...inputs import More, Slider, button
+from ...inputs import Choice, More, Slider, button
 from ...panel import Panel
 from ...plotting.axes import round_step
 from ...plotting.plot import Plot
@@ -70,37 +72,12 @@ class HawkesPanel(TabbedPanel):
         self._chosen: dict[str, float] = {}
 
         self.model = self.choice("hawkes_kernel", "Model", "Which kernels are sampled", _MODELS)
-        self.source = self.choice(
-            "hawkes_catalog",
-            "Catalog",
-            "Which catalog is fitted",
-            {"observed": "observed", "replenished": "replenished"},
-        )
-        self.background = self.choice(
-            "hawkes_background",
-            "Background rate",
-            "Constant, or a mixture of Erlang densities in time",
-            {"constant": "constant", "varying": "erlang"},
-        )
         self.mc = self.slider(
             "hawkes_mc", "Smallest magnitude", "The cutoff. Lower is slower", gap_controls.above_mc
-        )
-        self.lag_terms = self.slider(
-            "hawkes_lag_terms",
-            "Lag detail",
-            "The paper's L: how many bumps the decay is built from. More reach longer lags",
-            (5, 200, 5),
-        )
-        self.magnitude_terms = self.slider(
-            "hawkes_magnitude_terms",
-            "Size detail",
-            "The paper's M: how many curves productivity is built from",
-            (1, 30, 1),
         )
         self.magnitude = self._view_slider("Parent magnitude", "The parent whose timing is drawn")
         self.wait = self._view_slider("Wait (days)", "The wait that is drawn against size")
         self.timeline = Timeline(self, "hawkes", "date")
-        self.prior_controls = PriorControls(self)
 
         self.finding = Finding()
         self.plots = HawkesPlots([self.timeline.choice], self._redraw)
@@ -112,7 +89,7 @@ class HawkesPanel(TabbedPanel):
         longer = button(
             "Run longer", "Double the length of the chains, for smoother bands", self._run_longer
         )
-        more = More(self.source, self.background, *model_options(self), leftward=True)
+        more = More(lambda: [self.source, self.background, *model_options(self)], leftward=True)
 
         pages: dict[str, Callable[[], Panel]] = {
             "Shapes": self._shapes_page,
@@ -122,14 +99,53 @@ class HawkesPanel(TabbedPanel):
         }
         self.tabs = Tabs(pages, "Shapes")
         # A page that is never shown would leave its parts open.
-        self.owned += [self.lag_terms, self.magnitude_terms, self.prior_controls, self.strip]
-        self.owned += self.plots.cards
+        self.owned += [self.strip, *self.plots.cards]
         controls = row(self.job, longer, self.model, self.mc, more)
         self.lay_out(self.finding, controls, self.tabs, self.plots.table)
 
+    @cached_property
+    def source(self) -> Choice:
+        return self.choice(
+            "hawkes_catalog",
+            "Catalog",
+            "Which catalog is fitted",
+            {"observed": "observed", "replenished": "replenished"},
+        )
+
+    @cached_property
+    def background(self) -> Choice:
+        return self.choice(
+            "hawkes_background",
+            "Background rate",
+            "Constant, or a mixture of Erlang densities in time",
+            {"constant": "constant", "varying": "erlang"},
+        )
+
+    @cached_property
+    def lag_terms(self) -> Slider:
+        return self.slider(
+            "hawkes_lag_terms",
+            "Lag detail",
+            "The paper's L: how many bumps the decay is built from. More reach longer lags",
+            (5, 200, 5),
+        )
+
+    @cached_property
+    def magnitude_terms(self) -> Slider:
+        return self.slider(
+            "hawkes_magnitude_terms",
+            "Size detail",
+            "The paper's M: how many curves productivity is built from",
+            (1, 30, 1),
+        )
+
+    @cached_property
+    def prior_controls(self) -> PriorControls:
+        return PriorControls(self)
+
     def _shapes_page(self) -> Panel:
         plots = self.plots.productivity, self.plots.density, self.plots.tail
-        cells = *plots, w.Box(), self.magnitude, self.wait
+        cells = *plots, el.Box(), self.magnitude, self.wait
         page = _Page(self.study, (self._draw_shapes, *plots))
         return page.showing(grid("repeat(3, minmax(0, 1fr))", "262px auto", *cells))
 

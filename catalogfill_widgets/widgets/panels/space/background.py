@@ -68,7 +68,7 @@ class BackgroundView(FitView):
 
         self.lay_out(
             self.finding,
-            row(self.mc, self.gap, self.zones, More(self.bandwidth), self.job),
+            row(self.mc, self.gap, self.zones, More(lambda: [self.bandwidth]), self.job),
             grid("3fr 2fr", "380px", self.map, column(self.table, self.notes)),
         )
 

@@ -61,7 +61,9 @@ class DeclusteringView(FitView):
 
         self.lay_out(
             self.finding,
-            row(self.method, self.mc, More(self.gap, self.zones, self.bandwidth), self.job),
+            row(
+                self.method, self.mc, More(lambda: [self.gap, self.zones, self.bandwidth]), self.job
+            ),
             grid("3fr 2fr", "380px", self.map, column(self.counts, self.table, self.saved)),
             self._download,
         )

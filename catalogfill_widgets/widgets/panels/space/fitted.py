@@ -1,11 +1,14 @@
 """What the views of the fit share: its controls, and a raster over its area."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ....arrays import Floats
 from ....geography import KM_PER_DEGREE, Polygon, in_polygon, polygon_outline
 from ....study.snapshot import Snapshot
 from ....study.study import Study
+from ...inputs import Choice, Slider
 from ...panel import Limits, Panel
 from ...plotting.map import Field
 
@@ -19,19 +22,28 @@ class FitView(Panel):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self.mc = self.slider("space_mc", "M ≥", "The lowest magnitude fitted", _above_mc)
-        self.gap = self.choice(
+
+    @cached_property
+    def gap(self) -> Choice:
+        return self.choice(
             "space_gap",
             "Gap",
             "Where the events under the boundary are taken to be missing",
             {"near each shock": "near", "everywhere": "everywhere", "ignored": "ignored"},
         )
-        self.zones = self.choice(
+
+    @cached_property
+    def zones(self) -> Choice:
+        return self.choice(
             "space_zones",
             "Large shocks",
             "A long rupture triggers along its length, and not in a circle round its epicentre",
             {"trigger along their zone": True, "trigger in a circle": False},
         )
-        self.bandwidth = self.slider(
+
+    @cached_property
+    def bandwidth(self) -> Slider:
+        return self.slider(
             "space_bandwidth",
             "Smooth, km",
             "The finest detail of the background map. Lower it where locations are precise",

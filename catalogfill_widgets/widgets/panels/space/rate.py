@@ -59,7 +59,7 @@ class RateView(FitView):
         self.map.sources.append(self._rate)
         self.lay_out(
             self.finding,
-            row(self.mc, self.gap, self.zones, More(self.bandwidth), self.job),
+            row(self.mc, self.gap, self.zones, More(lambda: [self.bandwidth]), self.job),
             grid("3fr 2fr", "380px", self.map, self.times),
         )
 
