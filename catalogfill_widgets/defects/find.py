@@ -92,6 +92,9 @@ class Defects(Result):
     def __repr__(self) -> str:
         return super().__repr__() if len(self) else self._title()
 
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() if len(self) else f"<b>{self._title()}</b>"
+
 
 def find_defects(catalog: Catalog) -> Defects:
     """Check a catalog for what would make a result confidently wrong. Nothing is changed.

@@ -131,6 +131,9 @@ def mixed_scales(catalog: Catalog) -> Iterator[Defect]:
     magnitude, step = catalog.magnitude, catalog.magnitude_step
     labels = catalog.extra.get("magnitude_type", np.full(len(catalog), None))
     codes, names = pd.factorize(labels)
+    if {"V", "D"} <= {*names} <= {*"VvDdJW"}:
+        # These are the ways in which the JMA works out its one scale.
+        names = [name if name == "W" else "Mj" for name in names]
     scale = np.array([*map(_scale_of, names), ""])[codes]
     tally = pd.Series(scale[scale != ""]).value_counts()
     tally = tally[tally >= max(3, NOTABLE_SHARE / 4 * len(catalog))]
@@ -170,7 +173,7 @@ def _scale_of(label: object) -> str:
     """Mww, MW and mwr are one scale."""
     text = str(label).strip()
     match = _SCALE.match(text)
-    return f"M{match[1].lower()}".replace("Ml", "ML") if match else text[:12]
+    return f"M{match[1].lower()}".replace("Ml", "ML").replace("Mb", "mb") if match else text[:12]
 
 
 def _b_either_side(magnitude: Floats, step: float, switch: float) -> tuple[float, ...]:

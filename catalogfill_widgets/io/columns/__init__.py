@@ -287,7 +287,8 @@ _MOST_LISTED = 5
 def _remarks(catalog: Catalog) -> Iterator[str]:
     """Sentences for the report. Nothing that they mention is removed or changed."""
     if catalog.added.any():
-        yield f"Marked as added, and not real: {counted(catalog.added, 'event')}."
+        finding = f"Marked as added, and not real: {counted(catalog.added, 'event')}."
+        yield Advice(finding, kind="added_events")
     if repeats := len(copies(reports_of(catalog))[1]):
         yield f"Kept {counted(repeats, 'duplicate')} of another event's time, magnitude and place."
     types = _tally(catalog, "event_type")
