@@ -15,7 +15,8 @@ from catalogfill_widgets.teaching.exercises.course import ALL_EXERCISES, REAL_EX
 from catalogfill_widgets.teaching.exercises.record import RealRecord
 
 CLASS = 30
-ADVISED_EVENTS = 2000
+# Larger records add little but time.
+ADVISED_EVENTS, MOST_EVENTS = 2000, 5000
 
 
 def guesses(task, worked):
@@ -40,7 +41,8 @@ def measure(tasks):
     of worked answers that pass and that are near the truth itself."""
     worked = [task._worked_answers[0] for task in tasks]
     blind = max(sum(bool(t.check(guess)) for t in tasks) for guess in guesses(tasks[0], worked))
-    pairs = itertools.permutations(range(len(tasks)), 2)
+    # A seventh of the pairs, which holds every distance between two numbers.
+    pairs = list(itertools.permutations(range(len(tasks)), 2))[::7]
     copied = np.mean([bool(tasks[mine].check(worked[theirs])) for mine, theirs in pairs])
     verdicts = [task.check(answer) for task, answer in zip(tasks, worked, strict=True)]
     near = sum(each.message == task.reveal() for each, task in zip(verdicts, tasks, strict=True))
@@ -62,7 +64,7 @@ def real(numbers):
         except cf.CatalogError:
             continue
     report("Real sequences that are accepted", len(records))
-    records = [record for record in records if len(record.events) >= ADVISED_EVENTS]
+    records = [record for record in records if ADVISED_EVENTS <= len(record.events) <= MOST_EVENTS]
     report("Those of the size that is advised, which are measured", len(records))
     for name in REAL_EXERCISES:
         rows = [measure([cf.exercise(name, n, record) for n in numbers]) for record in records]

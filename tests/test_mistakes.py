@@ -47,7 +47,8 @@ def call(example, tmp_path):
     return call
 
 
-@pytest.mark.parametrize("name", taking("catalog"))
+# An exercise takes a table or an example too.
+@pytest.mark.parametrize("name", [name for name in taking("catalog") if name != "exercise"])
 def test_what_is_not_a_catalog_is_refused_with_the_way_to_one(name, call, example):
     with pytest.raises(cf.CatalogError, match=r"not DataFrame\. read_catalog"):
         call(name, catalog=example.observed.to_dataframe())

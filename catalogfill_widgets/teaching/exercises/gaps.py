@@ -90,7 +90,7 @@ class DrawPolygon(Exercise):
     title = "Draw the polygon"
     unknowns = ()
     _LEAST_CAUGHT = 0.9
-    _MOST_COVERED = 0.25
+    _MOST_COVERED = 0.2
     # A region is as good as the worked one if its two shares are no worse by more than this.
     _SLACK = 0.03
     _unlucky = "Your region is as good as the one under the fitted curve."
