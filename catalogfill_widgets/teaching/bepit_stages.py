@@ -96,6 +96,8 @@ class Replay:
     def _filling(self) -> list[tuple[str, str]]:
         result = self.result
         area, drawn = result.area, len(result.removed)
+        strays = drawn - self.inside - result.added_count
+        also = f"So {drawn - self.inside:,} are left, less {strays:,} just beyond the edge: "
         return [
             (
                 "Count",
@@ -109,7 +111,7 @@ class Replay:
                 "Make room",
                 f"The network did record {self.inside:,} events inside the region. Each takes the "
                 "place of the nearest new point, so that none is counted twice. "
-                f"{result.added_count:,} points remain.",
+                f"{also * (strays > 0)}{result.added_count:,} points remain.",
             ),
             (
                 "Map back",

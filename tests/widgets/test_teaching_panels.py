@@ -1,7 +1,10 @@
+import re
+
 import ipywidgets as w
 import pytest
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.teaching.bepit_stages import Replay
 from tests.widgets.helpers import settle, take_advice, within
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
@@ -85,3 +88,13 @@ def test_the_steps_say_when_there_are_none(opened):
     assert "another method" in settle(panel.study).pop()
     take_advice(panel, "Use BEPIT")
     assert settle(panel.study) == set()
+
+
+def test_the_numbers_in_the_steps_add_up():
+    stages = {stage.title: stage.text for stage in Replay(cf.Study().replenishment).stages}
+    drawn, recorded, *between, remaining = (
+        int(number.replace(",", ""))
+        for number in re.findall(r"\d[\d,]*", stages["Scatter"] + stages["Make room"])
+    )
+    left, strays = between or (remaining, 0)
+    assert drawn - recorded == left == remaining + strays

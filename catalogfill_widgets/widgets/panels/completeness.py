@@ -33,6 +33,8 @@ _MC_METHODS = {
     "KS": "ks",
 }
 _SEE_BELOW = "The last row tests whether b changes with time."
+# Among fewer events a mainshock alone pulls b down, which would pass for a drift.
+_LEAST_FOR_B = 50
 _ROOM_FOR_COUNT = 24, 12
 _ABOUT_THROUGH_TIME = (
     "Mc(t) is the smallest magnitude that was surely recorded at each time. The line in use is "
@@ -159,6 +161,7 @@ class CompletenessPanel(Panel):
 
     def _draw_b(self, snapshot: Snapshot) -> None:
         table = b_against_cutoff(snapshot.selected, method=self.b_method.chosen).dropna()
+        table = table[table["count"] >= min(_LEAST_FOR_B, table["count"].max() / 4)]
         cutoff, b, error = (table[name].to_numpy() for name in ("cutoff", "b", "stderr"))
         values = Axis.around("b", b - error, b + error, snapshot.b_value, 0.8, 1.2)
         with self.b_plot.drawing(
@@ -190,7 +193,11 @@ class CompletenessPanel(Panel):
         axes = self.lags.axis(snapshot), charts.magnitude_axis(catalog, mc)
         with self.after_shock.drawing(*axes) as plot:
             charts.draw_magnitudes(plot, [Layer("observed", catalog, palette.OBSERVED)])
-            charts.draw_curve(plot, snapshot.helmstetter, mc, palette.CENSORED)
+            is_found = snapshot.completeness.gaps(mc, catalog.start, catalog.end)
+            if is_found or snapshot.given("boundary") != "automatic":
+                charts.draw_curve(plot, snapshot.helmstetter, mc, palette.CENSORED)
+            else:
+                plot.key("no gap, so no curve", palette.MUTED)
 
     def _say_estimates(self, snapshot: Snapshot) -> None:
         catalog, mc = snapshot.selected, snapshot.mc

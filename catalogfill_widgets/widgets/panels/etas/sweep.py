@@ -12,8 +12,9 @@ from ...panel import Panel
 from ...plotting.plot import Plot
 
 _SYMBOLS = {name: quantity.symbol for name, quantity in QUANTITIES.items()}
-# The largest standard error, as a share of its estimate, at which a fit is quoted.
-_SOUND_ERROR = 0.5
+# The largest standard error, as a share of its estimate, at which a fit is quoted: the first that
+# leaves enough cutoffs. The highest ones have few events, and their noise would pass for a drift.
+_SOUND_ERRORS, _ENOUGH_CUTOFFS = (0.1, 0.25, 0.5), 5
 _STEADY = "Where no events are missing it stays level, so a drift at low cutoffs betrays the gap."
 _SCALED = "It changes with the cutoff in any catalog, so look for where the fits come together."
 
@@ -64,7 +65,10 @@ class SweepView(Panel):
 
 
 def _describe_drift(table: pd.DataFrame, name: str) -> str:
-    sound = table[is_known(table, name, _SOUND_ERROR)]
+    for error in _SOUND_ERRORS:
+        sound = table[is_known(table, name, error)]
+        if sound["cutoff"].nunique() >= _ENOUGH_CUTOFFS:
+            break
     if sound["cutoff"].nunique() < 2:
         return f"Too few cutoffs give a usable {_SYMBOLS[name]} to show a drift."
     ranges = (
@@ -72,6 +76,7 @@ def _describe_drift(table: pd.DataFrame, name: str) -> str:
         for kind, rows in sound.groupby("kind", sort=False)
     )
     return (
-        f"Over cutoffs from M {sound['cutoff'].min():.1f} to {sound['cutoff'].max():.1f}, "
-        f"{_SYMBOLS[name]} spans {', '.join(ranges)}. A fit that can be trusted holds steady."
+        f"Where it is known to {error:.0%}, from M {sound['cutoff'].min():.1f} to "
+        f"{sound['cutoff'].max():.1f}, {_SYMBOLS[name]} spans {', '.join(ranges)}. A fit that can "
+        "be trusted holds steady."
     )
