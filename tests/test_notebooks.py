@@ -1,6 +1,7 @@
 """Every notebook runs, and shows what its text says that it shows."""
 
 import re
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -123,6 +124,10 @@ def test_a_notebook_runs_without_a_warning_and_bears_out_its_text(name, shared_k
     outputs = outputs_of(read(name), shared_kernel, tmp_path, CLAIMS[name], expected)
     kinds = {kind for output in outputs for kind in output.get("data", ())}
     assert "application/vnd.jupyter.widget-view+json" in kinds
+    for live, still in pairwise(output.get("data", {}) for output in outputs):
+        if "application/vnd.jupyter.widget-view+json" in live:
+            assert len(still["text/plain"].splitlines()) > 1
+            assert "image/png" in still or name in EXPECTED_SENTENCES
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from .frames import AT_LEISURE, BRIEFLY, Frames
 from .inputs import Choice, Slider, set_visible
 from .lifetime import close_with_parts, replace_earlier_run
 from .plotting.plot import Plot
+from .still import Still
 
 #: A slider's lowest value, highest value and step.
 Limits = tuple[float, float, float]
@@ -66,6 +67,7 @@ class Panel(el.VBox):
         self._reports: set[Card] = set()
         self.study.observe(self._note_action, "revision")
         self._gesture: Hashable = None
+        self._still = Still(self, self.study)
         self.add_class("cf-panel")
         replace_earlier_run(self)
         if find_spec("bqplot_gl"):
@@ -175,6 +177,9 @@ class Panel(el.VBox):
         if self.waits_for_choice:
             self._subscriptions.append(self._subscribe(self._ask_for_choice, lane="choices"))
         self.set_active(True)
+
+    def _ipython_display_(self) -> None:
+        self._still.show()
 
     def _ask_for_choice(self, snapshot: Snapshot) -> None:
         try:
@@ -301,6 +306,7 @@ class Panel(el.VBox):
             self.study.unobserve(self._note_action, "revision")
             for subscription in (*self._subscriptions, *self._errands):
                 subscription.close()
+            self._still.close()
             super().close()
             close_with_parts(self)
             self.frames.leave()

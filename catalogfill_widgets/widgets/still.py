@@ -10,15 +10,18 @@ import time
 from base64 import b64encode
 from collections.abc import Iterator
 from html import escape, unescape
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets as w
 from IPython import get_ipython
 from IPython.display import DisplayHandle
+from traitlets import Unicode
 
 from ..study.study import Study
 from . import host
-from .card import Card, Text
+from .card import Card, Text, styled
 from .plotting.map import Map
 from .plotting.plot import Plot
 
@@ -39,23 +42,30 @@ _NOTE = "A picture of the panel as it last was. Run the cell to use it."
 _NOT_YET = "The panel is being drawn. If it does not appear, run the cell."
 
 
+class _Hider(anywidget.AnyWidget):
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    name = Unicode().tag(sync=True)
+
+
 class Still:
     """The static copy of one panel, in every cell that has shown the panel."""
 
-    def __init__(self, panel: w.DOMWidget, study: Study) -> None:
+    def __init__(self, panel: w.Box, study: Study) -> None:
         self._panel, self._study = panel, study
         self._name = f"cf-still-{panel.model_id}"
-        #: For the live panel to carry.
-        self.hiding_style = f"<style>.{self._name} {{ display: none; }}</style>"
         self._handle: DisplayHandle | None = None
         self._shown: dict[str, str] = {}
         self._lock = threading.Lock()
         self._due: float | None = None
 
     def show(self) -> None:
-        """Add the output to the running cell."""
-        shell = get_ipython()
-        if not hasattr(shell, "kernel") or host.is_voila():
+        """Add the live panel and its copy to the running cell."""
+        shell, panel = get_ipython(), self._panel
+        is_saved = hasattr(shell, "kernel") and not host.is_voila() and panel.comm is not None
+        if is_saved and not any(isinstance(child, _Hider) for child in panel.children):
+            panel.children += (styled(_Hider(name=self._name), "cf-style"),)
+        host.display_widget(panel, f"{type(panel).__name__}: run the cell to use it.")
+        if not is_saved:
             return
         # With nobody at the keyboard, as under nbconvert, the notebook ends with its last cell.
         is_unattended = shell.kernel.get_parent().get("content", {}).get("allow_stdin") is False

@@ -165,7 +165,7 @@ class Lab:
             yield notebook
             notebook.assert_no_traceback()
         finally:
-            page.evaluate(_CLOSE)
+            notebook.close()
 
 
 class Notebook:
@@ -180,6 +180,9 @@ class Notebook:
     def open(self, path):
         self.page.evaluate(_OPEN, path)
         self.wait_for_kernel()
+
+    def close(self):
+        self.page.evaluate(_CLOSE)
 
     def wait_for_kernel(self):
         self.page.wait_for_function(_KERNEL_IS_IDLE)

@@ -2,6 +2,8 @@
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.cli import main
+from tests.browser.lab import free_port, new_page, printed_address, serving
+from tests.cli.servers import COMMAND
 from tests.notebook_runner import FOLDER
 
 
@@ -66,3 +68,43 @@ def test_the_polygon_is_drawn_as_the_solution_says_and_is_handed_in(lab, tmp_pat
         download.value.save_as(tmp_path / download.value.suggested_filename)
     assert main(["mark", str(tmp_path / "catalogfill-work-12.json")]) == 0
     assert "12,Zoë,1,,not passed,1,9,too high,passed,2,polygon" in capsys.readouterr().out
+
+
+def test_a_saved_notebook_shows_the_panel_as_it_last_was(lab):
+    code = "import catalogfill_widgets as cf\npanel = cf.ReplenishPanel(study := cf.Study())\npanel"
+    with lab.notebook(code) as notebook:
+        page = notebook.page
+        notebook.type_value("G", 5.5)
+        notebook.wait_until("study.g == 5.5")
+        added = f"{notebook.python('study.replenishment.added_count'):,} events added"
+        notebook.wait_until(f"{added!r} in panel._still._shown['text/plain']")
+        assert page.get_by_text(added).count() == 1
+        notebook.command("docmanager:save")
+        name = page.evaluate("jupyterapp.shell.currentWidget.context.path")
+
+    notebook.open(name)
+    page.locator(".cf-still:visible", has_text=added).locator("img").wait_for()
+    error = page.get_by_text("Error displaying widget")
+    error.wait_for(state="attached")
+    assert not error.is_visible()
+    notebook.close()
+
+
+def test_the_app_keeps_a_students_work_across_a_reload(browser, tmp_path):
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    command = [*COMMAND, "app", "--exercises", "--no-browser", "--no-compile", f"--port={port}"]
+    with serving(command, tmp_path, f"{url}/login"), new_page(browser) as page:
+        page.goto(printed_address(tmp_path, f"{url}/"))
+        number = page.get_by_role("spinbutton", name="Your number")
+        number.fill("17")
+        number.press("Enter")
+        page.get_by_text("Type your own number").wait_for(state="detached")
+        answer = page.get_by_placeholder("your answer").first
+        answer.fill("9")
+        answer.press("Enter")
+        page.get_by_text("Your answers so far: 9.").wait_for()
+
+        page.reload()
+        page.get_by_text("Your answers so far: 9.").wait_for()
+        assert (number.input_value(), answer.input_value()) == ("17", "9")

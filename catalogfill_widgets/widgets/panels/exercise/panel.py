@@ -292,6 +292,7 @@ class ExercisePanel(Panel):
         else:
             note = "" if work.number else "Type your own number first."
         self.keeping.value = warnings_html([note] * bool(note))
+        self._still.refresh_soon()
 
     def set_active(self, active: bool) -> None:
         super().set_active(active)
