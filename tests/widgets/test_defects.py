@@ -1,8 +1,9 @@
+import ipywidgets as w
 import numpy as np
 
 import catalogfill_widgets as cf
 from tests.defects import planting
-from tests.widgets.helpers import settle, take_advice
+from tests.widgets.helpers import settle, take_advice, within
 
 
 def test_a_defect_shows_beside_the_answer_and_its_repair_can_be_taken_back(opened):
@@ -18,3 +19,17 @@ def test_a_defect_shows_beside_the_answer_and_its_repair_can_be_taken_back(opene
     take_advice(bench, "Take back")
     settle(bench.study)
     assert "M 32 at" in shown.value and bench.study.repairs == ()
+
+
+def test_the_columns_of_a_file_that_opened_can_be_corrected(opened, tmp_path):
+    rows = "".join(f"2020-01-{day} 10:{day},{day / 10},{day / 5}\n" for day in range(13, 29))
+    (path := tmp_path / "swapped.csv").write_text(f"time,depth,mag\n{rows}")
+    panel = opened(cf.CatalogPanel, path)
+    assert "No defects" in panel.defects.value
+    (change,) = (b for b in within(panel, w.Button) if b.description == "Change the columns…")
+    change.click()
+    panel.opener.roles["magnitude"].value, panel.opener.roles["depth"].value = "depth", "mag"
+    panel.opener._read_again()
+    assert (panel.study.catalog.magnitude[0], panel.study.catalog.depth[0]) == (1.3, 2.6)
+    panel.study.undo()
+    assert panel.study.catalog.magnitude[0] == 2.6

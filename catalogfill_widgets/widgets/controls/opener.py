@@ -103,6 +103,12 @@ class Opener:
             controls.append(_open_choice("Another", "Such as cp1252 or shift_jis", [], answer))
         self.answers.children = controls
 
+    def choose_columns(self, source: CatalogFile) -> None:
+        """Show the first rows of a file that has opened, to say again what each column holds."""
+        self._show(source, [])
+        self.problem.say("Say what each column holds, and press Read.")
+        self._choose()
+
     def answer(self, source: CatalogFile, argument: str, value: Any) -> None:
         """Read a file again with one more argument of ``read_catalog``."""
         if argument == "columns" and isinstance(earlier := source.options.get("columns"), dict):

@@ -27,6 +27,7 @@ from ..plotting.time_axes import time_axis
 from .catalog_limits import Limits
 from .catalog_notes import ReadingNotes
 from .catalog_sequences import SequenceList
+from .defects import all_defects_html
 
 _ABOUT_MAP = (
     "Each dot is an epicentre, larger for a larger magnitude, and grey if it is not selected. "
@@ -91,6 +92,7 @@ class CatalogPanel(Panel):
         self.opening, self.selection = Text(), Finding()
         self.notes = ReadingNotes(self.opener)
         self.report = self.notes.text
+        self.defects = styled(el.HTML(), "cf-defects")
 
         self.watch(self._show_sequences)
         self.watch(self._say_selection, self.selection)
@@ -98,6 +100,7 @@ class CatalogPanel(Panel):
         self.watch(self._draw_magnitudes, self.by_time, self.by_number, lane="magnitudes")
         self.watch(self._show_limits, lane="choices")
         self.watch(self.notes.show, self.report, lane="choices")
+        self.watch(self._show_defects, lane="defects")
 
         plots = grid("1fr", "1fr 1fr", self.by_time, self.by_number)
         self._grid = grid(_WITHOUT_LIST, "400px", self.sequences, self.map, plots)
@@ -110,6 +113,7 @@ class CatalogPanel(Panel):
             self._form_slot,
             self.limits,
             self._grid,
+            self.defects,
             self.report,
         )
 
@@ -185,7 +189,7 @@ class CatalogPanel(Panel):
             "outline": outline,
             "pins": self.sequences.pins if has_pins else (),
         }
-        whole = snapshot.given("catalog")
+        whole = snapshot.repaired
         try:
             events = snapshot.selected
         except CatalogError:  # which the first line explains. The map stays, to draw another area.
@@ -204,5 +208,8 @@ class CatalogPanel(Panel):
                     plot.horizontal("mc", mc, palette.ALERT)
                     plot.key("Mc", palette.ALERT)
 
+    def _show_defects(self, snapshot: Snapshot) -> None:
+        self.defects.value = all_defects_html(snapshot)
+
     def _show_limits(self, snapshot: Snapshot) -> None:
-        self.limits.show(snapshot.given("catalog"), snapshot.given("selection"))
+        self.limits.show(snapshot.repaired, snapshot.given("selection"))

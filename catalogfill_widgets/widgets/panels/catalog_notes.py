@@ -1,10 +1,12 @@
 """What was assumed in reading the catalog, with the controls that assume otherwise."""
 
+from collections.abc import Iterator
 from functools import partial
 from html import escape
 
 from ...errors import Advice
 from ...io.table import Question
+from ...study.file import is_study_file
 from ...study.snapshot import Snapshot
 from ...study.sources import CatalogFile, Loader
 from .. import elements as el
@@ -38,17 +40,22 @@ class ReadingNotes(el.HBox):
         self.timezone.value = str(zone or "UTC")
         set_visible(self.timezone, bool(zone) or any(q.argument == "timezone" for q in questions))
         old = self._buttons.children
-        self._buttons.children = [
-            button(
-                f"Change the {question.argument.replace('_', ' ')}…",
-                question.on_screen,
-                partial(self._opener.ask, question, source),
-            )
-            for question in questions
-            if source and question.argument != "timezone"
-        ]
+        self._buttons.children = list(self._ways_to_reread(questions, source)) if source else []
         for control in old:
             close_all(control)
+
+    def _ways_to_reread(
+        self, questions: list[Question], source: CatalogFile
+    ) -> Iterator[el.Button]:
+        """A button for each argument that was guessed. The columns can always be changed."""
+        asked = {question.argument: question for question in reversed(questions)}
+        for argument, question in asked.items():
+            if argument != "timezone":
+                label = f"Change the {argument.replace('_', ' ')}…"
+                yield button(label, question.on_screen, partial(self._opener.ask, question, source))
+        if "columns" not in asked and not is_study_file(source.file):
+            choose = partial(self._opener.choose_columns, source)
+            yield button("Change the columns…", "Say what each column of the file holds", choose)
 
     def _set_zone(self, zone: str) -> None:
         if self._source and zone != str(self._source.options.get("timezone") or "UTC"):

@@ -26,6 +26,20 @@ def defects_html(snapshot: Snapshot) -> str:
     return "".join(lines)
 
 
+def all_defects_html(snapshot: Snapshot) -> str:
+    """Every defect of the selection, slight ones too, or that there is none."""
+    try:
+        found = snapshot.defects
+    except CatalogError:
+        return ""
+    lines = [
+        f'<p class="cf-defect cf-{"warning" if defect.is_serious else "faint"}">'
+        f"{'⚠' if defect.is_serious else 'Slight:'} {with_buttons(advice)}</p>"
+        for defect, advice in zip(found, found.advice, strict=True)
+    ]
+    return "".join(lines) or '<p class="cf-faint">✓ No defects were found in these events.</p>'
+
+
 def with_buttons(advice: Advice) -> str:
     """The words, and a button for each way out."""
     others = (Advice("", button=label, changes=x) for label, x in advice.other_buttons.items())
