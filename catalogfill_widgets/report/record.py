@@ -92,7 +92,7 @@ class Record:
             catalog.end,
             {name: json.dumps(value, sort_keys=True) for name, value in settings.items()},
             Estimates.of(snapshot.assessment),
-            forecast and Outlook.of(forecast),
+            None if forecast is None else Outlook.of(forecast),
             least if len(listed) < len(catalog) else -99.0,
             listed.time.round(7).tolist(),
             listed.magnitude.round(3).tolist(),
@@ -143,7 +143,8 @@ def read_record(path: str | PathLike[str]) -> Record:
 def _checked(fields: dict[str, Any]) -> Record:
     """Raises ValueError or TypeError for anything that is not a number where one belongs."""
     outlook = fields["outlook"] and Outlook(**fields["outlook"])
-    record = Record(**fields | {"estimates": Estimates(**fields["estimates"]), "outlook": outlook})
+    fields.update(estimates=Estimates(**fields["estimates"]), outlook=outlook)
+    record = Record(**fields)
     columns: list[Any] = [[record.end, record.least_magnitude], [record.time, record.magnitude]]
     if values := record.estimates.values:
         columns += [[*(values[name] for name in COMPARED), [record.estimates.mc] * 3]]

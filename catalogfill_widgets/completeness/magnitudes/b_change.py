@@ -88,7 +88,8 @@ class Rises(NamedTuple):
         if not self.step:
             return np.multiply(count, np.log(np.divide(count, total)) - 1)
         steps = np.divide(total, self.step)
-        return sum(scipy.special.xlogy(n, n / (steps + count)) for n in (steps, np.asarray(count)))
+        decay = steps / (steps + count)
+        return scipy.special.xlogy(steps, decay) + scipy.special.xlog1py(count, -decay)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
