@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 from PIL import Image, ImageDraw
 
 from .. import palette
@@ -37,9 +38,10 @@ from .sheet import FONT_SIZE, INK, dot_key, new_axes, whole_figure
 _COLORINGS = ("time", "depth", "plain")
 _SEA, _LAND = "#e6eff6", "#fcfbf7"
 _MASK_PIXELS = 900
-_MOST_STARS, _MOST_TOWNS = 4, 7
-# A label keeps others this far off, across and up, as shares of the map.
-_LABEL_ROOM = 0.24, 0.06
+_MOST_STARS, _MOST_TOWNS, _TOWNS_TRIED = 4, 6, 20
+# A letter's width over the font's size, and the corners at which a label is tried.
+_LETTER_WIDTH = 0.62
+_CORNERS = (1, 1), (-1, 1), (1, -1), (-1, -1)
 # The frame is widened until its height is between these shares of its width.
 _SHAPES = 0.75, 1.0
 _HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=1.8, foreground="white")]}
@@ -184,32 +186,44 @@ def _land(coast: Floats, bounds: Bounds) -> Mask:
 
 def _draw_names(axes: Axes, bounds: Bounds, events: Dots | None) -> None:
     """The largest shocks, and then the largest towns for which there is room."""
-    low, high = np.reshape(bounds, (2, 2)).T
-    font, taken = axes.xaxis.get_ticklabels()[0].get_fontsize(), [np.array([0.08, 0.06])]
-
-    def name(longitude: float, latitude: float, text: str, **style: Any) -> bool:
-        place = np.array([unwrap(longitude, (low[0] + high[0]) / 2), latitude])
-        unit = (place - low) / (high - low)
-        is_crowded = (np.abs(unit - taken) < _LABEL_ROOM).all(axis=1).any()
-        if is_crowded or not ((unit > 0.03) & (unit < 0.95)).all():
-            return False
-        taken.append(unit)
-        side = -1 if unit[0] > 0.75 else 1
-        align: dict[str, Any] = {
-            "ha": "right" if side < 0 else "left",
-            "textcoords": "offset points",
-        }
-        axes.annotate(text, tuple(place), (4 * side, 3), fontsize=font, **align, **style, **_HALO)
-        return True
-
+    labels, centre = _Labels(axes, bounds), (bounds[0] + bounds[1]) / 2
     if events is not None:
         is_large = events.magnitude >= events.magnitude.max() - MAINSHOCK_RANGE
         for row in np.flatnonzero(is_large)[::-1][:_MOST_STARS]:
-            place = unwrap(events.longitude[row], (low[0] + high[0]) / 2), events.latitude[row]
+            place = float(unwrap(events.longitude[row], centre)), events.latitude[row]
             axes.plot(*place, "*", color="white", markeredgecolor=INK, markersize=9, mew=0.6)
-            name(float(place[0]), place[1], f"M{events.magnitude[row]:.1f}", weight="bold")
-    towns, named = towns_within(bounds[:2], bounds[2:]).take(np.s_[:200]), 0
+            labels.add(place, f"M{events.magnitude[row]:.1f}", weight="bold")
+    towns, named = towns_within(bounds[:2], bounds[2:]).take(np.s_[:_TOWNS_TRIED]), 0
     for town, east, north in zip(towns.name, towns.longitude, towns.latitude, strict=True):
-        if named < _MOST_TOWNS and name(east, north, town, color="0.25", parse_math=False):
+        place = float(unwrap(east, centre)), north
+        if named < _MOST_TOWNS and labels.add(place, town, color="0.25", parse_math=False):
             named += 1
-            axes.plot(unwrap(east, (low[0] + high[0]) / 2), north, "s", color="0.2", markersize=2)
+            axes.plot(*place, "s", color="0.2", markersize=2)
+
+
+class _Labels:
+    """Names that keep clear of each other, of the scale bar and of the map's edge."""
+
+    def __init__(self, axes: Axes, bounds: Bounds) -> None:
+        self._axes, self._font = axes, axes.xaxis.get_ticklabels()[0].get_fontsize()
+        self._low, self._high = np.reshape(bounds, (2, 2)).T
+        # In points. The layout is not settled yet, and will take room for the ticks.
+        axes.apply_aspect()
+        self._size = 0.9 * np.array(axes.bbox.size) * 72 / axes.figure.dpi
+        self._taken = [Bbox([[0, 0], self._size * [0.3, 0.13]])]
+
+    def add(self, place: tuple[float, float], text: str, **style: Any) -> bool:
+        """At the first corner of the place that has room, if any has."""
+        at = (place - self._low) / (self._high - self._low) * self._size
+        reach = np.array([_LETTER_WIDTH * len(text), 1.1]) * float(self._font) + 4
+        for corner in _CORNERS:
+            ends = np.sort([at, at + reach * corner], axis=0)
+            is_inside = (ends >= 0).all() and (ends <= self._size).all()
+            if is_inside and not Bbox(ends).count_overlaps(self._taken):
+                self._taken.append(Bbox(ends))
+                style["ha"] = "left" if corner[0] > 0 else "right"
+                style["va"] = "bottom" if corner[1] > 0 else "top"
+                style |= {"fontsize": self._font, "textcoords": "offset points", **_HALO}
+                self._axes.annotate(text, place, (3 * corner[0], 2 * corner[1]), **style)
+                return True
+        return False

@@ -28,6 +28,8 @@ _CURVE_POINTS = 1200
 # A line reads as a scribble once it has climbed this many heights of the plot.
 _MOST_CLIMB = 4.0
 _WIDEST_MEDIAN = 31
+# A jump is sampled this many days on. At the very instant a G/H curve is infinite.
+_AFTER_ONSET = 1 / 1440
 _dithered: WeakKeyDictionary[Catalog, Floats] = WeakKeyDictionary()
 
 ABOUT_EVENTS = (
@@ -144,7 +146,7 @@ def _readable(plot: Surface, curve: CompletenessCurve, mc: float) -> tuple[Float
     """
     top, even = float(plot.y_axis.from_unit(0.99)), plot.x_axis.grid(_CURVE_POINTS)
     onsets = curve.onsets[(curve.onsets >= even[0]) & (curve.onsets <= even[-1])]
-    times = np.union1d(even, [onsets, np.nextafter(onsets, np.inf)])
+    times = np.union1d(even, [onsets, onsets + _AFTER_ONSET])
     levels, width = np.clip(curve(times), mc, top), 1
     widest = 1 if isinstance(curve, Helmstetter) else _WIDEST_MEDIAN
     while _climb(plot.y_axis.to_unit(levels)) > _MOST_CLIMB and width < widest:

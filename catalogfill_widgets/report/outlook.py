@@ -18,6 +18,8 @@ from ..wording import describe_duration
 
 def report_forecast(snapshot: Snapshot) -> AftershockForecast:
     """By default for the USGS's advisory period: a week at first, then a month, then a year."""
+    if snapshot.selected.calendar_years:
+        raise CatalogError("A record in calendar years does not show how aftershocks decay.")
     if (largest := snapshot.selected.magnitude.max()) > LARGEST_MAGNITUDE + MAGNITUDE_HEADROOM:
         raise CatalogError(f"The catalog holds an M{largest:g}, which no earthquake reaches.")
     if snapshot.given("forecast_start") is not None:

@@ -118,9 +118,10 @@ def report_bytes(
     forecast, outlook = _outlook(snapshot)
     record = Record.of(snapshot, forecast)
     methods = methods_of(snapshot, forecast)
+    title = title or _headline(snapshot)
     page = _template().render(
-        title=title or _headline(snapshot),
-        subtitle=_subtitle(catalog),
+        title=title,
+        subtitle=_subtitle(catalog, title),
         known_until=describe_time(catalog, catalog.end),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         version=package_version(),
@@ -165,23 +166,24 @@ def _findings(messages: Any) -> list[str]:
 def _headline(snapshot: Snapshot) -> str:
     """The largest shock, where the catalog is one real sequence."""
     catalog = snapshot.selected
-    if snapshot.given("example") or snapshot.awaits_choice:
+    if snapshot.given("example") or snapshot.awaits_choice or catalog.calendar_years:
         return catalog.name or "Earthquake catalog"
-    if catalog.origin is None:
-        return catalog.name or "Earthquake sequence"
     row = int(catalog.magnitude.argmax())
-    date, place = catalog.to_dates(catalog.time[row])[0], ""
+    parts = [f"M{catalog.magnitude[row]:.1f}"]
     if located(catalog)[row]:
         assert catalog.longitude is not None and catalog.latitude is not None
-        place = f", {describe_places(catalog.longitude[[row]], catalog.latitude[[row]])[0]}"
-    return f"M{catalog.magnitude[row]:.1f}{place}, {date.day} {date:%B %Y} (UTC)"
+        parts += describe_places(catalog.longitude[[row]], catalog.latitude[[row]])
+    if catalog.origin is not None:
+        date = catalog.to_dates(catalog.time[row])[0]
+        parts.append(f"{date.day} {date:%B %Y} (UTC)")
+    return ", ".join(parts) if parts[1:] else catalog.name or f"The {parts[0]} sequence"
 
 
-def _subtitle(catalog: Catalog) -> str:
+def _subtitle(catalog: Catalog, title: str) -> str:
     magnitudes = f"M {catalog.magnitude.min():.3g} to {catalog.magnitude.max():.3g}"
     period = describe_period(catalog, catalog.start, catalog.end)
     events = f"{counted(len(catalog), 'event')} of {magnitudes}, from {period}"
-    return f"{catalog.name}: {events}" if catalog.name else events
+    return events if catalog.name in ("", title) else f"{catalog.name}: {events}"
 
 
 def _outlook(snapshot: Snapshot) -> tuple[AftershockForecast | None, ForecastSection]:

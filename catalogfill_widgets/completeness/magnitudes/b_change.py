@@ -352,12 +352,11 @@ def _period(name: str, value: Any, catalog: Catalog) -> tuple[float, float]:
 
 def _require_enough(excess: Floats, events: str, way_out: str) -> None:
     if len(excess) < _LEAST_RISES:
-        raise CatalogError(
-            f"{events} give {counted(len(excess), 'rise')} in magnitude, and b-positive needs "
-            f"{_LEAST_RISES}. {way_out}"
-        )
+        found = f"{counted(len(excess), 'rise')} in magnitude"
+        finding = f"{events} give {found}, and b-positive needs {_LEAST_RISES}."
+        raise CatalogError(Advice(finding, way_out))
     if excess.sum() < TOLERANCE:
-        raise CatalogError(f"{events} are too alike for a b-value. {way_out}")
+        raise CatalogError(Advice(f"{events} are too alike for a b-value.", way_out))
 
 
 def _two_sided_p(counts: Floats, totals: Floats, step: float) -> float:
