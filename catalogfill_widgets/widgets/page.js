@@ -59,16 +59,6 @@ function namePlot(card) {
   }
 }
 
-// One cause, such as an empty selection, fails many cards at once. The first in sight says why.
-function sayOnce(panel) {
-  const said = new Set();
-  for (const line of panel.querySelectorAll(".cf-message p")) {
-    if (!line.parentElement.getClientRects().length) continue;
-    line.hidden = said.has(line.textContent);
-    said.add(line.textContent);
-  }
-}
-
 function serve(panel, model) {
   // Panels nest, and each serves the elements that are nearest to it.
   const isOwn = (element) => element?.closest(".cf-panel") === panel;
@@ -78,12 +68,11 @@ function serve(panel, model) {
   const listen = (type, act) => panel.addEventListener(type, act, options);
 
   // Panels inside this one share its gestures, and its sentences.
-  const isOutermost = !panel.parentElement.closest(".cf-panel");
-  if (isOutermost) {
+  if (!panel.parentElement?.closest(".cf-panel")) {
     listen("pointerdown", () => model.send({ press: true }));
     // A key that is held is one gesture, and the letters typed into a box are none.
     listen("keydown", ({ key, repeat }) => ACTING_KEYS.test(key) && !repeat && model.send({ press: true }));
-    for (const type of ["click", "keyup"]) listen(type, () => setTimeout(sayOnce, SETTLE_MS, panel));
+    stop.signal.addEventListener("abort", tendSentences(panel));
   }
   listen("click", ({ target }) => {
     if (!isOwn(target)) return;
@@ -142,7 +131,6 @@ function serve(panel, model) {
     // A drag changes curves and sentences many times a second, and none of that needs a review.
     const isNews = (node) => node.matches?.(NEWS) || node.querySelector?.(NEWS);
     if (records.some(({ addedNodes }) => [...addedNodes].some(isNews))) reviewSoon();
-    if (isOutermost) sayOnce(panel);
   });
   changes.observe(panel, { childList: true, subtree: true });
   reviewSoon();
@@ -166,5 +154,5 @@ function render({ model, el }) {
   return () => end();
 }
 
-// frames.js comes first in this module.
+// frames.js and sentences.js come first in this module.
 export default { initialize, render };
