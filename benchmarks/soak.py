@@ -15,7 +15,7 @@ import catalogfill_widgets as cf
 from benchmarks.common import report
 from catalogfill_widgets.study.tables import TABLES
 from tests.widgets.helpers import live_widgets, settle
-from tests.widgets.soak import User, differences, watched
+from tests.widgets.soak import User, differences, upload, uploads, watched
 
 ACTIONS_A_ROUND = 4
 
@@ -28,9 +28,8 @@ def usage():
 def main(seed=0, rounds=40):
     warnings.simplefilter("ignore", cf.CatalogWarning)
     before, rng = usage(), np.random.default_rng(seed)
-    bench = watched(None)
+    bench = watched(upload("one.csv", uploads()["one.csv"]))
     user, wrong = User(bench, rng, views=bench.tabs.titles), 0
-    user.open()
     for number in range(1, rounds + 1):
         for _ in range(ACTIONS_A_ROUND):
             user.act()
