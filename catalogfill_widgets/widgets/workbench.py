@@ -110,6 +110,7 @@ class Workbench(TabbedPanel):
             self.activity.value = f'<span style="color:{color}">●</span> {words}'
         if not change.new:
             self.script.review()
+            self.export.review()
 
     def _save(self) -> None:
         self.download.save(file_name(self.study.catalog.name, SUFFIX), self.study.to_bytes())

@@ -215,7 +215,8 @@ def watched(source):
 def twin_of(bench):
     """A new workbench on what Save gives, turned to the same view."""
     study = cf.Study(BytesIO(bench.study.to_bytes()))
-    study.loader = bench.study.loader
+    # A saved study no longer knows the file that it was read from.
+    study.update(**{x: bench.study.given(x) for x in ("catalog", "loader", "example", "repairs")})
     twin, title = watched(study), bench.tabs.titles[bench.tabs.selected_index]
     settle(study)
     panel = twin.tabs.show(title)

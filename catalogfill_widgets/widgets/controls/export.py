@@ -99,12 +99,13 @@ class ExportDrawer(el.VBox):
 
     def _follow(self, boxes: list[w.Widget]) -> None:
         for box in set(self._followed) - set(boxes):
-            box.unobserve(self._offer_again, _TURNING)
+            box.unobserve(self.review, _TURNING)
         for box in set(boxes) - set(self._followed):
-            box.observe(self._offer_again, _TURNING)
+            box.observe(self.review, _TURNING)
         self._followed = boxes
 
-    def _offer_again(self, change: Any) -> None:
+    def review(self, change: Any = None) -> None:
+        """Bring the list up to date, since plots come and go with the results."""
         if self._shown is not None and self.comm is not None:
             self.offer(self._shown)
 
