@@ -36,7 +36,7 @@ _STYLE = f"<style>{_source('style.css')}</style>"
 class _Page(anywidget.AnyWidget):
     """An invisible widget that reports what happens in its panel's part of the page."""
 
-    _esm = "".join(map(_source, ("frames.js", "page.js")))
+    _esm = "".join(map(_source, ("frames.js", "sentences.js", "page.js")))
     carrier = Unicode().tag(sync=True)
 
 

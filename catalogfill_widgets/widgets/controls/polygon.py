@@ -61,7 +61,9 @@ class PolygonEditor:
         ink = {"scales": plot.scales, "colors": [INK]}
         fill = {"fill": "inside", "fill_colors": [INK], "fill_opacities": [0.05]}
         self.line = bq.Lines(x=[], y=[], stroke_width=1.3, **ink, **fill)
-        self._sketched = bq.Scatter(x=[], y=[], default_size=55, marker="cross", **ink)
+        self._sketched = bq.Scatter(
+            x=[], y=[], default_size=55, marker="cross", apply_clip=False, **ink
+        )
         plot.keep_on_top(self.line, self._sketched)
         self.handles = plot.handles("square", 55)
         look = {"default_size": 170, "fill": False, "stroke_width": 2.5, "apply_clip": False}
@@ -125,6 +127,7 @@ class PolygonEditor:
         number = self._chosen
         if number is None or number >= len(outline.handles):
             self._place(self._ring, space, outline.handles[:0])
+            self._plot.speak(_KEYS)
             if self.form is not None:
                 set_visible(self.form, False)
             return

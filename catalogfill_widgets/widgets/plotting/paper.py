@@ -17,7 +17,8 @@ def on_paper(plot: Plot) -> Figure:
         size = np.clip(2e4 / max(count, 1), 0.3, 16)
         axes.scatter(dots.x, dots.y, size, dots.color, linewidths=0, rasterized=True)
     for mark in plot.figure.marks[1:]:
-        if len(mark.x) and not getattr(mark, "enable_move", False):
+        # Handles and other tools may reach beyond the axes, and are no part of the picture.
+        if len(mark.x) and mark.apply_clip:
             _draw_mark(axes, mark)
     for ruler, axis, pixels in ((axes.xaxis, plot.x_axis, 400), (axes.yaxis, plot.y_axis, 260)):
         ticks = axis.fitted_ticks(pixels, is_across=ruler is axes.xaxis)

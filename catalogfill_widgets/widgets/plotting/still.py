@@ -81,7 +81,7 @@ def _marks(plot: Plot, width: int, height: int) -> Image.Image:
     area.paste(dots, mask=dots)
     pen = ImageDraw.Draw(area, "RGBA")
     for mark in plot.figure.marks[1:]:
-        if len(mark.x) and len(mark.x) == len(mark.y) and not getattr(mark, "enable_move", False):
+        if len(mark.x) and len(mark.x) == len(mark.y) and mark.apply_clip:
             _draw_mark(pen, mark, np.column_stack([mark.x, 1 - mark.y]) * size)
     return area.reduce(_FINE)
 
