@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.browser.lab import wait_for
 from tests.browser.test_files import download
 from tests.browser.test_replenish import OPEN
 
@@ -23,24 +22,6 @@ def busy_lab(lab):
     lab.page.evaluate(MISS_EVERY_TIME_LIMIT)
     yield lab
     lab.page.evaluate("restoreTimeLimits()")
-
-
-def test_the_picture_follows_a_cell_that_is_still_running(lab):
-    animate = """
-import pathlib, time
-study.wait()
-for step in range(1200):
-    if pathlib.Path("seen").exists():
-        break
-    study.seed = step
-    time.sleep(0.1)
-"""
-    with lab.notebook(OPEN.format(""), animate) as notebook:
-        image, pictures = notebook.card("Events").locator("image"), set()
-        try:
-            wait_for(lambda: pictures.add(image.get_attribute("href")) or len(pictures) > 3, "news")
-        finally:
-            (lab.folder / "seen").touch()
 
 
 def test_quick_drags_all_count_and_scripts_that_load_late_still_work(busy_lab, tmp_path):

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from functools import partial
 from types import ModuleType
 
 import pytest
@@ -9,7 +10,9 @@ import pytest
 import catalogfill_widgets as cf
 from catalogfill_widgets.widgets import elements as el
 from catalogfill_widgets.widgets import frames
+from catalogfill_widgets.widgets.lifetime import close_all
 from catalogfill_widgets.widgets.panel import Panel
+from catalogfill_widgets.widgets.plotting.plot import Plot
 from tests.browser.lab import wait_for
 from tests.widgets.helpers import live_widgets, settle
 
@@ -73,7 +76,7 @@ def change(panel, *seeds):
 
 
 def frames_in(sent):
-    return [data["content"] for kind, _, data, *_ in sent if kind == "comm_msg"]
+    return [data["content"] for _, _, data, *_ in sent if "content" in (data or {})]
 
 
 def states(frame, widget):
@@ -97,6 +100,17 @@ def test_a_page_that_cannot_be_heard_still_gets_frames(open_panel, sent, monkeyp
     panel = open_panel()
     change(panel, 1, 2, 3, 4)
     wait_for(lambda: states(frames_in(sent)[-1], panel.words) == [{"value": "4"}], "the last", 30)
+
+
+def test_a_picture_is_announced_in_a_frame_before_the_page_is_heard(sent):
+    panel = SeedPanel()
+    canvas = Plot("Any").figure
+    panel.frames.adopt(canvas)
+    canvas.show_picture(b"new")
+    carried = partial(states, widget=canvas.raster)
+    wait_for(lambda: any(map(carried, frames_in(sent))), "a frame", 30)
+    close_all(canvas)
+    panel.close()
 
 
 def test_a_held_value_does_not_undo_the_users_newer_one(open_panel, sent):

@@ -236,7 +236,9 @@ def test_the_answer_calls_a_bad_boundary_bad_and_offers_the_way_back(opened):
 def test_a_national_catalog_waits_on_the_catalog_tab(opened, real_catalog, monkeypatch):
     bench = opened(source=cf.Study(**SMALL))
     bench.export.offer(bench.tabs)
-    bench.export.state.say("Saved a.csv.")
+    bench.export._start()
+    settle(bench.study)
+    assert "Saved" in bench.export.state.html.value
     monkeypatch.setattr(gap, "find_completeness", None)
     bench.study.open(real_catalog("horus_1960_2019.csv.gz").select(min_magnitude=3.5))
     (problem,) = settle(bench.study)

@@ -1,8 +1,10 @@
 """The Completeness panel: where, and above what magnitude, the catalog can be trusted."""
 
+from functools import cached_property
 from typing import Any
 
 import bqplot as bq
+import ipywidgets as w
 import numpy as np
 
 from ... import palette
@@ -17,7 +19,7 @@ from ..card import Finding, Text, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls import method_options
 from ..controls.timeline import Timeline
-from ..inputs import Choice, More, button
+from ..inputs import Choice, More, Slider, button
 from ..panel import Panel
 from ..plotting import charts
 from ..plotting.axes import Axis
@@ -67,18 +69,9 @@ class CompletenessPanel(Panel):
         super().__init__(study)
 
         self.mc, self.b_value = gap_controls.mc_slider(self), gap_controls.b_slider(self)
-        self.window, self.step = gap_controls.window_slider(self), gap_controls.step_slider(self)
+        self.window = gap_controls.window_slider(self)
         self.blind_time = gap_controls.blind_time_slider(self)
-        self.significance = self.slider(
-            "significance",
-            "Window test level",
-            "The significance level of each window's test",
-            (0.01, 0.5, 0.01),
-        )
         self.g, self.h = gap_controls.g_slider(self), gap_controls.h_slider(self)
-        self.shocks = self.slider(
-            "shock_magnitude", "Gaps after M ≥", "The least shock that opens a gap", _shock_limits
-        )
         self.b_method = Choice("", "The estimator of b", _B_METHODS, lambda _: self._b.refresh())
         self.fit = button("Fit", "Fit G and H to the catalog, and use that curve", self._fit)
         self.timeline = Timeline(self, "completeness")
@@ -117,10 +110,10 @@ class CompletenessPanel(Panel):
         self.watch(self._say_estimates, self.estimates, lane="estimators")
 
         sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
-        self.options = method_options.window_options(self, always=True)
-        self.options |= method_options.cell_options(self)
-        rarer = self.shocks, self.step, self.significance, *self.options.values()
-        self.more = More(*rarer, leftward=True)
+        self.more = More(
+            lambda: [self.shocks, self.step, self.significance, *self.options.values()],
+            leftward=True,
+        )
         self.lay_out(
             self.finding,
             grid("repeat(5, 1fr) auto", "auto", *sliders, self.more),
@@ -129,6 +122,29 @@ class CompletenessPanel(Panel):
             row(self.estimates),
             self.b_change.box,
         )
+
+    @cached_property
+    def step(self) -> Slider:
+        return gap_controls.step_slider(self)
+
+    @cached_property
+    def significance(self) -> Slider:
+        return self.slider(
+            "significance",
+            "Window test level",
+            "The significance level of each window's test",
+            (0.01, 0.5, 0.01),
+        )
+
+    @cached_property
+    def shocks(self) -> Slider:
+        return self.slider(
+            "shock_magnitude", "Gaps after M ≥", "The least shock that opens a gap", _shock_limits
+        )
+
+    @cached_property
+    def options(self) -> dict[str, w.Widget]:
+        return method_options.window_options(self, always=True) | method_options.cell_options(self)
 
     def _fit(self) -> None:
         self.study.update(boundary="helmstetter", g=None, h=None)
