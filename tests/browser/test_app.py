@@ -1,8 +1,9 @@
+import re
 import sys
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.cli.starter import notebook_text, workbench_code
-from tests.browser.lab import Notebook, free_port, new_page, printed_address, serving
+from tests.browser.lab import Notebook, free_port, new_page, printed_address, serving, wait_for
 from tests.cli.servers import COMMAND, listening_addresses
 
 
@@ -83,3 +84,8 @@ def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(brow
         page.locator(".cf-header input[type=file]").set_input_files(upload)
         page.get_by_text("mine ·").wait_for()
         page.get_by_text(f"{expected[1]:,} events added").wait_for()
+
+        log = tmp_path / "server.log"
+        page.reload()
+        wait_for(lambda: re.search("Kernel shutdown|403 POST", log.read_text()), "the old kernel")
+        assert "403 POST" not in log.read_text()
