@@ -104,7 +104,13 @@ class Still:
         # When the work ends, that asks again.
         if self._handle is None or self._study.busy:
             return
-        bundle = self.take()
+        try:
+            bundle = self.take()
+        except Exception:
+            # The panel began to redraw, or closed, under our hands.
+            if self._due is not None or self._handle is None:
+                return
+            raise
         if (handle := self._handle) and bundle != self._shown and not self._study.busy:
             self._shown = bundle
             handle.update(bundle, raw=True)
@@ -158,9 +164,18 @@ def _visible(widget: Any) -> Iterator[str | Plot | Map]:
         parts[:0] = [widget] * _is_drawn(widget)
     elif isinstance(widget, Card) and widget.title and parts:
         parts.insert(0, f"<p><b>{escape(widget.title)}</b></p>")
-    elif "cf-row" in classes and parts and all(str(part).startswith("<table") for part in parts):
-        parts = [f"<table><tr>{''.join(f'<td>{part}</td>' for part in parts)}</tr></table>"]
+    elif "cf-row" in classes and all(isinstance(part, str) for part in parts):
+        parts = [_side_by_side([*map(str, parts)])] * bool(parts)
     yield from parts
+
+
+def _side_by_side(parts: list[str]) -> str:
+    """Sentences as one paragraph, or tables as one table."""
+    if not all(part.startswith("<table") for part in parts):
+        return " ".join(parts).replace("</p> <p>", " ")
+    # An empty heading would have no height, and its rows would be out of line.
+    cells = (re.sub(r"(<th\b[^>]*>)(?=</th>)", r"\1&nbsp;", part) for part in parts)
+    return f"<table><tr><td>{'</td><td>'.join(cells)}</td></tr></table>"
 
 
 def _is_drawn(plot: Plot | Map) -> bool:
