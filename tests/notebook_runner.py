@@ -51,7 +51,7 @@ def read(name, catalog=None):
         real = f"cf.Example('real', '', cf.read_catalog({str(catalog)!r}), 2.0)"
         source = f"cf.read_catalog({str(catalog)!r})"
         cell.source, count = re.subn(
-            r"(\w+) = .*  # simulated; for a real one, (.*)",
+            r"(\w+) = .*  # simulated; (?:for a real one,|or) (.*)",
             lambda line: f"{line[1]} = {real if line[2].startswith('cf.example') else source}",
             cell.source,
         )
