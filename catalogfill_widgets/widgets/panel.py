@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from functools import partial
 from importlib.resources import files
 from importlib.util import find_spec
 from typing import Any
@@ -15,7 +17,17 @@ from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.worker import Status, Subscription
 from . import elements as el
-from .card import Card, advice_html, postpone_dimming, set_class, styled, warnings_html, within
+from .card import (
+    Card,
+    advice_html,
+    dim_soon,
+    postpone_dimming,
+    set_class,
+    set_dimmed,
+    styled,
+    warnings_html,
+    within,
+)
 from .frames import AT_LEISURE, BRIEFLY, Frames
 from .inputs import Choice, Slider, set_visible
 from .lifetime import close_with_parts, replace_earlier_run
@@ -75,13 +87,18 @@ class Panel(el.VBox):
             warnings.warn(message, CatalogWarning, stacklevel=3)
 
     def watch(
-        self, redraw: Callable[[Snapshot], object], *cards: Card, **options: Any
+        self,
+        redraw: Callable[[Snapshot], object],
+        *cards: Card,
+        on_status: Callable[[Status], object] = lambda status: None,
+        **options: Any,
     ) -> Subscription:
         """Call ``redraw`` whenever what it reads changes. The cards dim while it is out of date."""
 
         def show_status(status: Status) -> None:
             for card in cards:
                 card.show_status(status)
+            on_status(status)
 
         def update(snapshot: Snapshot) -> None:
             if self.waits_for_choice and snapshot.awaits_choice:
@@ -263,8 +280,10 @@ class Panel(el.VBox):
                 if not when(snapshot):
                     return
             given = snapshot.given(name)
-            control.limits = limits(snapshot) if callable(limits) else limits
+            with suppress(CatalogError):
+                control.limits = limits(snapshot) if callable(limits) else limits
             value = getattr(snapshot, name) if given is None else given
+            postpone_dimming(control)
             # The user may have moved on while the estimate was worked out.
             if given == self.study.given(name):
                 control.show(value / unit, is_automatic=given is None)
@@ -272,8 +291,18 @@ class Panel(el.VBox):
         reset = (lambda: send(None)) if getattr(Study, name).estimated else None
         control = Slider(label, tooltip, (0, 1, 1) if callable(limits) else limits, send, reset)
         self._own(control)
-        following = self.watch(follow, lane="sliders")
+        on_status = partial(self.show_estimate_status, name, control)
+        following = self.watch(follow, lane="sliders", on_status=on_status)
         return control
+
+    def show_estimate_status(self, name: str, control: w.DOMWidget, status: Status) -> None:
+        """Dim a control's estimate while it is out of date, and blank it where there is none."""
+        is_automatic = self.study.given(name) is None
+        if status.state == "stale" and is_automatic:
+            dim_soon(control)
+        else:
+            set_dimmed(control, False)
+            set_class(control, "cf-unknown", status.state == "failed" and is_automatic)
 
     def _check_typed(self, name: str, label: str, value: float | None) -> None:
         """Refuse a typed value by the name of its control, not of its parameter."""

@@ -9,6 +9,7 @@ import numpy as np
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.widgets.controls.brush import TimeBrush
+from catalogfill_widgets.widgets.controls.forecast_start import StartControl
 from catalogfill_widgets.widgets.inputs import Choice, Slider, is_visible
 from catalogfill_widgets.widgets.panel import Panel
 from catalogfill_widgets.widgets.plotting.map import Map
@@ -160,11 +161,14 @@ _WEIGHTS |= dict.fromkeys(("sketch", "redo", "reset", "open", "rezone", "select"
 
 def sight(bench):
     """All that is in sight, by a name that says where a difference lies."""
-    seen = {}
+    seen, blank = (
+        {},
+        [x.box for x in in_sight(bench, StartControl) if "cf-unknown" in x._dom_classes],
+    )
     for kind, read in {
         w.HTML: lambda html: html.value,
-        w.Text: lambda box: box.value,
-        Slider: lambda slider: slider.value,
+        w.Text: lambda box: box in blank or box.value,
+        Slider: lambda slider: "cf-unknown" in slider._dom_classes or slider.value,
         Choice: lambda choice: (choice.value, choice.options),
         TimeBrush: lambda strip: np.round(
             [] if strip.brush.selected is None else strip.brush.selected, 9

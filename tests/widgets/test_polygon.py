@@ -114,3 +114,43 @@ def test_a_start_that_was_moved_onto_the_shock_is_told(opened):
     late = cf.Region.box(shock + 0.005, shock + 2, 1.95, 4)
     panel = opened(cf.ReplenishPanel, cf.Study(region=late))
     assert "start was moved" in panel.cautions.html.value
+
+
+def test_a_dragged_vertex_shows_its_place_and_takes_a_typed_one(panel):
+    editor, study = panel.plots.editors[0], panel.study
+    drag(editor, 1, (0.4, 0.6))
+    settle(study)
+    time, magnitude = study.outline.handles[1]
+    assert study.catalog.to_days(editor.form.time.value) == pytest.approx(time, abs=1 / 86_400)
+    assert editor.form.magnitude.value == f"{magnitude:.2f}"
+    editor.form.time.value = "6 h"
+    settle(study)
+    assert study.outline.handles[1].tolist() == [120.25, magnitude]
+    editor.form.magnitude.value = "high"
+    assert "must be a finite number" in panel._notice.value
+    assert editor.form.magnitude.value == f"{magnitude:.2f}"
+
+
+def test_a_handle_is_known_by_its_place_where_the_pages_numbers_are_behind(panel):
+    editor = panel.plots.editors[0]
+    drag(editor, 0, (editor.handles.x[2], editor.handles.y[2]), (0.8, 0))
+    assert panel.study.outline.handles[:2].tolist() == TRIANGLE.parts[0][:2].tolist()
+    assert panel.study.outline.handles[2, 0] > 125
+
+
+def test_drawing_takes_a_click_on_a_handle_and_ends_on_its_first_corner_or_a_reset(panel):
+    plots, study = panel.plots, panel.study
+    editor = plots.editors[0]
+    plots.tool.value = "Draw a part"
+    drag(editor, 2, (editor.handles.x[2] + 0.002, editor.handles.y[2]))
+    for corner in [(0.9, 0.3), (0.9, 0), (0.9, 0), (0.2, 0.8), (0.3, 0.8)]:
+        click(plots.events, *corner)
+    assert [len(corners) for corners in study.corners] == [3, 3]
+    assert study.region.parts[1][0].tolist() == [125, 1.95]
+
+    study.reset()
+    click(plots.events, 0.5, 0.9)
+    click(plots.events, 0.6, 0.9)
+    study.reset()  # It changes no parameter this time.
+    click(plots.events, 0.7, 0.5)
+    assert study.boundary == "automatic"

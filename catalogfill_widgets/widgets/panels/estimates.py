@@ -75,7 +75,10 @@ class Estimates(Card):
         panel.watch(self._say_cutoff, lane="sliders")
 
     def _say_cutoff(self, snapshot: Snapshot) -> None:
-        self.annotate(f'<span class="cf-key"> single fits, at Mc {snapshot.mc:g}</span>')
+        try:
+            self.annotate(f'<span class="cf-key"> single fits, at Mc {snapshot.mc:g}</span>')
+        except CatalogError:
+            self.annotate("")
 
     def _column(self, heading: str, color: str, cells: Iterable[str]) -> str:
         body = "".join(f"<tr><td>{cell}</td></tr>" for cell in [*cells][: self._rows])

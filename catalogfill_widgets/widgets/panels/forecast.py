@@ -1,6 +1,6 @@
 """The Forecast panel: what to expect from a chosen moment, and what then happened."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from typing import Any
 
@@ -107,7 +107,8 @@ class ForecastPanel(Panel):
         self.counts = Plot("Their totals", about=_ABOUT_COUNTS)
         self.table = Text()
 
-        self.watch(self._draw_window, self.strip, lane="outline")
+        on_status = partial(self.show_estimate_status, "forecast_start", self.start)
+        self.watch(self._draw_window, self.strip, lane="outline", on_status=on_status)
         self.watch(self._state, self.finding, self.chances)
         self._outlook = self.watch(self._draw_outlook, self.outlook)
         self.job = JobBar(self, "Forecasts", self._compare_fits, self.fan, self.counts, self.table)

@@ -1,16 +1,18 @@
 """The Replenish panel: tune the gap, and watch the catalog and ETAS follow."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
+from html import escape
 from typing import Any
 
 import ipywidgets as w
 
 from ... import palette
-from ...errors import CatalogError
+from ...errors import Advice, CatalogError
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
-from ..card import Text, column, grid, row, styled
+from ..card import Text, advice_html, column, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls import method_options
 from ..inputs import Choice, More, Slider, button, set_visible, switch
@@ -23,6 +25,7 @@ from ..plotting.time_axes import EventNumberAxis, date_axis
 from .estimates import Estimates
 from .region_plots import RegionPlots
 
+_KEPT_POLYGON = Advice("", button="Back to my polygon", changes={"boundary": "polygon"})
 _METHODS = {"BEPIT": "bepit", "RESTORE": "restore", "Fitted ETAS": "etas"}
 _BOUNDARIES = {
     "Automatic": "automatic",
@@ -195,12 +198,12 @@ class ReplenishPanel(Panel):
 
     def _say_mode(self, snapshot: Snapshot) -> None:
         set_visible(self.reveal, snapshot.missing is not None)
-        try:
+        lines = [] if snapshot.given("kept_polygon") is None else [advice_html(_KEPT_POLYGON)]
+        with suppress(CatalogError):
             b_value = snapshot.replenishment.b_value
             marks = "the data" if b_value is None else f"Gutenberg–Richter, b = {b_value:.2f}"
-            self.mode.say(f"Boundary: {snapshot.completeness.label}. Magnitudes: from {marks}.")
-        except CatalogError:
-            self.mode.say("")
+            lines += [escape(f"Boundary: {snapshot.completeness.label}. Magnitudes: from {marks}.")]
+        self.mode.html.value = "".join(f"<p>{line}</p>" for line in lines)
 
     def _say_added(self, snapshot: Snapshot) -> None:
         truth = "".join(
