@@ -7,9 +7,12 @@ from tests.models.spatial.direct import region
 
 OPEN = "import catalogfill_widgets as cf; bench = cf.Workbench({}); study = bench.study; bench"
 SMALL = "cf.Study(cf.example().observed.select(min_magnitude=3), mc=3)"
-CUT_TABLES = """() => [...document.querySelectorAll('.cf-panel table')].filter((table) =>
-    table.getBoundingClientRect().right > table.closest('.cf-card').getBoundingClientRect().right + 1
-).map((table) => table.innerText)"""
+CUT_TABLES = """() => {
+    const right = (element) => element.getBoundingClientRect().right;
+    return [...document.querySelectorAll('.cf-panel table')]
+        .filter((table) => right(table) > right(table.closest('.cf-card')) + 1)
+        .map((table) => table.innerText);
+}"""
 
 
 def test_a_drag_is_one_undo_a_brush_is_drawn_anew_and_sentences_stay_in_sight(lab):
