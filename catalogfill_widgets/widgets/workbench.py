@@ -10,7 +10,7 @@ from ..study.snapshot import Snapshot
 from ..study.summary import describe_catalog
 from . import elements as el
 from .card import Text, row, styled
-from .controls.export import ExportDrawer, file_name
+from .controls.export import REPORT, ExportDrawer, file_name
 from .controls.opener import Opener
 from .controls.script import ScriptDrawer
 from .controls.transfer import Download
@@ -75,6 +75,7 @@ class Workbench(TabbedPanel):
             button(
                 "Export", "Export the replenished catalog, a table or a figure", self._toggle_export
             ),
+            button("Report", "Save one page for a colleague, or to print", self._report),
             button("Copy as Python", "A script that gives these results", self.script.toggle),
         )
         self.title = Text()
@@ -118,6 +119,12 @@ class Workbench(TabbedPanel):
     def _toggle_export(self) -> None:
         self.export.offer(self.tabs)
         toggle_visible(self.export)
+
+    def _report(self) -> None:
+        """The Export drawer opens, to show how the work is going."""
+        self.export.offer(self.tabs)
+        set_visible(self.export, True)
+        self.export.save(REPORT)
 
     def close(self) -> None:
         if self.comm is not None and hasattr(self, "tabs"):

@@ -1,4 +1,4 @@
-"""The Export drawer: the replenished catalog, any table and any figure, as a download."""
+"""The Export drawer: the replenished catalog, a report, any table and any figure, as a download."""
 
 import re
 import time
@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as w
 
 from ...errors import Advice, CatalogError
-from ...io.table_text import csv_text
 from ...io.write import SUFFIXES, catalog_bytes
 from ...study.snapshot import Snapshot
-from ...study.tables import TABLES
+from ...study.tables import TABLES, labelled_draw, table_text
 from .. import elements as el
 from ..card import Text, row, styled, within
 from ..inputs import Choice, button, is_visible
@@ -30,6 +29,8 @@ if TYPE_CHECKING:
 #: Makes a file's content from the results and a suffix.
 _Maker = Callable[[Snapshot, str], bytes]
 
+REPORT = "Report"
+
 _TURNING = ["children", "selected_index"]
 _POLL_SECONDS = 0.05
 _PICTURES = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png"}
@@ -40,7 +41,10 @@ _CATALOGS = {
     "CSEP": ".csep",
     "QuakeML": ".xml",
 }
+_SINGLE = "magnitudes bepit_image frequency_magnitude cumulative map forecast b_through_time"
+#: What each ``plot_`` function is given.
 _PAPER_FIGURES = {
+    **dict.fromkeys(_SINGLE.split(), lambda snapshot: snapshot),
     "assessment": lambda snapshot: snapshot.assessment,
     "overview": lambda snapshot: snapshot.replenishment,
     "sweep": lambda snapshot: snapshot.sweep,
@@ -85,9 +89,14 @@ class ExportDrawer(el.VBox):
             self._follow([box for box in _on_screen(shown) if isinstance(box, w.Box)])
             self._offers = {
                 "Replenished catalog": (_CATALOGS, _catalog),
+                REPORT: ({"HTML": ".html"}, _report),
+                "Supplement": ({"ZIP": ".zip"}, _supplement),
                 **{f"Table: {name}": ({"CSV": ".csv"}, partial(_table, name)) for name in TABLES},
                 **{
-                    f"Figure for a paper: {name}": (_PICTURES, partial(_paper, name))
+                    f"Figure for a paper: {name.replace('_', ' ')}": (
+                        _PICTURES,
+                        partial(_paper, name),
+                    )
                     for name in _PAPER_FIGURES
                 },
                 **{f"Plot: {_name(p)}": (_PICTURES, partial(self._live, p)) for p in self._plots()},
@@ -118,12 +127,19 @@ class ExportDrawer(el.VBox):
         usual = next(iter(formats.values()))
         self.format.show(chosen if chosen in formats.values() else usual, formats)
 
+    def save(self, what: str) -> None:
+        """Choose one of the offers, and download it."""
+        self.what.show(what)
+        self._offer_formats(what)
+        self._start()
+
     def _start(self) -> None:
         what, suffix = self.what.chosen, self.format.chosen
         make = self._offers[what][1]
 
         def export(snapshot: Snapshot) -> None:
-            name = file_name(f"{snapshot.selected.name} {what.split(': ')[-1]}", suffix)
+            subject = what.replace("Figure for a paper:", "figure").split(": ")[-1]
+            name = file_name(f"{snapshot.selected.name} {subject}", suffix)
             content = make(snapshot, suffix)
             snapshot.report(1, 1)  # This starts again if a setting has changed meanwhile.
             self._download.save(name, content)
@@ -169,17 +185,30 @@ def _name(plot: Plot | Map) -> str:
 
 
 def _catalog(snapshot: Snapshot, suffix: str) -> bytes:
-    return catalog_bytes(snapshot.replenished, SUFFIXES[suffix])
+    return catalog_bytes(labelled_draw(snapshot), SUFFIXES[suffix])
+
+
+def _report(snapshot: Snapshot, suffix: str) -> bytes:
+    from ...report.page import report_bytes  # Matplotlib loads only when it is needed.
+
+    return report_bytes(snapshot)
+
+
+def _supplement(snapshot: Snapshot, suffix: str) -> bytes:
+    from ...report.supplement import supplement_bytes
+
+    return supplement_bytes(snapshot)
 
 
 def _table(name: str, snapshot: Snapshot, suffix: str) -> bytes:
-    return csv_text(TABLES[name](snapshot)).encode()
+    return table_text(snapshot, name).encode()
 
 
 def _paper(name: str, snapshot: Snapshot, suffix: str) -> bytes:
     import catalogfill_widgets as cf
 
-    return _picture(getattr(cf, f"plot_{name}")(_PAPER_FIGURES[name](snapshot)), suffix)
+    drawn = getattr(cf, f"plot_{name}")(_PAPER_FIGURES[name](snapshot))
+    return _picture(drawn.figure, suffix)  # A figure is its own figure.
 
 
 def _picture(figure: "Figure", suffix: str) -> bytes:

@@ -7,6 +7,8 @@ import catalogfill_widgets as cf
 from tests.analysis.assessment.gaps import under_blind_time
 from tests.gutenberg_richter import poisson_catalog
 
+#: Among so many catalogs with no largest magnitude, a few hold one that is taken for a defect.
+MANY_CATALOGS = pytest.mark.filterwarnings("ignore:A magnitude")
 HALVES = {"before": (0, 50), "after": (50, 100)}
 
 
@@ -37,6 +39,7 @@ def test_matches_seismostats_on_miyagi(real_catalog):
     assert windows == pytest.approx([1.461280, 0.908074, 0.900515], abs=1e-5)
 
 
+@MANY_CATALOGS
 def test_a_blind_time_raises_few_alarms_where_the_classic_b_always_falls():
     alarms, held, classic = [], [], []
     for catalog in map(blinded, range(100)):
@@ -52,6 +55,7 @@ def test_a_blind_time_raises_few_alarms_where_the_classic_b_always_falls():
 
 
 @pytest.mark.parametrize("step", [0, 0.1])
+@MANY_CATALOGS
 def test_the_change_that_it_claims_to_see_is_seen_four_times_in_five(step):
     claimed = cf.compare_b(with_fall(0, 600, 1, step), 2, **HALVES).detectable_change
     tests = [cf.compare_b(with_fall(n, 600, 1 + claimed, step), 2, **HALVES) for n in range(100)]
