@@ -4,9 +4,9 @@ from matplotlib.path import Path
 
 import catalogfill_widgets as cf
 from catalogfill_widgets import palette
+from catalogfill_widgets.plots.map_base import shores
 from catalogfill_widgets.widgets.lifetime import close_all
 from catalogfill_widgets.widgets.plotting.map import Field, Map
-from catalogfill_widgets.widgets.plotting.map_base import shores
 from tests.networks import network
 
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import catalogfill_widgets as cf
+from catalogfill_widgets.plots.axes import Axis, LogAxis
+from catalogfill_widgets.plots.time_axes import date_axis, time_axis
 from catalogfill_widgets.widgets.lifetime import close_all
 from catalogfill_widgets.widgets.panels.estimates import with_error
-from catalogfill_widgets.widgets.plotting.axes import Axis, LogAxis
 from catalogfill_widgets.widgets.plotting.plot import Plot
 from catalogfill_widgets.widgets.plotting.raster import Dots, render
-from catalogfill_widgets.widgets.plotting.time_axes import date_axis, time_axis
 
 CATALOG = cf.Catalog([0, 10, 10.001, 11, 50, 400], [2, 7, 3, 3, 2, 2], origin="2016-08-14")
 

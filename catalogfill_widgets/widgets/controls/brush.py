@@ -9,10 +9,10 @@ from ipywidgets import HTML, Widget
 
 from ... import palette
 from ...catalog import Catalog
+from ...plots.axes import Axis
 from ...study.snapshot import Snapshot
 from ..card import styled
 from ..panel import Panel
-from ..plotting.axes import Axis
 from ..plotting.plot import Plot
 
 Interval = tuple[float, float]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...plots.axes import Axis
 from ...study.outline import Outline, traced
-from ..plotting.axes import Axis
 
 #: In unit coordinates: how near a click must be to an edge, and what is well under a pixel.
 REACH, UNSEEN = 0.03, 2e-4

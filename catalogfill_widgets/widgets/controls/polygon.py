@@ -10,13 +10,14 @@ from ... import palette
 from ...arrays import Floats
 from ...catalog import Catalog
 from ...errors import CatalogError
+from ...plots.surface import broken_line
 from ...study.outline import Outline, rings, traced
 from ...study.snapshot import Snapshot
 from ...wording import describe_time
 from ..card import set_class
 from ..inputs import set_visible
 from ..panel import Panel
-from ..plotting.plot import INK, Plot, assign, broken_line, thinned
+from ..plotting.plot import INK, Plot, assign, thinned
 from .plot_space import REACH, UNSEEN, Space, distances, edge_near, uncrowded
 from .vertex import VertexForm
 

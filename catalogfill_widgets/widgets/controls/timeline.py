@@ -6,12 +6,12 @@ import numpy as np
 
 from ...catalog import Catalog
 from ...completeness.shocks import gap_openers
+from ...plots.axes import Axis
+from ...plots.time_axes import stretched_shocks, time_axis
 from ...study.snapshot import Snapshot
 from ...wording import describe_time
 from ..inputs import Choice
 from ..panel import Panel
-from ..plotting.axes import Axis
-from ..plotting.time_axes import stretched_shocks, time_axis
 
 _Options = dict[str, str | float]
 

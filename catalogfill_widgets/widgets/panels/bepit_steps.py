@@ -8,6 +8,10 @@ import numpy as np
 
 from ... import palette
 from ...errors import Advice, CatalogError
+from ...plots import events as charts
+from ...plots.axes import Axis
+from ...plots.events import SQUARE
+from ...plots.surface import broken_line
 from ...replenish.bepit.result import BepitResult
 from ...study.outline import rings
 from ...study.snapshot import Snapshot
@@ -17,10 +21,7 @@ from ..controls import gap as gap_controls
 from ..controls.timeline import Timeline
 from ..inputs import Slider, button
 from ..panel import Panel
-from ..plotting import charts
-from ..plotting.axes import Axis
-from ..plotting.plot import INK, Plot, broken_line
-from .region_plots import SQUARE
+from ..plotting.plot import INK, Plot
 
 _COUNT, _SCATTER, _MAKE_ROOM, _MAP_BACK = 3, 4, 5, 6
 #: Where the grid cuts the square, and so the record.

@@ -9,6 +9,8 @@ from ...examples.by_name import example, example_names
 from ...examples.real import REAL_SEQUENCES
 from ...geography import outline_of
 from ...magnitudes import snap
+from ...plots import events as charts
+from ...plots.time_axes import time_axis
 from ...study.carry import picking, selecting
 from ...study.selection import PLACE_LIMITS
 from ...study.snapshot import Snapshot
@@ -20,10 +22,8 @@ from ..controls.download_form import DownloadForm
 from ..controls.opener import Opener
 from ..inputs import Choice, button, set_visible, text_box, toggle_visible
 from ..panel import Panel
-from ..plotting import charts
 from ..plotting.map import Kinds, Map
 from ..plotting.plot import Plot
-from ..plotting.time_axes import time_axis
 from .catalog_limits import Limits
 from .catalog_notes import ReadingNotes
 from .catalog_sequences import SequenceList

@@ -11,7 +11,9 @@ from ... import palette
 from ...completeness.magnitudes.b_value import b_against_cutoff, estimate_b
 from ...errors import CatalogError
 from ...magnitudes import snap
-from ...plots.events import SQUARE
+from ...plots import events as charts
+from ...plots.axes import Axis
+from ...plots.events import SQUARE, Layer
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_completeness
 from ...wording import p_value
@@ -21,9 +23,6 @@ from ..controls import method_options
 from ..controls.timeline import Timeline
 from ..inputs import Choice, More, Slider, button
 from ..panel import Panel
-from ..plotting import charts
-from ..plotting.axes import Axis
-from ..plotting.charts import Layer
 from ..plotting.plot import INK, Plot, assign
 from .b_change import BChangePlots
 

@@ -12,6 +12,7 @@ from ...forecasting.check import ForecastCheck
 from ...forecasting.etas import Forecast
 from ...forecasting.generic import REGIMES
 from ...forecasting.table import TABLE_KEY, in_words, percent
+from ...plots.forecast import draw_fits, draw_outlook, draw_replay
 from ...study.forecast import describe_forecast, describe_outcome
 from ...study.parameters import FITS
 from ...study.snapshot import Snapshot
@@ -27,7 +28,6 @@ from ..controls.transfer import Download
 from ..inputs import Choice, More, Slider, button
 from ..panel import Panel
 from ..plotting.plot import Plot
-from .forecast_plots import draw_fits, draw_outlook, draw_replay
 
 _AnyForecast = AftershockForecast | Forecast
 

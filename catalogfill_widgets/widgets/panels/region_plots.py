@@ -12,7 +12,6 @@ from ...plots.events import (
     magnitude_axis,
     observed_and_added,
 )
-from ...plots.events import SQUARE as SQUARE
 from ...study.snapshot import Snapshot
 from ..card import column
 from ..controls.brush import BoxBrush, FitBrush, Interval

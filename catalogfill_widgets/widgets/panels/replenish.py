@@ -10,6 +10,9 @@ import ipywidgets as w
 
 from ... import palette
 from ...errors import Advice, CatalogError
+from ...plots import events as charts
+from ...plots.events import Layer
+from ...plots.time_axes import EventNumberAxis, date_axis
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
 from ..card import Text, advice_html, column, grid, row, styled
@@ -17,11 +20,8 @@ from ..controls import gap as gap_controls
 from ..controls import method_options
 from ..inputs import Choice, More, Slider, button, set_visible, switch
 from ..panel import Panel
-from ..plotting import charts
-from ..plotting.charts import Layer
 from ..plotting.map import Map
 from ..plotting.plot import Plot
-from ..plotting.time_axes import EventNumberAxis, date_axis
 from .estimates import Estimates
 from .region_plots import RegionPlots
 

@@ -11,6 +11,9 @@ from ... import palette
 from ...errors import CatalogError, check_choice
 from ...examples.simulated import Example
 from ...models.fitting.search_space import SYMBOLS
+from ...plots import events as charts
+from ...plots.axes import Axis
+from ...plots.events import Layer
 from ...study.snapshot import Snapshot
 from ...study.study import Study
 from ...teaching.scenario import Scenario
@@ -19,9 +22,6 @@ from ..card import Card, Text, column, grid, row, styled, warnings_html
 from ..controls.timeline import Timeline
 from ..inputs import Slider, button, set_visible, switch
 from ..panel import Limits, Panel
-from ..plotting import charts
-from ..plotting.axes import Axis
-from ..plotting.charts import Layer
 from ..plotting.plot import INK, Plot
 
 #: The label, tooltip and limits of each slider.

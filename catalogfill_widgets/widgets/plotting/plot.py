@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...plots.axes import Axis, unit_axis
-from ...plots.surface import Surface
-from ...plots.surface import broken_line as broken_line
+from ...plots.surface import Surface, broken_line
 from .. import elements as el
 from ..card import Card, styled
 from ..host import theme_color

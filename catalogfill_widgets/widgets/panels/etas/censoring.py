@@ -6,12 +6,12 @@ import pandas as pd
 from .... import palette
 from ....models.etas.posterior import FORMS
 from ....models.fitting.search_space import SYMBOLS
+from ....plots.axes import Axis, LogAxis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Finding, Text, grid, row
 from ...controls.timeline import Timeline
 from ...panel import Panel
-from ...plotting.axes import Axis, LogAxis
 from ...plotting.plot import INK, Plot
 
 _RATE_BINS = 50

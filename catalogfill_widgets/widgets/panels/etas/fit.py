@@ -6,6 +6,7 @@ from .... import palette
 from ....errors import CatalogError
 from ....models.etas.fit import EtasFit
 from ....models.fitting.search_space import SYMBOLS
+from ....plots.axes import LogAxis
 from ....study.parameters import FITS
 from ....study.snapshot import Snapshot
 from ....study.study import Study
@@ -16,7 +17,6 @@ from ...controls.job import JobBar
 from ...controls.timeline import Timeline
 from ...inputs import Slider
 from ...panel import Panel
-from ...plotting.axes import LogAxis
 from ...plotting.plot import INK, Plot
 from ..estimates import Estimates
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from .... import palette
 from ....arrays import Floats
+from ....plots.axes import Axis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Finding, Text, grid, row
 from ...controls.job import JobBar
 from ...panel import Panel
-from ...plotting.axes import Axis
 from ...plotting.plot import Plot
 
 

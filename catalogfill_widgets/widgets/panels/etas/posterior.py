@@ -12,13 +12,13 @@ from ....errors import Advice
 from ....models.etas.posterior import EtasPosterior
 from ....models.fitting.search_space import SYMBOLS
 from ....models.fitting.waic import WaicComparison, describe_differences
+from ....plots.axes import Axis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ...card import Finding, Text, grid, row, set_dimmed
 from ...controls.job import JobBar
 from ...inputs import Choice, switch
 from ...panel import Panel
-from ...plotting.axes import Axis
 from ...plotting.plot import INK, Plot
 from .priors import PriorsDrawer
 

@@ -8,13 +8,14 @@ from .... import palette
 from ....completeness.boundary import Region
 from ....completeness.helmstetter import Helmstetter
 from ....errors import Advice, CatalogError
+from ....plots import events as charts
+from ....plots.events import SQUARE
 from ....study.snapshot import Snapshot
 from ....teaching.work import vertices_of
 from ...controls.polygon import TOOLS, PolygonEditor, Space
 from ...inputs import Choice, button
-from ...plotting import charts
 from ...plotting.plot import Plot
-from ..region_plots import ABOUT_IMAGE, SQUARE
+from ..region_plots import ABOUT_IMAGE
 from .tools import Worksheet, events_plot
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from .... import palette
 from ....catalog import Catalog
 from ....completeness.magnitudes.b_value import b_against_cutoff, estimate_b
+from ....plots import events as charts
+from ....plots.axes import Axis
+from ....plots.events import Layer
 from ....study.snapshot import Snapshot
 from ....teaching.exercises.real import CountRealMissing
-from ...plotting import charts
-from ...plotting.axes import Axis
-from ...plotting.charts import Layer
 from ...plotting.plot import Plot
 from .tools import Worksheet, events_plot
 

@@ -8,9 +8,9 @@ import pandas as pd
 from .... import palette
 from ....analysis.sweep import sweep
 from ....models.omori.law import omori_integral
+from ....plots.axes import Axis, LogAxis
 from ....study.snapshot import Snapshot
 from ....teaching.exercises.rates import MakeForecast
-from ...plotting.axes import Axis, LogAxis
 from ...plotting.plot import Plot
 from .tools import Worksheet, events_plot
 

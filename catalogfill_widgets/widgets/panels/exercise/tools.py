@@ -7,6 +7,10 @@ from typing import Any
 import ipywidgets as w
 
 from .... import palette
+from ....plots import events as charts
+from ....plots.axes import Axis
+from ....plots.events import Layer
+from ....plots.time_axes import LogTimeAxis, time_axis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....teaching.exercises.base import Exercise
@@ -15,11 +19,7 @@ from ... import elements as el
 from ...card import Text, grid, row, styled
 from ...inputs import Slider
 from ...panel import Limits, Panel
-from ...plotting import charts
-from ...plotting.axes import Axis
-from ...plotting.charts import Layer
 from ...plotting.plot import Plot
-from ...plotting.time_axes import LogTimeAxis, time_axis
 
 
 class Worksheet(Panel):

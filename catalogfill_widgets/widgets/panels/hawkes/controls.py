@@ -2,11 +2,11 @@
 
 import ipywidgets as w
 
+from ....plots.axes import round_step
 from ....study.snapshot import Snapshot
 from ... import elements as el
 from ...inputs import Choice, Slider, button
 from ...panel import Limits, Panel
-from ...plotting.axes import round_step
 
 _EXPONENTS = {"the paper's form": 1.0, "free to level off": "estimated"}
 _MEANINGS = {

@@ -13,6 +13,7 @@ from ....models.hawkes.model import KERNELS
 from ....models.hawkes.posterior import HawkesPosterior
 from ....models.hawkes.sampler import SWEEPS, HawkesSampler
 from ....models.hawkes.summaries import Distribution
+from ....plots.axes import round_step
 from ....study.hawkes import describe_hawkes, describe_held_out, gap_warnings
 from ....study.snapshot import Snapshot
 from ....study.study import Study
@@ -25,7 +26,6 @@ from ...controls.job import JobBar
 from ...controls.timeline import Timeline
 from ...inputs import Choice, More, Slider, button
 from ...panel import Panel
-from ...plotting.axes import round_step
 from ...plotting.plot import Plot
 from ...tabs import TabbedPanel, Tabs
 from .controls import PriorControls, model_options

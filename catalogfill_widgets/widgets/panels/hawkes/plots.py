@@ -14,13 +14,13 @@ from ....examples.hawkes import HawkesTruth
 from ....models.fitting.waic import describe_differences
 from ....models.hawkes.posterior import HawkesDraws, HawkesPosterior, Sensitivity
 from ....models.hawkes.summaries import Band, Distribution
+from ....plots import events as charts
+from ....plots.axes import Axis, LogAxis
+from ....plots.time_axes import date_axis
 from ....study.hawkes import background_labels
 from ...card import Text, styled
 from ...inputs import Choice
-from ...plotting import charts
-from ...plotting.axes import Axis, LogAxis
 from ...plotting.plot import INK, Plot
-from ...plotting.time_axes import date_axis
 
 Posteriors = Mapping[str, HawkesPosterior]
 

@@ -8,6 +8,8 @@ from ....analysis.decluster import METHODS, Declustering
 from ....catalog import Catalog
 from ....errors import Advice, CatalogError
 from ....io.write import catalog_bytes
+from ....plots.axes import Axis
+from ....plots.time_axes import date_axis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....wording import p_value
@@ -16,10 +18,8 @@ from ...controls.export import file_name
 from ...controls.job import JobBar
 from ...controls.transfer import Download
 from ...inputs import More, button
-from ...plotting.axes import Axis
 from ...plotting.map import Kinds, Map
 from ...plotting.plot import Plot
-from ...plotting.time_axes import date_axis
 from .fitted import FitView
 
 _COLOURS = dict(zip(METHODS, (palette.OBSERVED, palette.TRUE, palette.CENSORED), strict=True))

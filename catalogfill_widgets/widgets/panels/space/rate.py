@@ -6,6 +6,7 @@ import numpy as np
 
 from .... import palette
 from ....models.spatial.fit import SpatialEtasFit
+from ....plots.events import Layer, draw_magnitudes, magnitude_axis
 from ....study.snapshot import Snapshot
 from ....study.study import Study
 from ....wording import describe_time, two_figures
@@ -13,7 +14,6 @@ from ...card import Finding, grid, row
 from ...controls.job import JobBar
 from ...controls.timeline import Timeline
 from ...inputs import More
-from ...plotting.charts import Layer, draw_magnitudes, magnitude_axis
 from ...plotting.map import Kinds, Map
 from ...plotting.plot import Plot, assign
 from .fitted import FitView, Raster, outline

@@ -1,3 +1,0 @@
-"""Moved to `plots.forecast`."""
-
-from ...plots.forecast import *  # noqa: F403

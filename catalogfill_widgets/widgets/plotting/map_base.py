@@ -1,3 +1,0 @@
-"""Moved to `plots.map_base`."""
-
-from ...plots.map_base import *  # noqa: F403
