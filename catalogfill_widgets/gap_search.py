@@ -1,12 +1,14 @@
-"""The automatic search for the gap: every kind of completeness curve, ranked by BIC."""
+"""The automatic search for the gap: first in the magnitudes, then in the times."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .blas import one_blas_thread
 from .catalog import Catalog, check_catalog
+from .completeness import settings
+from .completeness.blind_time import BlindTimeCurve
 from .completeness.boundary import CompletenessCurve, Envelope
 from .completeness.detection.helmstetter_fit import (
     Cells,
@@ -15,15 +17,24 @@ from .completeness.detection.helmstetter_fit import (
     judged_curve,
     refine_gh_model,
 )
-from .completeness.detection.likelihood import Sample
+from .completeness.detection.likelihood import LN10, Sample
 from .completeness.detection.path import OtherDetection, Path, States, evaluate_path, fit_path
 from .completeness.detection.steps_fit import step_curve
 from .completeness.helmstetter import Helmstetter
 from .completeness.magnitudes.b_value import with_b_value
+from .completeness.magnitudes.bins import determined
 from .completeness.magnitudes.checks import low_mc_warnings
 from .completeness.shocks import gap_openers
+from .completeness.steps import StepCurve
+from .completeness.true_rate import TrueRate
 from .errors import warn_all
-from .models.blind_time import BlindTimeFit
+from .models.positive_count import (
+    blind_curve,
+    fit_remaining_blind_time,
+    fit_true_rate,
+    positive_within,
+    shrunk_b,
+)
 
 # A gap of more days than this is not the aftermath of a shock, whatever its shape.
 _LONGEST_GAP = 1000
@@ -47,50 +58,45 @@ class Candidate:
         return self.path.score - self.penalty
 
     def to_curve(self) -> CompletenessCurve:
-        steps = step_curve(self.path)
-        if self.base is None:
-            return steps
-        has_steps = (steps.levels > steps.floor).any()
-        return Envelope((self.base, steps), b_value=steps.b_value) if has_steps else self.base
+        return _highest(self.base, step_curve(self.path))
 
 
 @dataclass(frozen=True, eq=False)
 class GapSearch:
-    """The best candidate of each kind: "steps", "helmstetter" and "blind_time"."""
+    """What is found at one cutoff."""
 
     catalog: Catalog
     mc: float
-    candidates: dict[str, Candidate]
-    #: What `fit_helmstetter` would give, even where that is no candidate.
-    helmstetter: Helmstetter
-    #: The likeliest G and H, however slight the evidence for a gap.
-    likeliest: Helmstetter
+    #: What `find_completeness` returns.
+    curve: CompletenessCurve
+    rate: TrueRate
+    #: The steps that the magnitudes prove.
+    steps: StepCurve
 
     @classmethod
     def of(cls, catalog: Catalog, mc: float) -> "GapSearch":
-        sample = Sample.of(catalog, mc)
-        steps = fit_path(States.of(sample), sample.rough_beta)
-        flat = fit_path(steps.states, steps.beta, may_jump=False)
-        gh = fit_gh_model(Cells.after(gap_openers(catalog, mc), sample), steps)
-        both = _gh_with_steps(*gh)
-        # That search may end on better steps that do not need G and H at all.
-        other_steps = evaluate_path(steps.states, both[1].state, OtherDetection.none(sample))
-        blind = BlindTimeFit.of(catalog, mc)
-        kinds = {
-            "steps": [Candidate(path) for path in (flat, steps, other_steps)],
-            "helmstetter": [*_gh_candidate(*gh), *_gh_candidate(*both)],
-            "blind_time": _blind_time_candidates(blind, steps),
-        }
-        best = {kind: max(all_, key=lambda one: one.score) for kind, all_ in kinds.items() if all_}
-        judged = with_b_value(judged_curve(*gh, flat), catalog, mc)
-        return cls(catalog, mc, best, judged, gh[0].to_curve(gh[1].beta))
-
-    @property
-    def best(self) -> str:
-        return max(self.candidates, key=lambda kind: self.candidates[kind].score)
-
-    def curve(self, kind: str) -> CompletenessCurve:
-        return with_b_value(self.candidates[kind].to_curve(), self.catalog, self.mc)
+        best, steps, helmstetter = _search_magnitudes(catalog, mc)
+        events = catalog.subset(catalog.above(mc) & determined(catalog))
+        rate = fit_true_rate(events, mc, best.to_curve())
+        best = _best([best, *_blind_time_candidates(rate, steps)])
+        shape = best.to_curve()
+        curve, for_fits = shape, None
+        # An empty range above mc would pass for a blind time that never ends.
+        cautions = tuple(low_mc_warnings(catalog, mc, shape))
+        if not cautions and (blind := _remaining_gap(rate, shape)):
+            # The events above the first curve were not complete after all, so b was too low.
+            for_fits = _highest(shape, positive_within(blind, rate))
+            b_value, b_events = shrunk_b(events, mc, for_fits)
+            rate = replace(rate, b_value=b_value, b_events=b_events)
+            curve = _highest(shape, _remaining_gap(rate, shape) or blind)
+        curve = curve.annotated(
+            b_value=rate.b_value,
+            warnings=cautions,
+            helmstetter=helmstetter,
+            rate=rate,
+            for_fits=for_fits,
+        )
+        return cls(catalog, mc, curve, rate, step_curve(best.path))
 
 
 @one_blas_thread()
@@ -98,14 +104,16 @@ def find_completeness(catalog: Catalog, mc: float) -> CompletenessCurve:
     """Find where a catalog is incomplete, with nothing to tune.
 
     Models of the magnitudes given their times are compared by BIC: no change, steps
-    (`fit_steps`), recovery after large shocks (`fit_helmstetter`), a blind time
-    (`fit_blind_time`), and each of the last two together with steps.
+    (`fit_steps`), recovery after large shocks (`fit_helmstetter`), and a blind time. The times
+    then give the true rate, by the positive count (van der Elst and Page, 2023). Where too few
+    events above that first curve follow close on larger ones, the curve of a blind time is added.
+    So a gap that is too small or ragged to prove its shape is found too. An outage is not.
 
     Returns
     -------
     CompletenessCurve
-        ``curve(times)`` gives Mc, which is ``mc`` outside the gaps. ``curve.b_value`` is the
-        b-value of the events above it. On a complete catalog the curve is flat.
+        ``curve(times)`` gives Mc, which is ``mc`` outside the gaps. ``curve.b_value`` is that of
+        the events that a censored fit scores. On a complete catalog the curve is flat.
 
     Examples
     --------
@@ -121,10 +129,41 @@ def find_completeness(catalog: Catalog, mc: float) -> CompletenessCurve:
     array([[40., 60.]])
     """
     check_catalog(catalog)
-    search = GapSearch.of(catalog, mc)
-    curve = search.curve(search.best)
-    cautions = warn_all(low_mc_warnings(catalog, mc, curve))
-    return curve.annotated(helmstetter=search.helmstetter, warnings=cautions)
+    curve = GapSearch.of(catalog, mc).curve
+    warn_all(curve.warnings)
+    return curve
+
+
+def _search_magnitudes(catalog: Catalog, mc: float) -> tuple[Candidate, Path, Helmstetter]:
+    """The best of steps and of G and H, the steps alone, and what `fit_helmstetter` would give."""
+    sample = Sample.of(catalog, mc)
+    steps = fit_path(States.of(sample), sample.rough_beta)
+    flat = fit_path(steps.states, steps.beta, may_jump=False)
+    gh = fit_gh_model(Cells.after(gap_openers(catalog, mc), sample), steps)
+    both = _gh_with_steps(*gh)
+    # That search may end on better steps that do not need G and H at all.
+    other_steps = evaluate_path(steps.states, both[1].state, OtherDetection.none(sample))
+    candidates = [Candidate(path) for path in (flat, steps, other_steps)]
+    best = _best([*candidates, *_gh_candidate(*gh), *_gh_candidate(*both)])
+    return best, steps, with_b_value(judged_curve(*gh, flat), catalog, mc)
+
+
+def _remaining_gap(rate: TrueRate, curve: CompletenessCurve) -> BlindTimeCurve | None:
+    """The curve of a blind time, where the times show that events above a curve are missing too."""
+    blind_time, evidence = fit_remaining_blind_time(rate, curve)
+    blind = blind_curve(rate, blind_time)
+    return blind if evidence > settings.GAP_EVIDENCE and blind.has_gap else None
+
+
+def _best(candidates: list[Candidate]) -> Candidate:
+    return max(candidates, key=lambda candidate: candidate.score)
+
+
+def _highest(*curves: CompletenessCurve | None) -> CompletenessCurve:
+    """The envelope of those that have a gap."""
+    given = [curve for curve in curves if curve is not None]
+    raised = tuple(curve for curve in given if not isinstance(curve, StepCurve) or curve.has_gap)
+    return Envelope(raised) if len(raised) > 1 else (*raised, *given)[0]
 
 
 def _gh_with_steps(gh: GhModel, path: Path) -> tuple[GhModel, Path]:
@@ -144,15 +183,16 @@ def _gh_candidate(gh: GhModel, path: Path) -> Iterator[Candidate]:
         yield Candidate(path, curve, gh.penalty)
 
 
-def _blind_time_candidates(fit: BlindTimeFit, steps: Path) -> list[Candidate]:
-    """With steps and without. The rate was fitted to the same events, so it costs as G and H do."""
-    sample = steps.states.sample
-    cells = np.rint(np.clip(np.log(fit.load), *_LOG_LOAD_RANGE) / _LOAD_CELL)
-    used, cell = np.unique(cells, return_inverse=True)
-    hiding = used[:, None] * _LOAD_CELL - fit.beta * (sample.centres - sample.threshold)
+def _blind_time_candidates(rate: TrueRate, steps: Path) -> list[Candidate]:
+    """The steps that a blind time leaves. Its rate was fitted, so it costs as G and H do."""
+    sample, beta = steps.states.sample, rate.b_value * LN10
+    blind_time = fit_remaining_blind_time(rate, StepCurve([], []))[0]
+    load = np.clip(blind_time * rate.per_day[rate.cells], *np.exp(_LOG_LOAD_RANGE))
+    used, cell = np.unique(np.rint(np.log(load) / _LOAD_CELL), return_inverse=True)
+    hiding = used[:, None] * _LOAD_CELL - beta * (sample.centres - sample.threshold)
     detection = OtherDetection(np.maximum(np.exp(-np.exp(hiding)), 1e-12), cell)
-    curve, penalty = fit.to_curve(), 1.5 * float(np.log(len(sample)))
+    penalty = 1.5 * float(np.log(len(sample)))
     return [
-        Candidate(fit_path(steps.states, steps.beta, detection, may_jump=may_jump), curve, penalty)
+        Candidate(fit_path(steps.states, steps.beta, detection, may_jump=may_jump), None, penalty)
         for may_jump in (False, True)
     ]

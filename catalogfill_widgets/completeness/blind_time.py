@@ -36,30 +36,47 @@ class BlindTimeCurve(StepCurve):
     _times: Floats
     _rates: Floats
     _beta: float
+    _load: float
 
     def __init__(
-        self, times: Floats, rates: Floats, beta: float, blind_time: float, *, floor: float
+        self,
+        times: Floats,
+        rates: Floats,
+        beta: float,
+        blind_time: float,
+        *,
+        floor: float,
+        load: float = LOAD_AT_CURVE,
     ) -> None:
-        """``rates`` are the true events a day of ``floor`` or more, between the ``times``."""
+        """``rates`` are the true events a day of ``floor`` or more, between the ``times``.
+
+        The curve lies where ``load`` is the number of larger events in one blind time.
+        """
         blind_time = check_number("blind_time", blind_time, above=0)
-        load = blind_time * rates
-        stairs = np.rint(np.log(np.maximum(load / LOAD_AT_CURVE, 1)) / beta / _STAIR)
+        at_floor = blind_time * rates
+        stairs = np.rint(np.log(np.maximum(at_floor / load, 1)) / beta / _STAIR)
         stretch = np.cumsum(np.diff(stairs > 0, prepend=False))
-        lost = np.diff(times) * (load + np.expm1(-load)) / blind_time
+        lost = np.diff(times) * (at_floor + np.expm1(-at_floor)) / blind_time
         stairs[np.bincount(stretch, lost)[stretch] < _LEAST_LOST] = 0
         firsts = np.flatnonzero(np.diff(stairs, prepend=-1))
         levels = snap_up(floor + _STAIR * stairs[firsts], 1e-6)
         super().__init__(np.r_[times[firsts], times[-1]], levels, floor=floor)
         vars(self).update(
-            blind_time=blind_time, _times=read_only(times), _rates=read_only(rates), _beta=beta
+            blind_time=blind_time,
+            _times=read_only(times),
+            _rates=read_only(rates),
+            _beta=beta,
+            _load=load,
         )
 
     def with_blind_time(self, blind_time: float) -> "BlindTimeCurve":
         """The curve that the same rate of events gives with another blind time, in days."""
-        curve = BlindTimeCurve(self._times, self._rates, self._beta, blind_time, floor=self.floor)
+        curve = BlindTimeCurve(
+            self._times, self._rates, self._beta, blind_time, floor=self.floor, load=self._load
+        )
         return curve.annotated(b_value=self.b_value)
 
     @property
     def label(self) -> str:
         seconds = self.blind_time * SECONDS_PER_DAY
-        return f"a blind time of {seconds:,.0f} s" if (self.levels > self.floor).any() else "no gap"
+        return f"a blind time of {seconds:,.0f} s" if self.has_gap else "no gap"

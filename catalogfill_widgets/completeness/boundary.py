@@ -21,6 +21,7 @@ from ..errors import CatalogError, check_count, check_number
 from ..magnitudes import TOLERANCE, snap_up
 from .sections import Sections, cut_polygons
 from .simplify import simplify_outlines
+from .true_rate import TrueRate
 
 _FLAT = 1e-12
 _RISE_PER_KNOT = 0.025
@@ -211,6 +212,11 @@ class CompletenessCurve(ABC):
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     #: From ``find_completeness``: what ``fit_helmstetter`` would give, fitted on the way.
     helmstetter: "CompletenessCurve | None" = field(default=None, kw_only=True)
+    #: From ``find_completeness``: the rate of all events, recorded or not, which `bepit` fills to.
+    rate: TrueRate | None = field(default=None, kw_only=True)
+    #: From ``find_completeness``, where it finds a blind time: the curve that a fit is censored by.
+    #: It follows each event, since each hides the smaller ones just after it.
+    for_fits: "CompletenessCurve | None" = field(default=None, kw_only=True)
 
     def __call__(self, times: ArrayLike) -> Floats:
         days = check_days("times", times)
@@ -238,7 +244,7 @@ class CompletenessCurve(ABC):
         return self.label
 
     def annotated(self, **findings: Any) -> Self:
-        """A copy that carries a fit's ``b_value``, ``warnings`` or ``helmstetter``."""
+        """A copy that carries a fit's findings, such as ``b_value`` and ``warnings``."""
         curve = copy(self)
         vars(curve).update(findings)
         return curve

@@ -5,12 +5,14 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..catalog import Catalog
 from ..errors import check_number
+from ..magnitudes import TOLERANCE
 
 #: A shock within this of the largest is a mainshock too, where Båth's law expects aftershocks 1.2
 #: below it.
 MAINSHOCK_RANGE = 1.0
 # A smaller shock hides events for minutes only, and is mostly inside a larger one's gap.
 _GAP_RANGE = 2.0
+_CODA_RANGE, _FELT_AFAR = 1.5, 5.5
 # Each candidate costs a trial fit.
 _MOST_SHOCKS = 20
 #: A shock that opens a sequence is at least this far above mc, or it has no burst to show.
@@ -36,6 +38,15 @@ def gap_openers(catalog: Catalog, mc: float) -> Floats:
         return np.empty((0, 2))
     least = max(catalog.magnitude.max() - _GAP_RANGE, check_number("mc", mc) + _GAP_RANGE)
     return _largest(catalog, least, _MOST_SHOCKS)
+
+
+def unmissable(catalog: Catalog, mc: float) -> float:
+    """The magnitude from which an event is noticed even in the coda of the mainshock.
+
+    It lies 1.5 under the mainshock or at 5.5, which distant stations record, but at least 2 above
+    ``mc``.
+    """
+    return max(min(catalog.magnitude.max() - _CODA_RANGE, _FELT_AFAR), mc + _GAP_RANGE) - TOLERANCE
 
 
 def opens_sequence(time: Floats, magnitude: Floats, event: int) -> bool:

@@ -83,6 +83,11 @@ class StepCurve(CompletenessCurve):
         return times[self(np.nextafter(times, np.inf)) > self(times)]
 
     @property
+    def has_gap(self) -> bool:
+        """Whether any step lies above the floor."""
+        return bool((self.levels > self.floor).any())
+
+    @property
     def label(self) -> str:
         raised = int((self.levels > self.floor).sum())
         return counted(raised, "step") if raised else "no gap"

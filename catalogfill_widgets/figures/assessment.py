@@ -9,14 +9,7 @@ from matplotlib.patches import Patch
 
 from .. import palette
 from ..analysis.assessment.answer import Assessment
-from ..analysis.assessment.fits import (
-    AS_RECORDED,
-    BLIND_TIME,
-    CENSORED,
-    EVERY_SHOCK,
-    GIVEN,
-    REPLENISHED,
-)
+from ..analysis.assessment.fits import AS_RECORDED, CENSORED, GIVEN, REPLENISHED
 from ..errors import CatalogError
 from .sheet import INK, add_key, letter, log_up, new_sheet
 
@@ -31,7 +24,6 @@ _STYLES = {
     AS_RECORDED: (palette.OBSERVED, "o"),
     REPLENISHED: (palette.ADDED, "s"),
     CENSORED: (palette.CENSORED, "^"),
-    BLIND_TIME: (palette.TRUE, "D"),
     GIVEN: (palette.ALERT, "*"),
 }
 # The fits of one cutoff stand this far apart, in magnitude, so that none hides another.
@@ -41,8 +33,7 @@ _DODGE = 0.022
 def plot_assessment(assessment: Assessment) -> Figure:
     """Draw each fit behind an assessment against its cutoff, over the answer and its 90% interval.
 
-    Open marks are fits under the automatic curve, and filled ones have a gap after every sizeable
-    shock too. Corrected fits that drift with the cutoff, or lie far apart, widen the interval.
+    Corrected fits that drift with the cutoff, or lie far apart, widen the interval.
 
     Examples
     --------
@@ -57,7 +48,7 @@ def plot_assessment(assessment: Assessment) -> Figure:
     if fits.empty:
         raise CatalogError(f"There are no fits to draw. {assessment.reasons[0]}")
     fits["kind"] = fits["method"].mask(fits["gap"] == GIVEN, GIVEN)
-    fits["x"] = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 2.5)
+    fits["x"] = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 1)
     figure, panels = new_sheet(assessment._title(), 2, 2, sharex=True)
     for axes, (name, (symbol, _)) in zip(panels, _PANELS.items(), strict=True):
         _draw(axes, assessment, fits, name)
@@ -79,9 +70,8 @@ def _draw(axes: Axes, assessment: Assessment, fits: pd.DataFrame, name: str) -> 
     if np.isfinite(value := getattr(assessment, name)):
         axes.axhspan(*assessment.interval(name), color=INK, alpha=0.12, linewidth=0)
         axes.axhline(value, color=INK, linewidth=0.8)
-    for (kind, gap), rows in fits.groupby(["kind", "gap"]):
-        color, marker = _STYLES[kind]
-        face = color if gap in (EVERY_SHOCK, GIVEN, "none") else "none"
-        axes.plot(rows["x"], rows[name], marker, color=color, markerfacecolor=face, markersize=4)
+    for kind, rows in fits.groupby("kind"):
+        color, marker = _STYLES[str(kind)]
+        axes.plot(rows["x"], rows[name], marker, color=color, markersize=4)
     if name == "c":
         log_up(axes)

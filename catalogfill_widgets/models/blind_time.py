@@ -41,14 +41,18 @@ _PRIOR_SCALE = 300 / SECONDS_PER_DAY
 _TIME, _BETA = 5, 6
 
 
+def early_times(observation: Observation) -> Floats:
+    """Times that follow the fall of the rate after each notable event, up to the next event."""
+    times = merged([observation.time, np.array([observation.end])])
+    notable = observation.time[observation.magnitude >= observation.mc + _NOTABLE_EXCESS]
+    return lagged(times, np.searchsorted(times, notable[notable < times[-1]]), _LAGS)
+
+
 class BlindTimeLikelihood:
     """log L in (ln μ, ln K, α, ln c, ln p, ln T, β). N is taken as constant between grid points."""
 
     def __init__(self, observation: Observation, c_range: tuple[float, float]) -> None:
-        times = merged([observation.time, np.array([observation.end])])
-        notable = observation.time[observation.magnitude >= observation.mc + _NOTABLE_EXCESS]
-        points = np.searchsorted(times, notable[notable < times[-1]])
-        self.rate = rate = EtasLikelihood(observation, True, c_range, lagged(times, points, _LAGS))
+        self.rate = rate = EtasLikelihood(observation, True, c_range, early_times(observation))
         threshold = observation.catalog.threshold(observation.mc)
         self._excess = observation.magnitude[observation.scored] - threshold
         self._prior_scale = np.inf if observation.completeness is None else _PRIOR_SCALE

@@ -126,7 +126,6 @@ def replenish_etas(
         curve = find_completeness(catalog, mc) if completeness is None else completeness
         fit = fit_etas(catalog, mc, completeness=curve, b_value=b_value)
     observation = fit._observation
-    assert observation.completeness is not None
     matched = _Matched.of(fit, is_b_given=b_value is not None)
     time, magnitude = _likely_draw(matched.model, MissedEvents.under(observation), rng)
     places = locate_added(
@@ -136,7 +135,7 @@ def replenish_etas(
         catalog.with_added(time, magnitude, **places),
         catalog,
         fit.mc,
-        observation.completeness,
+        curve.to_curve() if isinstance(curve, Region) else curve,
         fit.b_value,
         len(time),
         matched.missing,

@@ -1,27 +1,30 @@
 """The recommended answer of a study."""
 
-from ..analysis.assessment.answer import Assessment, assess, judged
-from ..errors import muted_warnings, warn_all
-from .gap import GapResults
+from ..analysis.assessment.answer import Assessment, answer_at, judged, unusable
+from ..errors import CatalogError, warn_all
 from .literals import code_arguments
 from .memory import remembered
+from .replenish import ReplenishResults
 
 
-class AssessmentResults(GapResults):
+class AssessmentResults(ReplenishResults):
     """The fits do not depend on the user's boundary or b, so moving those only judges again."""
 
     @remembered
     def _pooled_fits(self) -> Assessment:
-        given = {name: self.given(name) for name in ("mc", "seed", "start", "end")}
-        with muted_warnings():
-            return assess(self.selected, **given, progress=self.progress)
+        try:
+            cutoff = self._cutoff()
+        except CatalogError as error:
+            return unusable(error)
+        given = {name: self.given(name) for name in ("seed", "start", "end")}
+        return answer_at(cutoff, **given, progress=self.progress)
 
     @property
     @remembered
     def assessment(self) -> Assessment:
         """One answer with its grade. A cutoff, boundary or b-value that was set is judged."""
         answer, is_set = self._pooled_fits(), self.given("boundary") != "automatic"
-        boundary = self.completeness if is_set and answer.trust != "unusable" else None
+        boundary = self.filled if is_set and answer.trust != "unusable" else None
         answer = judged(answer, boundary, self.given("b_value"))
         warn_all(answer.warnings)
         return answer

@@ -4,6 +4,7 @@ from typing import Any
 
 from traitlets import HasTraits
 
+from ..analysis.assessment.cutoff import Cutoff
 from ..catalog import Catalog
 from ..completeness.blind_time import BlindTimeCurve
 from ..completeness.boundary import CompletenessCurve, Region
@@ -19,7 +20,7 @@ from ..completeness.windows.curve import (
     fitting_window,
     window_completeness,
 )
-from ..errors import Advice, CatalogError, with_automatic_mc
+from ..errors import Advice, CatalogError, muted_warnings, warn_all, with_automatic_mc
 from ..gap_search import find_completeness
 from ..models.blind_time import fit_blind_time
 from ..replenish.restore.method import reference_mc
@@ -63,13 +64,24 @@ class GapResults(SelectionResults):
 
     @property
     def mc(self) -> float:
-        return self._given_or("mc", self._usual_mc)
+        return self._given_or("mc", self._automatic_mc)
 
     @remembered
-    def _usual_mc(self) -> float:
+    def _automatic_mc(self) -> float:
+        """The answer's, unless a quiet period was named for RESTORE's own estimate."""
         if self.given("quiet_end") is not None:
             return reference_mc(self.selected, self.given("quiet_end"))[0]
-        return automatic_mc(self.selected)
+        try:
+            return self._cutoff().mc
+        except CatalogError:
+            return automatic_mc(self.selected)
+
+    @remembered
+    def _cutoff(self) -> Cutoff:
+        """The answer's cutoff and the gap there, which are quick to find beside its fits."""
+        is_set = self.given("mc") is not None or self.given("quiet_end") is not None
+        with muted_warnings():
+            return Cutoff.of(self.selected, self.mc if is_set else None)
 
     @remembered
     def mc_by(self, method: str) -> McEstimate:
@@ -100,7 +112,11 @@ class GapResults(SelectionResults):
     @property
     @remembered
     def automatic_curve(self) -> CompletenessCurve:
-        return find_completeness(self.selected, self.mc)
+        search = self._cutoff().search
+        if search is None or search.catalog is not self.selected:
+            return find_completeness(self.selected, self.mc)
+        warn_all(search.curve.warnings)
+        return search.curve
 
     @property
     @remembered

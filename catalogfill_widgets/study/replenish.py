@@ -43,7 +43,7 @@ class ReplenishSettings(HasTraits):
     """The method that fills the gap, its options, and the cells of the homogeneity test."""
 
     method = Parameter(checks.choice(checks.METHODS), "bepit")
-    #: None takes the data's own magnitudes until a b-value is given.
+    #: None takes the law under the automatic boundary or a given b-value, and else the data's own.
     marks = Parameter(checks.choice(("data", "gutenberg_richter")))
     knot_spacing = Parameter(checks.count(1), USUAL_SPACING)
     snap_onset = Parameter(checks.choice((True, False)), True)
@@ -94,9 +94,7 @@ class ReplenishResults(GapResults):
     def _fill_options(self) -> dict[str, Any]:
         """The method's arguments that decide times and magnitudes. An ensemble takes them too."""
         options = self._changed_options(METHOD_OPTIONS[self.given("method")])
-        if options.get("marks") == "data":
-            del options["marks"]
-        else:
+        if options.get("marks") != "data":
             options["b_value"] = self.given("b_value")
         return options | {"seed": self.given("seed")}
 

@@ -1,7 +1,7 @@
 """`assess`: choose a cutoff, make the fits, pool them, and grade the result."""
 
-from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -10,9 +10,8 @@ import pandas as pd
 from ...arrays import Seed
 from ...blas import one_blas_thread
 from ...catalog import Catalog, Time, check_catalog
+from ...completeness import settings
 from ...completeness.boundary import CompletenessCurve, Region
-from ...completeness.magnitudes.bins import determined
-from ...completeness.magnitudes.usual_mc import automatic_mc
 from ...errors import (
     Advice,
     CatalogError,
@@ -22,18 +21,24 @@ from ...errors import (
     muted_warnings,
     warn_all,
 )
-from ...gap_search import GapSearch
 from ...models.censoring.observation import Observation
+from ...models.etas.parameters import EtasParameters
 from ...parallel import run_tasks
 from ...progress import Progress
 from ...results import Result
 from ...wording import rounded
-from . import cutoff, reasons
-from .fits import AUTOMATIC, CENSORED, Fit, Fitting
-from .pooling import Pooled, gap_misfit, pool, weights
+from . import judging, reasons
+from .cutoff import Cutoff, raised
+from .fits import Fit, Fitting
+from .missing import count_missing, missing_at_first
+from .pooling import Pooled, average, weights
 from .reasons import GRADES, SOUND, UNUSABLE, Reason
 
 NAMES = ("b_value", "alpha", "p", "c", "missing")
+#: With the two that complete the model.
+ALL_NAMES = (*NAMES, "mu", "k")
+# "Few" are missing while the interval's upper end is under this share of those recorded.
+_FEW = 0.25
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -87,22 +92,57 @@ class Assessment(Result):
         return self._pooled["c"].value
 
     @property
+    def mu(self) -> float:
+        """The background events of ``mc`` or more a day, fitted with α, c and p held."""
+        return self._pooled["mu"].value
+
+    @property
+    def k(self) -> float:
+        """The productivity of an event of magnitude ``mc``, fitted with α, c and p held."""
+        return self._pooled["k"].value
+
+    @property
+    def parameters(self) -> EtasParameters:
+        """The whole model at ``mc``, to quote or to simulate from."""
+        self._usable()
+        return EtasParameters(self.mu, self.k, self.alpha, self.c, self.p)
+
+    @property
     def missing(self) -> float:
         """The events of ``mc`` or more that went unrecorded."""
         return self._pooled["missing"].value
 
+    @property
+    def missing_in_first_minutes(self) -> float:
+        """Those of them in the 15 minutes after each mainshock, where no record can check it."""
+        if self._fitting is None:
+            return np.nan
+        return min(float(round(missing_at_first(self._fitting))), self.missing)
+
     def interval(self, name: str, level: float = 0.9) -> tuple[float, float]:
-        """Of "b_value", "alpha", "p", "c" or "missing". It spans cutoffs, gaps and methods."""
-        check_choice("name", name, NAMES)
+        """Of "b_value", "alpha", "p", "c", "missing", "mu" or "k"."""
+        check_choice("name", name, ALL_NAMES)
         return self._pooled[name].interval(level)
+
+    def replenished(self, seed: Seed = 0) -> Catalog:
+        """The catalog with one draw of the missing events, which agrees with this answer.
+
+        It is what `bepit` gives at ``mc`` by default, and what a `Study` shows first. The whole
+        catalog is filled, even where the answer is for a part of it.
+        """
+        with muted_warnings():
+            return self._usable().replenished(seed)
+
+    def _usable(self) -> Fitting:
+        if self._fitting is None or self.trust == UNUSABLE:
+            raise CatalogError(self.reasons[0])
+        return self._fitting
 
     @property
     def evidence(self) -> pd.DataFrame:
         """One row a fit, with its standard errors and its ``weight`` in α."""
         table = _table(self._fits)
-        return table.assign(
-            missing=table["missing"].clip(0).round(), weight=weights(table, self.mc)
-        )
+        return table.assign(missing=table["missing"].clip(0).round(), weight=weights(table))
 
     @property
     def sentence(self) -> str:
@@ -110,25 +150,35 @@ class Assessment(Result):
         if self.trust == UNUSABLE:
             return self.reasons[0].finding
         low, high = map(rounded, self.interval("missing"))
+        events = f"events of M ≥ {self.mc:g} are missing"
+        if self._fitting and (period := self._fitting.period):
+            events += f" from {period}"
         missing = (
-            f"About {rounded(self.missing):,.0f} events of M ≥ {self.mc:g} are missing "
-            f"({low:,.0f} to {high:,.0f})."
-            if low >= 1
-            else f"Few or no events of M ≥ {self.mc:g} are missing (at most {high:,.0f})."
+            f"Few or no {events} (at most {high:,.0f})."
+            if low < 1 and high < _FEW * self.recorded
+            else f"About {rounded(self.missing):,.0f} {events} ({low:,.0f} to {high:,.0f})."
         )
         alpha = "α = {:.2f} ({:.2f} to {:.2f})".format(self.alpha, *self.interval("alpha"))
         return f"{missing} {alpha}, b = {self.b_value:.2f}, p = {self.p:.2f}."
 
     def to_dataframe(self) -> pd.DataFrame:
-        """One row a quantity: its value, and the ends of its 90% interval."""
-        rows = {name: (getattr(self, name), *self.interval(name)) for name in NAMES}
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "5%", "95%"])
+        """One row each for b, α, p, c and the number missing: the value and its 90% interval."""
+        return estimates(self).loc[list(NAMES)]
+
+    def _summary(self) -> pd.DataFrame:
+        return estimates(self)
 
     def _title(self) -> str:
         return f"{self.trust.capitalize()}. {self.sentence}"
 
     def _notes(self) -> tuple[str, ...]:
         return tuple(reason for reason in self.reasons if reason not in self.warnings)
+
+
+def estimates(answer: Assessment) -> pd.DataFrame:
+    """`Assessment.to_dataframe`, with μ and K too."""
+    rows = {name: (getattr(answer, name), *answer.interval(name)) for name in ALL_NAMES}
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "5%", "95%"])
 
 
 @one_blas_thread()
@@ -144,11 +194,12 @@ def assess(
     executor: Executor | None = None,
     progress: Progress = False,
 ) -> Assessment:
-    """Give one b, α, p, c and number of missing events, and say how far to trust them.
+    """Give one b, one ETAS model and one number of missing events, and say how far to trust them.
 
-    ETAS is fitted at four cutoffs, under two completeness curves, and in three ways: censored,
-    with a blind time, and replenished. The fits are pooled, and their differences widen the
-    intervals. A catalog that cannot be used is graded "unusable", with the reason.
+    b and the number missing are those of `find_completeness`, by the positive count. ETAS is fitted
+    censored at four cutoffs, and to one replenished catalog. The fits are averaged by the rule of
+    Buckland et al. (1997), so their differences widen the intervals. A catalog that cannot be used
+    is graded "unusable", with the reason.
 
     Parameters
     ----------
@@ -157,7 +208,7 @@ def assess(
     mc
         The lowest magnitude kept. By default, the lowest at which the gap can be corrected.
     seed
-        Of the replenishments.
+        Of the replenishment and the bootstrap.
     completeness, b_value
         A boundary or a b-value of your own, to be judged. They change the grade, not the answer.
     start, end
@@ -174,16 +225,41 @@ def assess(
     ('sound', True)
     """
     check_catalog(catalog)
-    draw_seed = int(check_seed(seed).integers(2**32))
     try:
         with muted_warnings():
-            fitting = _fitting(catalog, start, end, draw_seed)
-            answer = _assess(fitting, mc, executor, progress)
+            cutoff = Cutoff.of(catalog, None if mc is None else check_number("mc", mc))
     except CatalogError as error:
-        answer = _unusable(np.nan, 0, [Reason(UNUSABLE, Advice.of(error))])
+        answer = unusable(error)
+    else:
+        answer = answer_at(cutoff, seed, start, end, executor, progress)
     answer = judged(answer, completeness, b_value)
     warn_all(answer.warnings)
     return answer
+
+
+@one_blas_thread()
+def answer_at(
+    cutoff: Cutoff,
+    seed: Seed,
+    start: Time | None,
+    end: Time | None,
+    executor: Executor | None = None,
+    progress: Progress = False,
+) -> Assessment:
+    """The answer at a cutoff that has been chosen, before any setting of the user's is judged."""
+    rng = check_seed(seed)
+    # A whole number is kept, so that the replenished fit is that of a study with the same seed.
+    draw_seed = seed if isinstance(seed, int) else int(rng.integers(2**32))
+    try:
+        with muted_warnings():
+            return _fitted(cutoff, draw_seed, start, end, executor, progress)
+    except CatalogError as error:
+        return unusable(error)
+
+
+def unusable(error: CatalogError) -> Assessment:
+    """The answer for a catalog that was refused."""
+    return _without_fits(np.nan, 0, [Reason(UNUSABLE, Advice.of(error))])
 
 
 def judged(
@@ -191,93 +267,63 @@ def judged(
 ) -> Assessment:
     """The same answer, graded with the user's own boundary and b-value too. This is quick."""
     found = list(answer._reasons)
-    if answer.trust != UNUSABLE:
+    if answer.trust != UNUSABLE and answer._fitting:
         with muted_warnings():
-            given = list(_judge(answer, boundary, b_value))
+            given = list(judging.judge(answer._fitting, answer._pooled, boundary, b_value))
         found = [each for each in given if isinstance(each, Reason)] + found
         answer = replace(answer, _fits=(*answer._fits, *(x for x in given if isinstance(x, Fit))))
     cautions = tuple(reason.advice for reason in found if reason.grade != SOUND)
     return replace(answer, _reasons=tuple(found), warnings=cautions)
 
 
-def _judge(
-    answer: Assessment, boundary: CompletenessCurve | Region | None, b_value: float | None
-) -> Iterator[Reason | Fit]:
-    """The reasons, and the fit under the boundary."""
-    try:
-        if b_value is not None:
-            b_value = check_number("b_value", b_value, above=0)
-            yield from reasons.about_b_value(b_value, answer._pooled["b_value"])
-    except CatalogError as error:
-        yield Reason(UNUSABLE, Advice.of(error))
-    if boundary is None or answer._fitting is None:
-        return
-    try:
-        yield (fit := answer._fitting.under(answer.mc, boundary, answer.b_value))
-    except CatalogError as error:
-        yield reasons.bad_boundary(f"Your boundary cannot be used. {Advice.of(error).finding}")
-        return
-    automatic = (one for one in answer._fits if (one.method, one.gap) == (CENSORED, AUTOMATIC))
-    events = next((one.events for one in automatic if one.mc == answer.mc), 0)
-    yield from reasons.about_boundary(fit, events, answer._pooled)
-
-
-def _fitting(catalog: Catalog, start: Time | None, end: Time | None, seed: int) -> Fitting:
-    recorded = catalog.subset(determined(catalog) & ~catalog.added)
-    if len(recorded) == 0:
-        raise CatalogError("Too few events: the catalog has none. Select more of it.")
-    interval = Observation.checked(recorded, 0, start, end)
-    return Fitting(recorded, interval.start, interval.end, seed)
-
-
-def _assess(
-    fitting: Fitting, given_mc: float | None, executor: Executor | None, progress: Progress
+def _fitted(
+    cutoff: Cutoff,
+    seed: int,
+    start: Time | None,
+    end: Time | None,
+    executor: Executor | None,
+    progress: Progress,
 ) -> Assessment:
-    catalog, is_given = fitting.catalog, given_mc is not None
-    inside = catalog.select(start=fitting.start, end=fitting.end)
-    usual = automatic_mc(catalog)
-    mc = cutoff.affordable(catalog, usual) if given_mc is None else check_number("mc", given_mc)
-    if (count := int(inside.above(mc).sum())) < cutoff.LEAST_EVENTS:
-        return _unusable(mc, count, list(reasons.too_few(count, mc, is_given)))
+    catalog, mc = cutoff.catalog, cutoff.mc
+    interval = Observation.checked(catalog, mc, start, end)
+    inside = catalog.select(start=interval.start, end=interval.end)
+    count = int(inside.above(mc).sum())
+    if cutoff.search is None or count < settings.LEAST_EVENTS:
+        return _without_fits(mc, count, list(reasons.too_few(count, mc, cutoff.is_given)))
 
-    first = GapSearch.of(catalog, mc)
-    change = cutoff.network_change(first)
-    mc = mc if is_given else cutoff.correctable(first, change)
-    fits: tuple[Fit, ...] = ()
-    while True:
-        new = sorted({*cutoff.pooled_cutoffs(inside, mc)} - {fit.mc for fit in fits})
-        tasks = [first if each == first.mc else each for each in new]
-        batches = run_tasks(
-            _fits_at, fitting, tasks, executor=executor, progress=progress, label="Assessing"
-        )
-        fits += tuple(fit for batch in batches for fit in batch)
-        table = _table(fits)
-        pooled, count = pool(table, mc), int(inside.above(mc).sum())
-        misfit, higher = gap_misfit(table, mc), cutoff.next_cutoff(inside, mc)
-        is_made_up = pooled["missing"].value > cutoff.MOST_FITTED_MISSING * count
-        if is_given or higher is None or not (is_made_up or misfit >= cutoff.MOST_GAP_MISFIT):
-            break
-        mc = higher
-
+    fitting = Fitting(cutoff.search, interval.start, interval.end, seed)
+    higher = {raised(catalog, mc, offset) for offset in settings.CUTOFF_OFFSETS}
+    cutoffs = [mc, *sorted(m for m in higher if inside.above(m).sum() >= settings.LEAST_EVENTS)]
+    batches = run_tasks(
+        Fitting.fits, fitting, cutoffs, executor=executor, progress=progress, label="Assessing"
+    )
+    fits = tuple(fit for batch in batches for fit in batch)
+    pooled = _pool(fitting, _table(fits))
+    pooled["missing"] = count_missing(fitting, count, cutoff.quiet_loss)
     found = (
-        *reasons.whole_region(catalog),
-        *reasons.too_few(count, mc, is_given),
-        *reasons.changed_network(catalog, change, mc),
-        *reasons.about_cutoff(mc, usual, is_given),
-        *reasons.unexplained_gap(misfit, mc, higher),
-        *reasons.about_estimates(pooled, max(count, 1), mc),
+        *reasons.about_catalog(cutoff, count),
+        *reasons.about_estimates(pooled),
+        *reasons.about_count(fitting, pooled["missing"], count, missing_at_first(fitting)),
+        *reasons.about_cutoff(cutoff),
     )
     return Assessment(mc, count, pooled, fits, found, fitting)
 
 
-def _fits_at(fitting: Fitting, task: GapSearch | float) -> list[Fit]:
-    """At a cutoff, or at that of a search already made."""
-    search = task if isinstance(task, GapSearch) else GapSearch.of(fitting.catalog, task)
-    return list(fitting.fits(search))
+def _pool(fitting: Fitting, fits: pd.DataFrame) -> dict[str, Pooled]:
+    """α, c and p are averaged. μ and K are then fitted again, so that the five make one model."""
+    search = fitting.search
+    pooled = {name: average(fits, name) for name in ("alpha", "c", "p")}
+    scales = dict.fromkeys(("mu", "k"), Pooled())
+    with suppress(CatalogError):
+        held = {name: each.value for name, each in pooled.items()}
+        whole = fitting.censored(search.mc, search.curve, fixed=held)
+        at_mc = fits[fits["mc"] == search.mc]
+        scales = {name: average(at_mc, name, getattr(whole, name)) for name in scales}
+    return pooled | scales | {"b_value": average(fits, "b_value", search.rate.b_value)}
 
 
-def _unusable(mc: float, count: int, found: list[Reason]) -> Assessment:
-    return Assessment(mc, count, dict.fromkeys(NAMES, Pooled()), (), tuple(found), None)
+def _without_fits(mc: float, count: int, found: list[Reason]) -> Assessment:
+    return Assessment(mc, count, dict.fromkeys(ALL_NAMES, Pooled()), (), tuple(found), None)
 
 
 def _table(fits: tuple[Fit, ...]) -> pd.DataFrame:

@@ -1,40 +1,31 @@
-"""The fits behind an assessment: at each cutoff, several curves and several methods."""
+"""The fits behind an answer: at each cutoff, ETAS as recorded and censored."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Seed
 from ...catalog import Catalog
-from ...completeness.boundary import CompletenessCurve, Envelope, Region
-from ...completeness.detection.likelihood import LN10
-from ...completeness.helmstetter import Helmstetter
-from ...completeness.magnitudes.b_value import with_b_value
-from ...completeness.shocks import possible_gap_openers
+from ...completeness.boundary import CompletenessCurve, Region
+from ...completeness.magnitudes.b_value import b_above_curve
 from ...errors import CatalogError
 from ...gap_search import GapSearch
-from ...models.blind_time import BlindTimeFit
-from ...models.censoring.observation import Observation
 from ...models.etas.fit import EtasFit, fit_etas
-from ...models.etas.likelihood import EtasLikelihood
-from ...models.etas.parameters import EtasParameters
 from ...replenish.bepit.method import bepit
+from ...wording import describe_period
 
-AS_RECORDED, CENSORED, BLIND_TIME = "as recorded", "censored", "blind time"
-REPLENISHED = "replenished"
-#: The curve that the magnitudes alone prove, and that curve with a gap after every sizeable shock.
-AUTOMATIC, EVERY_SHOCK = "automatic", "every shock"
-GIVEN = "yours"
-# In scaling its count in the gap, a fit weighs as much as this many events one unit above mc.
-_WEIGHT_OF_FIT = 30
+#: The methods, and the gaps that they allow for.
+AS_RECORDED, CENSORED, REPLENISHED = "as recorded", "censored", "replenished"
+NO_GAP, AUTOMATIC, GIVEN = "none", "automatic", "yours"
 
 
 @dataclass(frozen=True)
 class Fit:
-    """One row of the evidence. Errors are standard errors, and that of c is of its logarithm."""
+    """One row of the evidence. Errors are standard errors, of the logarithm where they say so."""
 
     mc: float
     method: str
@@ -48,90 +39,83 @@ class Fit:
     log_c_error: float
     b_value: float
     b_error: float
-    #: Events of ``mc`` or more. Chance can make it negative where next to none are missing.
+    #: Events of ``mc`` or more, by the positive count. 0 for a fit that ignores the gap.
     missing: float
     #: By how many standard errors the events above the gap outnumber those that the fit expects.
-    gap_misfit: float = 0.0
+    gap_misfit: float
+    mu: float
+    log_mu_error: float
+    k: float
+    log_k_error: float
 
 
 @dataclass(frozen=True, eq=False)
 class Fitting:
-    """A catalog, the interval that is fitted, and the seed of its replenishments."""
+    """The gap that was found, the interval that is fitted, and the seed of the replenishment."""
 
-    catalog: Catalog
+    search: GapSearch
     start: float
     end: float
     seed: int
 
-    def fits(self, search: GapSearch) -> Iterator[Fit]:
-        """Those that can be made at the cutoff of a search."""
-        automatic = search.curve(search.best)
-        cautious = _after_every_shock(search, automatic)
+    @property
+    def period(self) -> str:
+        """The interval in words, or nothing where it is the whole record."""
+        catalog = self.search.catalog
+        is_whole = self.start <= catalog.start and self.end >= catalog.end
+        return "" if is_whole else describe_period(catalog, self.start, self.end)
+
+    def fits(self, mc: float) -> list[Fit]:
+        """Those that can be made at the search's cutoff, or at a higher one."""
+        return list(self._attempts(mc))
+
+    def _attempts(self, mc: float) -> Iterator[Fit]:
+        search, missing = self.search, self.missing(mc)
         with suppress(CatalogError):
-            yield _row(self._etas(self.catalog, search.mc), AS_RECORDED, "none", 0)
-        for gap, curve in ((AUTOMATIC, automatic), (EVERY_SHOCK, cautious)):
+            yield _row(self.etas(search.rate.events, mc), AS_RECORDED, NO_GAP, 0)
+        with suppress(CatalogError):
+            yield _row(self.censored(mc, search.curve), CENSORED, AUTOMATIC, missing)
+        if mc == search.mc:
             with suppress(CatalogError):
-                censored = self._etas(self.catalog, search.mc, completeness=curve)
-                yield _censored_row(censored, gap)
-                yield _with_blind_time(censored, gap)
-        with suppress(CatalogError):
-            filled = bepit(self.catalog, search.mc, automatic, locations=None, seed=self.seed)
-            added = filled.catalog.select(start=self.start, end=self.end).added.sum()
-            yield _row(self._etas(filled.catalog, search.mc), REPLENISHED, AUTOMATIC, added)
+                yield _row(self.etas(self._filled, mc), REPLENISHED, AUTOMATIC, missing)
 
-    def under(self, mc: float, curve: CompletenessCurve | Region, b_value: float) -> Fit:
-        """The censored fit under the user's own boundary."""
-        fit = self._etas(self.catalog, mc, completeness=curve, b_value=b_value)
-        return _censored_row(fit, GIVEN)
+    def under(self, boundary: CompletenessCurve | Region) -> Fit:
+        """The censored fit under the user's own boundary, and the missing events that it holds."""
+        catalog, mc = self.search.catalog, self.search.mc
+        fit = self.censored(mc, boundary)
+        region = boundary if isinstance(boundary, Region) else boundary.to_region(catalog, mc)
+        filled = self._filled.select(start=self.start, end=self.end)
+        held = region.contains(filled.time, filled.magnitude) & filled.added
+        return _row(fit, CENSORED, GIVEN, float(held.sum()))
 
-    def _etas(self, catalog: Catalog, mc: float, **censoring: Any) -> EtasFit:
-        return fit_etas(catalog, mc, start=self.start, end=self.end, **censoring)
+    @cached_property
+    def _filled(self) -> Catalog:
+        return self.replenished(self.seed, locations=None)
+
+    def replenished(self, seed: Seed, **options: Any) -> Catalog:
+        search = self.search
+        return bepit(search.catalog, search.mc, search.curve, seed=seed, **options).catalog
+
+    def missing(self, mc: float) -> float:
+        rate = self.search.rate
+        return float(rate.missing(self.search.curve, mc) @ rate.share_between(self.start, self.end))
+
+    def censored(self, mc: float, curve: CompletenessCurve | Region, **options: Any) -> EtasFit:
+        rate = self.search.rate
+        return self.etas(rate.events, mc, completeness=curve, b_value=rate.b_value, **options)
+
+    def etas(self, catalog: Catalog, mc: float, **options: Any) -> EtasFit:
+        return fit_etas(catalog, mc, start=self.start, end=self.end, **options)
 
 
 def _row(fit: EtasFit, method: str, gap: str, missing: float) -> Fit:
-    errors = fit.stderr
+    """b is that of the fit's own events, so that its drift with the cutoff shows."""
+    errors, b_value = fit.stderr, fit.b_value
+    if fit.completeness is not None:
+        b_value = b_above_curve(fit.catalog, fit.mc, fit.completeness)[0]
     return Fit(
         *(fit.mc, method, gap, fit.count),
         *(fit.alpha, errors["alpha"], fit.p, errors["p"], fit.c, errors["c"] / fit.c),
-        *(fit.b_value, fit.b_value / np.sqrt(fit.count), float(missing)),
-    )
-
-
-def _censored_row(fit: EtasFit, gap: str) -> Fit:
-    likelihood = EtasLikelihood(fit._observation, True, (fit.c, fit.c))
-    expected = likelihood.rate_and_counts(fit.parameters)[1]
-    missing, misfit = _in_the_gap(fit._observation, likelihood, fit.parameters, expected)
-    return replace(_row(fit, CENSORED, gap, missing), gap_misfit=misfit)
-
-
-def _in_the_gap(
-    observation: Observation, rate: EtasLikelihood, model: EtasParameters, expected: Floats
-) -> tuple[float, float]:
-    """The number missing, with the count in the gap scaled to what was found, and the misfit."""
-    misfit, in_gap = rate.gap_misfit(expected), observation.rise(rate.grid - rate.gaps / 2) > 0
-    counts = rate.true_rate(model)[1] * (rate.grid > observation.start)
-    counts[in_gap] *= (misfit.found + _WEIGHT_OF_FIT) / (misfit.due + _WEIGHT_OF_FIT)
-    return counts.sum() - np.count_nonzero(observation.time >= observation.start), misfit.errors
-
-
-def _after_every_shock(search: GapSearch, curve: CompletenessCurve) -> CompletenessCurve:
-    """A short gap holds too few magnitudes to prove itself, yet it hides a shock's own aftershocks.
-
-    A curve that is too high only costs events, so every sizeable shock is given its gap.
-    """
-    catalog, mc, fitted = search.catalog, search.mc, search.likeliest
-    after_all = Helmstetter(possible_gap_openers(catalog, mc), fitted.g, fitted.h, floor=mc)
-    return with_b_value(Envelope((curve, after_all)), catalog, mc)
-
-
-def _with_blind_time(censored: EtasFit, gap: str) -> Fit:
-    """Under the same curve, with a blind time for whatever the curve leaves out."""
-    observation = censored._observation
-    fit = BlindTimeFit.climbed(observation, observation.beta, [censored.parameters])
-    model, (_, _, alpha_error, log_c_error, log_p_error, _, beta_error) = fit.parameters, fit.stderr
-    return Fit(
-        *(censored.mc, BLIND_TIME, gap, censored.count),
-        *(model.alpha, alpha_error, model.p, model.p * log_p_error, model.c, log_c_error),
-        *(fit.beta / LN10, beta_error / LN10),
-        *_in_the_gap(observation, fit.rate, model, fit.expected),
+        *(b_value, b_value / np.sqrt(fit.count), missing, fit.gap_misfit),
+        *(fit.mu, errors["mu"] / (fit.mu or np.nan), fit.k, errors["k"] / (fit.k or np.nan)),
     )

@@ -3,34 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...catalog import Catalog
+from ...completeness import settings
+from ...completeness.shocks import mainshocks
 from ...errors import Advice
-from ...models.etas.likelihood import CLEAR_MISFIT
-from ...wording import describe_period, rounded
+from ...wording import describe_duration, describe_period, rounded
 from ..sequences import find_sequences
-from .cutoff import LEAST_EVENTS, MOST_FITTED_MISSING, NetworkChange
-from .fits import Fit
+from .cutoff import Cutoff, NetworkChange
+from .fits import Fitting
 from .pooling import Pooled
 
 #: From the best grade to the worst.
 SOUND, DOUBTFUL, UNUSABLE = GRADES = "sound", "doubtful", "unusable"
-
-_ENOUGH_EVENTS = 100
-# Tectonic sequences lie within these ranges. Ogata (1992) found α below 1 in swarms alone.
-_USUAL_B, _USUAL_P, _SWARM_ALPHA, _HIGHEST_ALPHA = (0.6, 1.6), (0.6, 1.8), 0.8, 3.5
-# An interval of α that reaches further than the first either way no longer tells a swarm from a
-# mainshock's sequence, and one beyond the second says nothing.
-_WIDE_ALPHA, _USELESS_ALPHA = 0.65, 2.0
-# With more events missing than this for each one recorded, nothing can be said.
-_TOO_MANY_MISSING = 5.0
-# A cutoff this far under the usual completeness loses events on quiet days too.
-_BELOW_USUAL = 0.15
-# A boundary is too low if it finds less than this share of the missing, and overlooks this many.
-_LEAST_FOUND, _NOTABLE_COUNT = 0.5, 20
-# It is too high if it leaves less than this share of the events that the automatic one does.
-_LEAST_LEFT = 0.4
 
 
 @dataclass(frozen=True)
@@ -41,15 +25,25 @@ class Reason:
     advice: Advice
 
 
+def about_catalog(cutoff: Cutoff, count: int) -> Iterator[Reason]:
+    yield from whole_region(cutoff.catalog)
+    yield from too_few(count, cutoff.mc, cutoff.is_given)
+    yield from changed_network(cutoff.catalog, cutoff.change, cutoff.mc)
+
+
 def too_few(count: int, mc: float, is_given: bool) -> Iterator[Reason]:
-    if count >= _ENOUGH_EVENTS:
+    if count >= settings.ENOUGH_EVENTS:
         return
-    needed = f"ETAS needs {LEAST_EVENTS}" if count < LEAST_EVENTS else "the estimates are rough"
+    needed = (
+        f"ETAS needs {settings.LEAST_EVENTS}"
+        if count < settings.LEAST_EVENTS
+        else "the estimates are rough"
+    )
     finding = f"Too few events: {count} have magnitude {mc:g} or more, and {needed}."
     advice = Advice(finding, "Take a longer time, a wider area, or a catalog of smaller events.")
     if is_given:
-        advice = _about_mc(finding, "Lower", None)
-    yield Reason(UNUSABLE if count < LEAST_EVENTS else DOUBTFUL, advice)
+        advice = about_mc(finding, "Lower", None)
+    yield Reason(UNUSABLE if count < settings.LEAST_EVENTS else DOUBTFUL, advice)
 
 
 def whole_region(catalog: Catalog) -> Iterator[Reason]:
@@ -87,39 +81,30 @@ def changed_network(catalog: Catalog, change: NetworkChange | None, mc: float) -
         yield Reason(DOUBTFUL, Advice(finding, way_out, button="Raise Mc", changes=changes))
 
 
-def about_cutoff(mc: float, usual: float, is_given: bool) -> Iterator[Reason]:
-    if is_given and mc < usual - _BELOW_USUAL:
+def about_cutoff(cutoff: Cutoff) -> Iterator[Reason]:
+    mc, usual = cutoff.mc, cutoff.usual
+    if cutoff.is_given and mc < usual - settings.NETWORK_CHANGE[2] / 2:
         finding = f"Even on quiet days the record is complete only from M {usual:g}, not {mc:g}."
-        yield Reason(DOUBTFUL, _about_mc(finding, "Raise", usual))
-    elif not is_given and mc > usual:
+        yield Reason(DOUBTFUL, about_mc(finding, "Raise", usual))
+    elif cutoff.quiet_loss > 2 * settings.QUIET_LOSS:
+        finding = (
+            f"The network fades out slowly: even on quiet days it loses about "
+            f"{cutoff.quiet_loss:.0%} of the events of M ≥ {mc:g}. Those are not filled, and b is "
+            "too low."
+        )
+        advice = Advice(finding, "Take a longer record, in which a higher cutoff leaves enough.")
+        yield Reason(DOUBTFUL, about_mc(finding, "Raise", None) if cutoff.is_given else advice)
+    elif not cutoff.is_given and mc > usual:
         finding = (
             f"The answer is for M {mc:g} and above. The record is usually complete from "
             f"M {usual:g}, but the smaller events make the fits less sure, not more."
         )
-        advice = Advice(
-            finding,
-            f"Use mc={mc:g} for other fits too.",
-            on_screen=finding,
-            button=f"Use Mc {mc:g}",
-            changes={"mc": mc},
-        )
-        yield Reason(SOUND, advice)
+        yield Reason(SOUND, Advice(finding))
 
 
-def unexplained_gap(misfit: float, mc: float, higher: float | None) -> Iterator[Reason]:
-    if misfit < CLEAR_MISFIT:
-        return
-    finding = (
-        f"From M {mc:g} up, ETAS expects far fewer events just after the large shocks than were "
-        "recorded there, so it cannot correct the gap."
-    )
-    advice = Advice(finding, "Quote the intervals, and no single fit.")
-    yield Reason(DOUBTFUL, advice if higher is None else _about_mc(finding, "Raise", higher))
-
-
-def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iterator[Reason]:
+def about_estimates(pooled: dict[str, Pooled]) -> Iterator[Reason]:
     alpha, (low, high) = pooled["alpha"].value, pooled["alpha"].interval()
-    if not high - alpha < _USELESS_ALPHA:
+    if not high - alpha < settings.USELESS_ALPHA:
         finding = (
             "These events do not determine α: they show no aftershocks, or those of one shock."
         )
@@ -127,7 +112,7 @@ def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iter
             UNUSABLE, Advice(finding, "Take a record with a sequence and the time around it.")
         )
         return
-    if alpha < _SWARM_ALPHA:
+    if alpha < settings.USUAL_ALPHA[0]:
         finding = (
             f"This is a swarm: α is {alpha:.1f}, so large events trigger hardly more than small "
             "ones. Fluids or slow slip may drive it, which ETAS does not know of."
@@ -135,76 +120,53 @@ def about_estimates(pooled: dict[str, Pooled], recorded: int, mc: float) -> Iter
         yield Reason(
             DOUBTFUL, Advice(finding, "Quote b, and do not compare α with other sequences.")
         )
-    elif alpha > _HIGHEST_ALPHA:
+    elif alpha > settings.USUAL_ALPHA[1]:
         finding = f"α is {alpha:.1f}, higher than is plausible: one shock triggers nearly all."
         yield Reason(
             DOUBTFUL, Advice(finding, "Take a longer time, with other large shocks in it.")
         )
-    elif high - alpha > _WIDE_ALPHA:
+    elif high - alpha > settings.WIDE_ALPHA:
         finding = f"The fits leave α anywhere from {low:.1f} to {high:.1f}."
         yield Reason(DOUBTFUL, Advice(finding, "Quote the interval, or take a longer record."))
 
     b_value, p = pooled["b_value"].value, pooled["p"].value
-    if not _USUAL_B[0] <= b_value <= _USUAL_B[1]:
-        finding = f"b is {b_value:.2f}, outside the usual {_USUAL_B[0]} to {_USUAL_B[1]}."
+    if not settings.USUAL_B[0] <= b_value <= settings.USUAL_B[1]:
+        finding = "b is {:.2f}, outside the usual {} to {}.".format(b_value, *settings.USUAL_B)
         way_out = "Check whether magnitude scales are mixed, or blasts are among the events."
         yield Reason(DOUBTFUL, Advice(finding, way_out))
-    if not _USUAL_P[0] <= p <= _USUAL_P[1]:
+    if not settings.USUAL_P[0] <= p <= settings.USUAL_P[1]:
         finding = f"p is {p:.2f}, so the rate does not decay as that of aftershocks does."
         yield Reason(DOUBTFUL, Advice(finding, "Take a longer time after the mainshock."))
 
-    ratio = pooled["missing"].value / recorded
-    if np.isnan(ratio):
-        finding = f"Next to nothing from M {mc:g} up lies clear of the gap."
-        yield Reason(UNUSABLE, _about_mc(finding, "Raise", round(mc + 0.5, 6)))
-    elif ratio > MOST_FITTED_MISSING:
+
+def about_count(fitting: Fitting, missing: Pooled, recorded: int, early: float) -> Iterator[Reason]:
+    events, ratio = fitting.search.rate.events, missing.value / recorded
+    age = events.end - events.time[mainshocks(events.magnitude)[0]]
+    higher = round(fitting.search.mc + 0.5, 6)
+    if ratio > settings.MISSING_IF_DOUBTFUL:
         finding = (
             f"About {ratio:.0f} events are missing for each one recorded: too many to rely on."
         )
-        grade = UNUSABLE if ratio > _TOO_MANY_MISSING else DOUBTFUL
-        yield Reason(grade, _about_mc(finding, "Raise", round(mc + 0.5, 6)))
-
-
-def about_b_value(b_value: float, pooled: Pooled) -> Iterator[Reason]:
-    low, high = pooled.interval(0.95)
-    if not low <= b_value <= high:
+        grade = UNUSABLE if ratio > settings.MISSING_IF_UNUSABLE else DOUBTFUL
+        yield Reason(grade, about_mc(finding, "Raise", higher))
+    elif not (high := missing.interval()[1]) < settings.MISSING_IF_UNUSABLE * recorded:
+        finding = f"The record cannot tell how many are missing: it may be {rounded(high):,.0f}."
+        yield Reason(DOUBTFUL, about_mc(finding, "Raise", higher))
+    if age < settings.LEAST_DAYS and fitting.end == events.end:
         finding = (
-            f"Your b of {b_value:.2f} does not fit the events, which give {low:.2f} to {high:.2f}."
+            f"The record ends {describe_duration(age)} after the mainshock, while the gap is still "
+            "open. The number missing may yet change severalfold."
         )
-        advice = Advice(
-            finding, "Leave b to be estimated.", button="Estimate b", changes={"b_value": None}
+        yield Reason(DOUBTFUL, Advice(finding, "Assess it again after a day."))
+    if missing.interval()[0] >= 1 and (share := min(early / missing.value, 1)) >= 0.005:
+        finding = (
+            f"{share:.0%} of the missing events fall in the first {settings.FIRST_MINUTES} minutes "
+            "after a mainshock, where no record can check the count."
         )
-        yield Reason(DOUBTFUL, advice)
+        yield Reason(SOUND, Advice(finding))
 
 
-def about_boundary(
-    given: Fit, automatic_events: int, pooled: dict[str, Pooled]
-) -> Iterator[Reason]:
-    missing, (low, high) = pooled["missing"], pooled["alpha"].interval()
-    found = max(given.missing, 0)
-    if given.events < _LEAST_LEFT * automatic_events:
-        yield bad_boundary(
-            f"Your boundary is too high: it leaves {given.events:,} events to fit, where "
-            f"{automatic_events:,} are complete."
-        )
-    elif found < min(_LEAST_FOUND * missing.value, missing.interval()[0] - _NOTABLE_COUNT):
-        yield bad_boundary(
-            f"Your boundary is too low: it accounts for {found:,.0f} of about "
-            f"{rounded(missing.value):,.0f} missing events."
-        )
-    elif not low <= given.alpha <= high:
-        yield bad_boundary(
-            f"Your boundary gives α = {given.alpha:.2f}, outside {low:.2f} to {high:.2f}."
-        )
-
-
-def bad_boundary(finding: str) -> Reason:
-    changes = {"boundary": "automatic"}
-    way_out = "Move it, or go back to the automatic one."
-    return Reason(DOUBTFUL, Advice(finding, way_out, button="Back to automatic", changes=changes))
-
-
-def _about_mc(finding: str, verb: str, mc: float | None) -> Advice:
+def about_mc(finding: str, verb: str, mc: float | None) -> Advice:
     return Advice(
         finding,
         f"{verb} mc, or leave it to be chosen.",

@@ -36,7 +36,7 @@ def automatic_mc(catalog: Catalog) -> float:
         raise CatalogError("There are no magnitudes to estimate mc from. Select more events.")
     magnitude = catalog.magnitude[real]
     bins = Bins.covering(magnitude, catalog.magnitude_step)
-    counts = _counts_outside_gaps(bins, catalog.time[real], magnitude)
+    counts = counts_outside_gaps(bins, catalog.time[real], magnitude)
     return float(bins.cutoff(_lowest_complete_bin(counts, bins.width, catalog.magnitude_step)))
 
 
@@ -57,7 +57,7 @@ def _capped(counts: Ints) -> Floats:
     return counts[None] * min(1, _MOST_TESTED / counts.sum())
 
 
-def _counts_outside_gaps(bins: Bins, time: Floats, magnitude: Floats) -> Ints:
+def counts_outside_gaps(bins: Bins, time: Floats, magnitude: Floats) -> Ints:
     stretches = int(np.clip(len(time) // _LEAST_PER_STRETCH, 1, _STRETCHES))
     cuts = np.linspace(0, len(time), stretches + 1).astype(np.int64)
     counts = bins.count_between(magnitude, cuts[:-1], cuts[1:])

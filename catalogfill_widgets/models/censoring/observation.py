@@ -67,7 +67,7 @@ class Observation:
             b_value = check_number("b_value", b_value, above=0, below=10)
         elif curve is not None:
             b_value = curve.b_value
-        mc = check_number("mc", mc)
+        mc, curve = check_number("mc", mc), curve and (curve.for_fits or curve)
         return cls(catalog, mc, first, last, with_outages(curve, catalog, mc), b_value)
 
     def until(self, end: float) -> "Observation":

@@ -1,7 +1,7 @@
 """ETAS by maximum likelihood, plain or censored."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -57,10 +57,14 @@ class EtasFit(LikelihoodFit):
         Whether the events lost under the completeness curve trigger too.
     rival
         The parameters at another local maximum, if one was found.
+    gap_misfit
+        By how many standard errors the events above a completeness curve, in its gaps, outnumber
+        those that the fit expects there. Beyond 3, α is too low.
     """
 
     missed_triggers: bool
     rival: EtasParameters | None
+    gap_misfit: float = field(default=0.0, kw_only=True)
 
     @property
     def parameters(self) -> EtasParameters:
@@ -187,9 +191,10 @@ def fit_etas(
     estimate = Estimate.at(best, space, found.likelihood.exposure, observation.count)
     rival, cautions = _rival(best, others, space)
     is_testable = found.likelihood.has_gap and not space.fixed
+    misfit = gap_misfit(found.likelihood, space, best) if is_testable else 0.0
     if "k" not in space.fixed and -1e-3 < found.gain < LEAST_GAIN:
         rival, cautions = None, [_NO_CLUSTERING]
-    elif is_testable and gap_misfit(found.likelihood, space, best) > CLEAR_MISFIT:
+    elif misfit > CLEAR_MISFIT:
         cautions = [_unexplained_gap(observation.mc)]
     elif "alpha" not in space.fixed and found.alpha < _SWARM_ALPHA and observation.is_mostly_added:
         cautions.append(_ADDED_SWARM)
@@ -203,6 +208,7 @@ def fit_etas(
         estimate,
         found.missed_triggers,
         rival,
+        gap_misfit=misfit,
         fixed=tuple(space.fixed),
         warnings=warn_all(observation.warnings() + estimate.cautions + cautions),
     )

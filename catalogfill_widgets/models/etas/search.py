@@ -65,7 +65,7 @@ def search(
     smooth = Problem(likelihood.scoring_point, lower, upper, profiled=0, is_scoring=True)
 
     def from_starts(starts: list[Floats]) -> list[Peak]:
-        return smooth.peaks(_stable_start(likelihood, space, start) for start in starts)
+        return smooth.peaks(stable_start(likelihood, space, start) for start in starts)
 
     peaks = []
     if initial is not None:
@@ -97,7 +97,7 @@ def _is_proper(peak: Peak, space: Space, constant: float) -> bool:
     return peak.converged and peak.value >= constant + LEAST_GAIN and not is_bound[2:].any()
 
 
-def _stable_start(likelihood: EtasLikelihood, space: Space, position: Floats) -> Floats:
+def stable_start(likelihood: EtasLikelihood, space: Space, position: Floats) -> Floats:
     """The position with K lowered while that helps, and μ off the flat where it is 0."""
     model = Values(**space.values(np.clip(position, *space.bounds())))
     if "mu" not in space.fixed:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy import special
 
 from ...arrays import Floats, Ints, Mask
 from ...completeness.boundary import Region
+from ...completeness.shocks import unmissable
 from ...magnitudes import snap
 from ..rate import check_size
+from .from_times import RateRestoration
 from .image import BepitImage
 from .weights import Restoration
 
@@ -73,18 +74,16 @@ class Draw(NamedTuple):
     magnitude: Floats
 
 
-def expected_missing(restoration: Restoration, area: float) -> float:
-    """The mean of step 3, less the events already there."""
-    return max(restoration.outside * area / max(1 - area, 1e-15) - restoration.inside, 0.0)
-
-
 def draw_events(
-    restoration: Restoration, region: Region, tiles: Tiles, rng: np.random.Generator
+    restoration: Restoration | RateRestoration,
+    region: Region,
+    tiles: Tiles,
+    rng: np.random.Generator,
 ) -> Draw:
     """Draw a count (step 3) and that many points (4), make room (5), and map the rest back (6)."""
-    check_size(expected_missing(restoration, tiles.area))
+    check_size(restoration.expected_missing(tiles.area))
     image, complete = restoration.image, restoration.overlap.complete
-    count = draw_count(restoration.outside, tiles.area, restoration.chances is not None, rng)
+    count = restoration.draw_count(tiles.area, rng)
     # In time order, a shortage of points would always be passed on to later times.
     turns = rng.permutation(len(complete))
     x, y = tiles.draw(count, np.random.default_rng(rng.integers(2**63)))
@@ -95,20 +94,10 @@ def draw_events(
     magnitude = np.maximum(snap(magnitude, image.record.step), image.record.lowest)
     # The tiles overhang a slanted edge slightly, so the odd point beyond it goes too.
     fits = region.contains(time, magnitude)
+    if isinstance(restoration, RateRestoration):
+        fits &= magnitude < unmissable(restoration.rate.events, restoration.rate.mc)
     removed[~removed] = ~fits
     return Draw(x, y, removed, time[fits], magnitude[fits])
-
-
-def draw_count(outside: float, area: float, bootstrap: bool, rng: np.random.Generator) -> int:
-    """The number of events in S*, given the number outside: negative binomial (k, 1 − |S*|).
-
-    That is a Poisson count whose mean has a gamma factor. In a bootstrap draw the random weights
-    have already supplied that factor. Both are drawn by inversion, to keep nearby regions alike.
-    """
-    for_rate, for_count = rng.random(2)
-    rate = outside if bootstrap else special.gammaincinv(outside, for_rate)
-    mean = rate * area / (1 - area)
-    return int(np.ceil(special.pdtrik(for_count, mean))) if for_count > np.exp(-mean) else 0
 
 
 # Of the search grid. Fewer make the tree deep, and more make each cell slow to scan.

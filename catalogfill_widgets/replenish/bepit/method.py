@@ -17,11 +17,14 @@ from ...wording import describe_time
 from ..locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
 from ..rate import USUAL_SPACING, b_in_use, runaway_warnings
 from . import conditions
-from .draws import Tiles, draw_count, draw_events, expected_missing
+from .draws import Tiles, draw_events
+from .from_times import RateRestoration
 from .image import Record
 from .marks import GutenbergRichterMarks, Marks, given_marks
 from .result import BepitResult
 from .weights import Overlap, Restoration
+
+_LAW = "gutenberg_richter"
 
 
 @one_blas_thread()
@@ -48,6 +51,11 @@ def bepit(
     the inverse of the share of its column, or row, that lies outside S. If its image has area A,
     it holds k·A / (1 − A) events on average. Those not recorded are drawn and mapped back.
 
+    Under the curve of `find_completeness`, which is the default, F is the true rate that was found
+    with it, and G the Gutenberg–Richter law. The fill then agrees with `assess`, and holds no event
+    so large that any network would have noticed it. Any other region, ``marks`` or
+    ``knot_spacing`` gives the paper's estimate.
+
     Parameters
     ----------
     catalog, mc
@@ -60,6 +68,7 @@ def bepit(
     marks
         Take G from a SciPy distribution, or a function ``G(magnitude)`` or ``G(magnitude, time)``.
         ``"gutenberg_richter"`` takes that law, with the b-value of the events above the region.
+        ``"data"`` takes the catalog's own magnitudes.
     knot_spacing
         Over the region, the rate is estimated from groups of about this many complete events.
         1 is the paper's form, which gives false bursts and fills the first minutes too thinly.
@@ -101,20 +110,17 @@ def bepit(
     record = Record.of(catalog, mc, rng)
     region, curve, notes = _settle_region(catalog, mc, region, snap_onset)
     overlap = Overlap.of(record, region)
-    conditions.check_columns(catalog, overlap, region, curve)
-
-    def fitted_law() -> GutenbergRichterMarks:
-        b, events = b_in_use(catalog, mc, curve or region.to_curve())
-        return GutenbergRichterMarks(b, record.threshold, events)
-
-    known = _known_marks(record, b_value, marks, fitted_law)
-    restoration = Restoration.of(catalog, mc, overlap, region, known, spacing)
+    if b_value is not None:
+        b_value = check_number("b_value", b_value, above=0)
+    rate = curve.rate if curve and spacing == USUAL_SPACING and marks in (None, _LAW) else None
+    restoration: Restoration | RateRestoration
     cautions: list[str] = []
-    if known is None:
-        # A curve that carries a b-value rests on the Gutenberg–Richter law, so its fill may too.
-        has_law = curve is not None and curve.b_value is not None
-        restoration, cautions = _with_safe_marks(restoration, fitted_law if has_law else None)
-    cautions += conditions.columns_warnings(catalog, restoration)
+    if rate and rate.describes(catalog, mc):
+        restoration = RateRestoration(overlap, region, rate.with_b_value(b_value))
+    else:
+        restoration, cautions = _from_outside(
+            catalog, mc, overlap, region, curve, b_value, marks, spacing
+        )
     if marks is None or isinstance(marks, str):
         cautions += conditions.separability_warnings(overlap)
     used = restoration.marks
@@ -141,7 +147,7 @@ def bepit(
         curve=curve,
         b_value=used.b_value if isinstance(used, GutenbergRichterMarks) else None,
         added_count=len(draw.time),
-        expected_count=expected_missing(restoration, tiles.area),
+        expected_count=restoration.expected_missing(tiles.area),
         area=tiles.area,
         drawn=(read_only(draw.x), read_only(draw.y)),
         removed=read_only(draw.removed),
@@ -163,22 +169,50 @@ def draw_added_count(result: BepitResult, seed: Seed) -> int:
     rng = np.random.default_rng(seed)
     restoration = result._restoration.resampled(rng)
     area = Tiles.of(result.region, restoration.image).area
-    return max(draw_count(restoration.outside, area, True, rng) - restoration.inside, 0)
+    return max(restoration.draw_count(area, rng) - restoration.overlap.inside, 0)
+
+
+def _from_outside(
+    catalog: Catalog,
+    mc: float,
+    overlap: Overlap,
+    region: Region,
+    curve: CompletenessCurve | None,
+    b_value: float | None,
+    marks: Any,
+    spacing: int,
+) -> tuple[Restoration, list[str]]:
+    """The paper's step 2, from the events outside the region, and the reasons to doubt it."""
+    conditions.check_columns(catalog, overlap, region, curve)
+
+    def fitted_law() -> GutenbergRichterMarks:
+        b, events = b_in_use(catalog, mc, curve or region.to_curve())
+        return GutenbergRichterMarks(b, overlap.record.threshold, events)
+
+    known = _known_marks(overlap.record, b_value, marks, fitted_law)
+    restoration = Restoration.of(catalog, mc, overlap, region, known, spacing)
+    cautions: list[str] = []
+    if known is None:
+        # A curve that carries a b-value rests on the Gutenberg–Richter law, so its fill may too.
+        has_law = curve is not None and curve.b_value is not None
+        restoration, cautions = _with_safe_marks(restoration, fitted_law if has_law else None)
+    return restoration, cautions + conditions.columns_warnings(catalog, restoration)
 
 
 def _known_marks(
     record: Record, b_value: float | None, marks: Any, fitted_law: Callable[[], Marks]
 ) -> Marks | None:
     """The distribution that was asked for, or None to estimate it from the data."""
-    is_law = isinstance(marks, str) and marks == "gutenberg_richter"
+    is_law = isinstance(marks, str) and marks == _LAW
     if b_value is not None:
         if marks is not None and not is_law:
             raise CatalogError("b_value and marks both set the distribution. Give only one.")
-        return GutenbergRichterMarks(check_number("b_value", b_value, above=0), record.threshold)
+        return GutenbergRichterMarks(b_value, record.threshold)
     if is_law:
         return fitted_law()
     largest = float(record.magnitude.max())
-    return None if marks is None else given_marks(marks, record.threshold, largest, record.end)
+    is_data = marks in (None, "data")
+    return None if is_data else given_marks(marks, record.threshold, largest, record.end)
 
 
 def _with_safe_marks(

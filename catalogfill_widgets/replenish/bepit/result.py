@@ -10,6 +10,7 @@ from ...arrays import Floats, Mask
 from ...catalog import Catalog
 from ...completeness.boundary import CompletenessCurve, Region
 from ...results import Result
+from .from_times import RateRestoration
 from .image import BepitImage
 from .weights import Restoration
 
@@ -50,7 +51,7 @@ class BepitResult(Result):
     drawn: tuple[Floats, Floats]
     removed: Mask
     notes: tuple[str, ...]
-    _restoration: Restoration
+    _restoration: Restoration | RateRestoration
 
     @cached_property
     def image(self) -> BepitImage:

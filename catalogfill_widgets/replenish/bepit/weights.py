@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from scipy import special
 
 from ...arrays import Floats, Ints, Mask
 from ...catalog import Catalog
@@ -42,6 +43,11 @@ class Overlap:
         covered = np.zeros(len(record), bool)
         covered[sections.column] = True
         return cls(record, complete, covered, sections.where(complete[sections.column]))
+
+    @property
+    def inside(self) -> int:
+        """The number of events recorded in the region."""
+        return int(np.count_nonzero(~self.complete))
 
 
 class Weights(NamedTuple):
@@ -110,15 +116,15 @@ class Restoration:
     def image(self) -> BepitImage:
         return self._image(self.weights)
 
-    @property
-    def outside(self) -> float:
-        """The number of events outside the region, as counted."""
-        return float(self.counts @ self.overlap.complete)
+    def expected_missing(self, area: float) -> float:
+        """The mean of step 3, less the events already there."""
+        outside = float(self.counts @ self.overlap.complete)
+        return max(outside * area / max(1 - area, 1e-15) - self.overlap.inside, 0.0)
 
-    @property
-    def inside(self) -> int:
-        """The number of events recorded inside it."""
-        return int(np.count_nonzero(~self.overlap.complete))
+    def draw_count(self, area: float, rng: np.random.Generator) -> int:
+        """The number of events in S*, recorded or not."""
+        outside = float(self.counts @ self.overlap.complete)
+        return draw_count(outside, area, self.chances is not None, rng)
 
     def replay(self) -> tuple[BepitImage, ...]:
         """The image after each iteration."""
@@ -137,6 +143,22 @@ class Restoration:
             totals = record.up_to(self.knots, beside)
             totals += np.interp(self.knots, rate.edges, np.r_[0, in_gaps])
         return BepitImage(record, TimeScale.through(self.knots, totals), marks)
+
+
+def draw_count(outside: float, area: float, bootstrap: bool, rng: np.random.Generator) -> int:
+    """The number of events in S*, given the number outside: negative binomial (k, 1 − |S*|).
+
+    That is a Poisson count whose mean has a gamma factor. In a bootstrap draw the random weights
+    have already supplied that factor.
+    """
+    for_rate, for_count = rng.random(2)
+    rate = outside if bootstrap else special.gammaincinv(outside, for_rate)
+    return poisson_quantile(for_count, rate * area / (1 - area))
+
+
+def poisson_quantile(chance: float, mean: float) -> int:
+    """A Poisson draw by inversion, so that under one seed nearby regions get nearby counts."""
+    return int(np.ceil(special.pdtrik(chance, mean))) if chance > np.exp(-mean) else 0
 
 
 def _seen_shares(marks: Marks, sections: Sections, times: Floats) -> Floats:

@@ -31,7 +31,6 @@ _COLORS = {
     kinds.AS_RECORDED: palette.OBSERVED,
     kinds.REPLENISHED: palette.ADDED,
     kinds.CENSORED: palette.CENSORED,
-    kinds.BLIND_TIME: palette.TRUE,
     kinds.GIVEN: palette.ALERT,
 }
 _ABOUT = (
@@ -123,7 +122,7 @@ class EvidencePanel(Panel):
 
     def _draw(self, answer: Assessment, fits: pd.DataFrame, name: str) -> None:
         kind = fits["method"].mask(fits["gap"] == kinds.GIVEN, kinds.GIVEN)
-        x = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 2.5)
+        x = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 1)
         low, high = answer.interval(name)
         cutoffs = Axis.around("Cutoff magnitude", x)
         values = (LogAxis if name == "c" else Axis).around(_NAMES[name], fits[name], low, high)

@@ -6,9 +6,9 @@ from matplotlib.path import Path
 from scipy import stats
 
 import catalogfill_widgets as cf
-from catalogfill_widgets.replenish.bepit.draws import draw_count, remove_nearest
+from catalogfill_widgets.replenish.bepit.draws import remove_nearest
 from catalogfill_widgets.replenish.bepit.image import Record, bepit_image
-from catalogfill_widgets.replenish.bepit.weights import Overlap, solve_weights
+from catalogfill_widgets.replenish.bepit.weights import Overlap, draw_count, solve_weights
 from tests.replenish.gapped import poisson, without
 
 REGION = cf.Region([(10, 1), (10, 3), (70, 2)]) | cf.Region.box(50, 90, 2.3, 2.5)
