@@ -14,6 +14,7 @@ def test_the_app_keeps_its_study_on_reload_and_a_new_visit_starts_afresh(browser
         page.goto(printed_address(tmp_path, f"{url}/"))
         page.locator(".cf-header input[type=file]").set_input_files(upload)
         page.get_by_text("mine ·").wait_for()
+        page.get_by_text("up to date").wait_for()
         Notebook(page).type_value("G", 4.21)
         page.get_by_text("G = 4.21").wait_for()
         page.get_by_text("up to date").wait_for()
