@@ -85,7 +85,15 @@ def test_the_app_asks_for_its_token_shows_the_workbench_and_takes_an_upload(brow
         page.get_by_text("mine ·").wait_for()
         page.get_by_text(f"{expected[1]:,} events added").wait_for()
 
+        page.get_by_text("up to date").wait_for()
+        Notebook(page).type_value("G", 4.21)
+        page.get_by_text("G = 4.21").wait_for()
+        page.get_by_text("up to date").wait_for()
+
+        # A reload ends the kernel, and the next one takes up the same study.
         log = tmp_path / "server.log"
         page.reload()
+        page.get_by_text("mine ·").wait_for()
+        page.get_by_text("G = 4.21").wait_for()
         wait_for(lambda: re.search("Kernel shutdown|403 POST", log.read_text()), "the old kernel")
         assert "403 POST" not in log.read_text()
