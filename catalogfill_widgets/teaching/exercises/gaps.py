@@ -90,7 +90,7 @@ class DrawPolygon(Exercise):
     title = "Draw the polygon"
     unknowns = ()
     _LEAST_CAUGHT = 0.9
-    _MOST_COVERED = 0.2
+    _most_covered = 0.2
     # A region is as good as the worked one if its two shares are no worse by more than this.
     _SLACK = 0.03
     _unlucky = "Your region is as good as the one under the fitted curve."
@@ -132,7 +132,7 @@ class DrawPolygon(Exercise):
                 f"those has M {np.median(left_out.magnitude):.1f} and comes "
                 f"{describe_duration(float(np.median(left_out.time)))} after the mainshock.",
             )
-        if covered > self._MOST_COVERED:
+        if covered > self._most_covered:
             return Slip(
                 "region too large",
                 f"Your region covers {covered:.0%} of the recorded events, which BEPIT then cannot "
@@ -154,7 +154,7 @@ class DrawPolygon(Exercise):
 
     def _agrees(self, values: list[Any], worked: Any) -> bool:
         """Only where the worked region misses a limit, and is then the limit in its place."""
-        limits, sign = np.array([self._LEAST_CAUGHT, self._MOST_COVERED]), np.array([-1, 1])
+        limits, sign = np.array([self._LEAST_CAUGHT, self._most_covered]), np.array([-1, 1])
         ours, theirs = ((self._shares(each) - limits) * sign for each in (worked, values[0]))
         allowed = np.where(ours > 0, ours + self._SLACK, 0)
         return values[0] == worked or bool(allowed.any() and (theirs <= allowed).all())

@@ -60,17 +60,20 @@ class TraceRealGap(TraceGap):
 
 class DrawRealPolygon(DrawPolygon):
     _SOFTNESS = 0.1
-    _MOST_COVERED = 0.5
+    # A region may cover as many recorded events as lie within this of the edge, and this share.
+    _MARGIN, _LEAST_ALLOWED = 0.3, 0.1
 
     def __init__(self, student: Student, record: RealRecord) -> None:
         edge = _student_curve(student, record)
-        fading = OgataKatsura(Helmstetter(edge.shocks, edge.g, edge.h), self._SOFTNESS)
-        split = hide_under(record.events, fading, student.rng)
+        edge = Helmstetter(edge.shocks, edge.g, edge.h)
+        split = hide_under(record.events, OgataKatsura(edge, self._SOFTNESS), student.rng)
         self.mc, self.catalog, self._missing = record.mc, split.observed, split.missing
+        is_near = self.catalog.magnitude < edge(self.catalog.time) + self._MARGIN
+        self._most_covered = max(float(is_near.mean()), self._LEAST_ALLOWED)
         self.question = (
             f"These are the recorded aftershocks of {record.shock}, less some that we have "
             "hidden, with a soft edge as a real gap has. Draw the region that BEPIT should fill: "
-            "it must hold nearly all of the hidden events, and leave most of the others outside."
+            "it must hold nearly all of the hidden events, and only a thin margin of the others."
         )
 
     def reveal(self) -> str:
