@@ -25,7 +25,7 @@ class AssessmentResults(ReplenishResults):
         """One answer with its grade. A cutoff, boundary or b-value that was set is judged."""
         answer, is_set = self._pooled_fits(), self.given("boundary") != "automatic"
         boundary = self.filled if is_set and answer.trust != "unusable" else None
-        answer = judged(answer, boundary, self.given("b_value"))
+        answer = judged(answer, self.selected, boundary, self.given("b_value"))
         warn_all(answer.warnings)
         return answer
 

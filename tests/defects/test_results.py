@@ -1,5 +1,6 @@
 """Each result names the defects that can spoil it, and a declared outage spoils none."""
 
+import re
 import warnings
 
 import numpy as np
@@ -110,3 +111,34 @@ def test_a_country_is_a_region_and_a_rupture_without_its_mainshock_is_not(shared
     rupture = cf.read_catalog(shared_data / "sequences" / "alaska_20180123_m7.9.csv.gz")
     parts = cf.find_sequences(planting.without_mainshock(rupture, None))
     assert len(parts) > 3 and not parts.is_regional
+
+
+@pytest.mark.parametrize(
+    ("label", "trust"),
+    [
+        ("overlapping downloads", "doubtful"),
+        ("an outage from hour 12 to 23", "doubtful"),
+        ("25 for 2.5", "unusable"),
+        ("dates alone", "unusable"),
+    ],
+)
+def test_a_defect_is_the_first_reason_of_the_grade(example, label, trust):
+    kind, plant = PLANTED[label]
+    catalog = plant(example.observed.select(min_magnitude=2.6), np.random.default_rng(0))
+    answer = cf.assess(catalog)
+    assert (answer.trust, answer.reasons[0].kind) == (trust, kind)
+    assert "swarm" not in " ".join(answer.reasons)
+
+
+def test_the_answer_counts_what_a_declared_outage_took(example):
+    whole = example.observed.select(min_magnitude=2.4)
+    holed = planting.outage(whole, None, days=(3, 6))
+    answer = cf.assess(holed.with_outage(SHOCK + 3, SHOCK + 6), 2.4)
+    (lost,) = re.findall(r"They took about (\d+) more", " ".join(answer.reasons))
+    assert answer.trust == "sound" and int(lost) == pytest.approx(len(whole) - len(holed), rel=0.35)
+
+
+def test_skipped_rows_come_before_advice_to_take_a_longer_time():
+    rows = [f"{day},{'' if day % 30 else 3 + day % 7 / 10}" for day in range(900)]
+    answer = cf.assess(cf.read_catalog("\n".join(["days,magnitude", *rows]).encode()))
+    assert answer.trust == "unusable" and "870 of the file's 900 rows" in answer.sentence

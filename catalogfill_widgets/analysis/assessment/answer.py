@@ -28,6 +28,7 @@ from ...progress import Progress
 from ...results import Result
 from ...wording import rounded
 from . import judging, reasons
+from .catalog_defects import with_defects
 from .cutoff import Cutoff, raised
 from .fits import Fit, Fitting
 from .missing import count_missing, missing_at_first
@@ -232,7 +233,7 @@ def assess(
         answer = unusable(error)
     else:
         answer = answer_at(cutoff, seed, start, end, executor, progress)
-    answer = judged(answer, completeness, b_value)
+    answer = judged(answer, catalog, completeness, b_value)
     warn_all(answer.warnings)
     return answer
 
@@ -263,15 +264,19 @@ def unusable(error: CatalogError) -> Assessment:
 
 
 def judged(
-    answer: Assessment, boundary: CompletenessCurve | Region | None, b_value: float | None
+    answer: Assessment,
+    catalog: Catalog,
+    boundary: CompletenessCurve | Region | None,
+    b_value: float | None,
 ) -> Assessment:
-    """The same answer, graded with the user's own boundary and b-value too. This is quick."""
+    """The same answer, graded by the catalog's defects and the user's settings too. It is quick."""
     found = list(answer._reasons)
     if answer.trust != UNUSABLE and answer._fitting:
         with muted_warnings():
             given = list(judging.judge(answer._fitting, answer._pooled, boundary, b_value))
         found = [each for each in given if isinstance(each, Reason)] + found
         answer = replace(answer, _fits=(*answer._fits, *(x for x in given if isinstance(x, Fit))))
+    found = with_defects(found, catalog, answer._fitting, answer._fits)
     cautions = tuple(reason.advice for reason in found if reason.grade != SOUND)
     return replace(answer, _reasons=tuple(found), warnings=cautions)
 

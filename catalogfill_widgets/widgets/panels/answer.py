@@ -52,7 +52,7 @@ class Answer(el.VBox):
         self.lines = styled(Text(), "cf-answer-lines")
         self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
         self.evidence: EvidencePanel | None = None
-        self.defects = styled(el.HTML(), "cf-defects")
+        self.defects = styled(el.HTML(), "cf-defects", "cf-kept")
         super().__init__([row(self.lines, self.why), self.defects])
         styled(self, "cf-answer")
         panel.watch(self._say, self.lines, **_WHEN)
@@ -73,6 +73,8 @@ class Answer(el.VBox):
         grade, color, use = _GRADES[answer.trust]
         sentence = "No estimate can be trusted." if not use else answer.sentence
         reason = advice_html(answer.reasons[0]) if answer.reasons else _POOLED
+        if answer.reasons and answer.reasons[0] in snapshot.defects.warnings:
+            reason = "The catalog has defects, which are listed below. Mend those first."
         tone = "cf-faint" if answer.trust == "sound" else "cf-warning"
         self.lines.html.value = (
             f'<p><b style="color:{color}">{grade}</b> {escape(sentence)} '
