@@ -134,7 +134,7 @@ def test_the_answer_counts_what_a_declared_outage_took(example):
     whole = example.observed.select(min_magnitude=2.4)
     holed = planting.outage(whole, None, days=(3, 6))
     answer = cf.assess(holed.with_outage(SHOCK + 3, SHOCK + 6), 2.4)
-    (lost,) = re.findall(r"They took about (\d+) more", " ".join(answer.reasons))
+    (lost,) = re.findall(r"They took about (\d+) events", " ".join(answer.reasons))
     assert answer.trust == "sound" and int(lost) == pytest.approx(len(whole) - len(holed), rel=0.35)
 
 

@@ -62,11 +62,13 @@ def _left_out(catalog: Catalog, fitting: Fitting | None) -> Iterator[str]:
         added = counted(catalog.added, "event")
         yield f"The answer leaves out the {added} that a replenishment added."
     if catalog.outages and fitting:
-        search = fitting.search
-        raised = with_outages(search.curve, catalog, search.mc) or search.curve
-        lost = search.rate.missing(raised) - search.rate.missing(search.curve)
-        count = max(float(lost @ search.rate.share_between(fitting.start, fitting.end)), 0)
+        rate, curve = fitting.search.rate, fitting.search.curve
+        spans = np.clip(catalog.outages, fitting.start, fitting.end)
+        inside = np.sum([rate.share_between(*span) for span in spans], axis=0)
+        lost = max(float(rate.missing(with_outages(curve, catalog, rate.mc) or curve) @ inside), 0)
+        rest = max(lost - float(rate.missing(curve) @ inside), 0)
         yield (
-            f"Outages are left unscored. They took about {two_figures(round(count))} more events "
-            f"of M ≥ {search.mc:g}, which are neither in the number missing nor filled."
+            f"Outages are left unscored. They took about {two_figures(round(lost))} events of "
+            f"M ≥ {rate.mc:g}. Of those, {two_figures(round(rest))} lie above the gap, and are "
+            "neither in the number missing nor filled."
         )
