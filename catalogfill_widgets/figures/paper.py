@@ -122,7 +122,7 @@ class Paper(Surface):
             return Patch(color=color, alpha=0.3, linewidth=0, label=label)
         look = self._looks[color]
         if not look.keys() - {"marker"}:
-            return dot_key(label, color)
+            return dot_key(label, color, **look)
         return Line2D([], [], color=color, label=label, markersize=3, **look)
 
     def _rule(self, side: str, axis: Axis) -> None:

@@ -10,7 +10,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..arrays import Floats, Ints
 
@@ -24,7 +23,6 @@ _SINGLE_WIDTH = 4.2
 _PRINT_DPI, _SCREEN_DPI = 300, 120
 # More dots than this go into a PDF or SVG as one picture.
 _MOST_VECTOR_DOTS = 1000
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Sheet(Figure):
@@ -95,8 +93,8 @@ def add_key(figure: Figure, entries: list[Artist]) -> None:
     )
 
 
-def dot_key(label: str, color: str) -> Line2D:
-    return Line2D([], [], linestyle="none", marker="o", markersize=4, color=color, label=label)
+def dot_key(label: str, color: str, marker: str = "o") -> Line2D:
+    return Line2D([], [], linestyle="none", marker=marker, markersize=4, color=color, label=label)
 
 
 def draw_dots(axes: Axes, x: Floats, y: Floats | Ints, color: str, *, among: float) -> None:
@@ -111,20 +109,3 @@ def draw_dots(axes: Axes, x: Floats, y: Floats | Ints, color: str, *, among: flo
         color=color,
         rasterized=len(x) > _MOST_VECTOR_DOTS,
     )
-
-
-def log_up(axes: Axes) -> None:
-    """Make the vertical axis logarithmic, in plain text: the math parser is not thread-safe."""
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    is_short = high / low < 30
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_short else (1,), numticks=7))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, position: _short(value)))
-    axes.yaxis.set_minor_formatter(NullFormatter())
-
-
-def _short(value: float) -> str:
-    if 1e-3 <= value <= 1e4:
-        return f"{value:,g}"
-    leading, power = f"{value:.0e}".split("e")
-    return f"{leading}×10".removeprefix("1×") + str(int(power)).translate(_SUPERSCRIPTS)

@@ -6,7 +6,6 @@ events as they are now listed, then the events since, then the cutoff.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +26,8 @@ _SAME_EVENT = 5 / SECONDS_PER_DAY
 _ROUNDING = 1e-6
 #: Two reports of one sequence share at least this share of the events in the time of both.
 _LEAST_SHARED = 0.1
+#: Under this share of the missing events, those in the new time are not worth a number.
+_LEAST_NEW_SHARE = 0.02
 _SETTING_NAMES = {
     "mc": "the cutoff that was set",
     "seed": "the seed",
@@ -65,7 +66,10 @@ def changes_since(previous: Record, present: Record, snapshot: Snapshot) -> Chan
     steps = [Step("Previous report", "", old.estimates)]
     if old.estimates.values and present.estimates.values:
         steps += _steps(old, present, snapshot, bool(revisions), bool(settings))
-        sentences += _describe_steps(steps)
+        count, *more = _describe_steps(steps)
+        if present.end > old.end + _ROUNDING and snapshot.assessment.missing >= 1:
+            count += f" {_describe_new_gaps(snapshot, old.end)}"
+        sentences += [count, *more]
         if len(steps) > 1:
             steps[-1] = steps[-1]._replace(label=f"Now, {steps[-1].label.lower()}")
     else:
@@ -171,9 +175,8 @@ def _describe_steps(steps: list[Step]) -> Iterator[str]:
     if before == now:
         yield f"The number missing is still about {now}."
     else:
-        moves = [abs(np.log1p(later) - np.log1p(sooner)) for sooner, later in pairwise(missing)]
-        cause = known[1 + int(np.argmax(moves))].cause
-        share = "mostly " * (len(moves) > 1)
+        share = "mostly " * (len(known) > 2)
+        cause = _main_cause(known, first.mc != last.mc)
         yield f"The number missing went from about {before} to {now}, {share}because of {cause}."
 
     alike = last if first.mc == last.mc else steps[-2].estimates
@@ -194,8 +197,29 @@ def _describe_steps(steps: list[Step]) -> Iterator[str]:
         ]
         same = "At the same cutoff, " * (first.mc != last.mc)
         what = f"{' and '.join(outside)} moved outside" if outside else "every estimate stayed in"
-        sentence = f"{same}{what} its previous 90% interval."
+        sentence = f"{same}{what} the previous 90% interval."
         yield sentence if sentence[0] in "αbp" else sentence[0].upper() + sentence[1:]
+
+
+def _main_cause(steps: list[Step], has_new_cutoff: bool) -> str:
+    """The cutoff if it outweighs the rest, whose moves may cancel. Else the largest of those."""
+    moves = np.diff(np.log1p([step.estimates.values["missing"][0] for step in steps]))
+    others = moves[:-1] if has_new_cutoff else moves
+    if has_new_cutoff and abs(moves[-1]) >= abs(others.sum()):
+        return steps[-1].cause
+    return steps[1 + int(np.argmax(others * np.sign(others.sum())))].cause
+
+
+def _describe_new_gaps(snapshot: Snapshot, old_end: float) -> str:
+    """A longer record may hold new gaps, or only shed new light on the old ones."""
+    answer = snapshot.assessment
+    draw = answer.replenished(snapshot.given("seed"))
+    count = int(np.sum(draw.added & (draw.time > old_end)))
+    if count < _LEAST_NEW_SHARE * answer.missing or not count:
+        return (
+            "Hardly any of them fall in the new time, so any change is a new estimate of old gaps."
+        )
+    return f"About {number_text('missing', count)} of them fall in the new time."
 
 
 def _describe_outcome(outlook: Outlook, catalog: Catalog) -> str:

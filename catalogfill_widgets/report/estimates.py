@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.assessment.answer import Assessment
+from ..analysis.assessment.answer import Assessment, estimates
 from ..wording import counted, rounded, two_figures
 
 GRADE_MEANINGS = {
@@ -18,7 +18,7 @@ _MEANINGS = {
     "b_value": ("b", "How fast events grow rarer with magnitude"),
     "alpha": ("α", "How fast the number of aftershocks grows with a shock's magnitude"),
     "p": ("p", "How fast aftershocks die away"),
-    "c": ("c, days", "The delay before they begin to"),
+    "c": ("c, days", "The delay before that decay sets in"),
     "k": ("K", "The productivity of an event of M {mc:g}"),
     "mu": ("μ, per day", "The rate of events of M ≥ {mc:g} that nothing triggered"),
 }
@@ -46,9 +46,9 @@ def interval_text(name: str, values: Sequence[float]) -> str:
 def parameter_rows(answer: Assessment) -> list[ParameterRow]:
     if answer.trust == "unusable":
         return []
-    table, rows = answer.to_dataframe(), []
+    table, rows = estimates(answer), []
     for name, (symbol, meaning) in _MEANINGS.items():
-        if name in table.index and np.isfinite(numbers := table.loc[name].to_numpy(float)).all():
+        if np.isfinite(numbers := table.loc[name].to_numpy(float)).all():
             value, low, high = (number_text(name, number) for number in numbers)
             rows.append(
                 ParameterRow(symbol, value, f"{low} to {high}", meaning.format(mc=answer.mc))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ..analysis.assessment.fits import CENSORED, REPLENISHED
 from ..catalog import SECONDS_PER_DAY
 from ..completeness.blind_time import BlindTimeCurve
 from ..completeness.boundary import CompletenessCurve, Envelope, UpperEdge
@@ -12,6 +13,7 @@ from ..completeness.windows.curve import WindowCurve
 from ..errors import CatalogError
 from ..forecasting.aftershocks import AftershockForecast
 from ..forecasting.generic import REGIMES
+from ..replenish.bepit.result import BepitResult
 from ..study.snapshot import Snapshot
 from ..study.summary import package_version
 from ..wording import counted, describe_period, describe_time
@@ -112,22 +114,56 @@ def _answer(snapshot: Snapshot) -> Iterator[str]:
     if start is not None or end is not None:
         ends = catalog.start if start is None else start, catalog.end if end is None else end
         yield f"The fits cover {describe_period(catalog, *ends)}, with earlier events as history."
-    yield "ETAS (Ogata 1988) was fitted by maximum likelihood."
+    yield from _describe_curve(snapshot, snapshot.automatic_curve, "The magnitude of completeness")
+    yield (
+        "That was chosen from the magnitudes by BIC, among steps, recoveries after large shocks "
+        "and a blind time, and checked against the times of the events."
+    )
+    yield (
+        "The number missing and b come from the positive count: after a recorded event, the next "
+        "one at least as large is recorded too (van der Elst 2021; van der Elst and Page 2023)."
+    )
+    fits = answer.evidence.query("weight > 0")
+    cutoffs = [f"{mc:g}" for mc in fits.loc[fits["method"] == CENSORED, "mc"]]
+    kinds = (
+        [f"censored by Mc(t) (Kamranzad et al. 2024) from M {_listed(cutoffs)}"] if cutoffs else []
+    )
+    if (fits["method"] == REPLENISHED).any():
+        kinds.append("to one catalog replenished by BEPIT (Zhuang et al. 2019)")
+    if kinds:
+        yield f"ETAS (Ogata 1988) was fitted by maximum likelihood, {', and '.join(kinds)}."
+        yield (
+            "α, p and c are the inverse-variance means of these fits, and μ and K were fitted with "
+            "those held. The intervals join each fit's error, the spread between the fits "
+            "(Buckland et al. 1997), and an allowance for what ETAS cannot describe."
+        )
 
 
 def _boundary(snapshot: Snapshot) -> Iterator[str]:
-    curve, catalog = snapshot.completeness, snapshot.kept
-    if not curve.gaps(snapshot.mc, catalog.start, catalog.end):
-        yield f"The magnitude of completeness, Mc(t), nowhere rises above M {snapshot.mc:g}."
+    """The boundary of the figures and the draws, where the answer has not described it."""
+    is_automatic = snapshot.given("boundary") == "automatic" and not snapshot.restore_finds_gaps
+    if is_automatic and snapshot.assessment.trust != "unusable":
         return
-    parts = curve.curves if isinstance(curve, Envelope) else [curve]
-    shape = "the higher of " * (len(parts) > 1) + _listed([_shape(part) for part in parts])
-    yield f"The magnitude of completeness, Mc(t), is {shape}."
+    yield from _describe_curve(
+        snapshot, snapshot.completeness, "For replenishing, the completeness"
+    )
     by_hand = {"g": "G", "h": "H", "blind_time": "the blind time"}
-    if snapshot.given("boundary") == "automatic" and not snapshot.restore_finds_gaps:
-        yield "Its form was chosen automatically, and its parameters were fitted."
-    elif given := [label for name, label in by_hand.items() if snapshot.given(name) is not None]:
+    if given := [label for name, label in by_hand.items() if snapshot.given(name) is not None]:
         yield f"We set {_listed(given)} by hand."
+
+
+def _describe_curve(snapshot: Snapshot, curve: CompletenessCurve, subject: str) -> Iterator[str]:
+    if not curve.gaps(snapshot.mc, snapshot.kept.start, snapshot.kept.end):
+        yield f"{subject}, Mc(t), nowhere rises above M {snapshot.mc:g}."
+        return
+    shapes = [*dict.fromkeys(map(_shape, _parts(curve)))]
+    yield f"{subject}, Mc(t), is {'the higher of ' * (len(shapes) > 1)}{_listed(shapes)}."
+
+
+def _parts(curve: CompletenessCurve) -> list[CompletenessCurve]:
+    if isinstance(curve, Envelope):
+        return [part for each in curve.curves for part in _parts(each)]
+    return [curve]
 
 
 def _shape(curve: CompletenessCurve) -> str:
@@ -143,7 +179,7 @@ def _shape(curve: CompletenessCurve) -> str:
         return f"that of sliding windows of {curve.window:,} events (Stallone and Falcone 2021)"
     if isinstance(curve, UpperEdge):
         return "the upper edge of a polygon drawn by hand"
-    return f"a curve of {curve.label} in the detection limit (Ogata and Katsura 1993)"
+    return f"a detection limit (Ogata and Katsura 1993) that is raised in {curve.label}"
 
 
 def _filling(snapshot: Snapshot) -> Iterator[str]:
@@ -159,12 +195,13 @@ def _filling(snapshot: Snapshot) -> Iterator[str]:
     if result.b_value is not None:
         by_hand = ", set by hand" * (snapshot.given("b_value") is not None)
         marks = f"the Gutenberg–Richter law with b = {result.b_value:.2f}{by_hand}"
-    yield (
-        f"Events of M ≥ {result.mc:g} were added under it by {method}, with magnitudes from "
-        f"{marks}. This draw holds {result.added_count:,}."
-    )
+    yield f"Events of M ≥ {result.mc:g} were added under Mc(t) by {method}."
+    yield f"Their magnitudes follow {marks}."
+    if isinstance(result, BepitResult) and result.follows_true_rate:
+        yield "Their times follow the rate of the positive count, and not BEPIT's own estimate."
+    yield f"The draw with seed {snapshot.given('seed')} holds {result.added_count:,}."
     if result.catalog.longitude is not None:
-        yield "Their epicentres " + {
+        yield "The added epicentres " + {
             "kernel": "are those of recorded events near in time, scattered by {smoothing:g} km.",
             "grid": "follow those recorded, smoothed by {smoothing:g} km on a {map_bin:g}° grid.",
             "delaunay": "lie in the triangles between {neighbours} recorded events near in time.",

@@ -2,13 +2,13 @@
 
 #: By the citation as it stands in brackets.
 REFERENCES = {
+    "Buckland et al. 1997": (
+        "Buckland, S. T., Burnham, K. P. and Augustin, N. H. (1997). Model selection: an integral "
+        "part of inference. Biometrics 53, 603–618."
+    ),
     "Hainzl 2016": (
         "Hainzl, S. (2016). Rate-dependent incompleteness of earthquake catalogs. Seismological "
         "Research Letters 87, 337–344. doi:10.1785/0220150211"
-    ),
-    "Hainzl 2022": (
-        "Hainzl, S. (2022). ETAS-approach accounting for short-term incompleteness of earthquake "
-        "catalogs. Bulletin of the Seismological Society of America. doi:10.1785/0120210146"
     ),
     "Hardebeck et al. 2019": (
         "Hardebeck, J. L., Llenos, A. L., Michael, A. J., Page, M. T. and van der Elst, N. "
@@ -55,6 +55,11 @@ REFERENCES = {
         "van der Elst, N. J. (2021). B-positive: a robust estimator of aftershock magnitude "
         "distribution in transiently incomplete catalogs. Journal of Geophysical Research: Solid "
         "Earth 126, e2020JB021027. doi:10.1029/2020JB021027"
+    ),
+    "van der Elst and Page 2023": (
+        "van der Elst, N. J. and Page, M. T. (2023). a-positive: a robust estimator of the "
+        "earthquake rate in incomplete or saturated catalogs. Journal of Geophysical Research: "
+        "Solid Earth 128, e2023JB027089. doi:10.1029/2023JB027089"
     ),
     "Zhuang et al. 2019": (
         "Zhuang, J., Wang, T. and Kiyosugi, K. (2019). Detection and replenishment of missing "

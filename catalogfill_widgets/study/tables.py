@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ..analysis.assessment.answer import estimates
 from ..catalog import Catalog
 from ..completeness.magnitudes.b_value import B_METHODS, b_against_cutoff
 from ..completeness.magnitudes.mc import MC_METHODS
@@ -68,14 +69,14 @@ def _hawkes(snapshot: Snapshot, kernel: str) -> pd.DataFrame:
 
 def _answer(snapshot: Snapshot) -> pd.DataFrame:
     answer = snapshot.assessment
-    table = answer.to_dataframe().reset_index(names="name")
+    table = estimates(answer).reset_index(names="name")
     return table.assign(mc=answer.mc, grade=answer.trust)
 
 
 def _etas_estimates(snapshot: Snapshot) -> pd.DataFrame:
     """The answer comes first, since its interval is the one to quote."""
     answer, fits = snapshot.assessment, snapshot.etas.to_dataframe().assign(mc=snapshot.mc)
-    pooled = answer.to_dataframe().T.filter(fits.columns).assign(mc=answer.mc)
+    pooled = estimates(answer).T.filter(fits.columns).assign(mc=answer.mc)
     pooled.index = pd.Index(["the answer", "the answer, 5%", "the answer, 95%"])
     table = pd.concat([fits] if answer.trust == "unusable" else [pooled, fits])
     return table[["mc", *fits.columns.drop("mc")]].reset_index(names="fit")

@@ -120,6 +120,8 @@ def test_a_change_is_put_down_to_its_cause(first, sequence):
     )
     assert "from M 2.5 to 3.2" in text and f"about {two_figures(at_old_cutoff)} are missing" in text
 
+    assert "Hardly any of them fall in the new time" in text
+
     revised = study.catalog.without_events([5, 6, 7]).with_magnitude(20, 4.44)
     text, _ = changes(revised, mc=2.5)
     assert "3 events removed, 1 event given another magnitude" in text

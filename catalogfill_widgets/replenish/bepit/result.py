@@ -69,6 +69,11 @@ class BepitResult(Result):
         return self._restoration.replay()
 
     @property
+    def follows_true_rate(self) -> bool:
+        """Whether step 2 took the rate that the gap search found, and not the paper's estimate."""
+        return isinstance(self._restoration, RateRestoration)
+
+    @property
     def added_image(self) -> tuple[Floats, Floats]:
         """The (x, y) of the added events in the restored image."""
         x, y = self.drawn
