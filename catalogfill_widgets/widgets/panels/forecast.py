@@ -38,11 +38,11 @@ _LEFT = 'style="text-align: left"'
 
 _ABOUT_TABLE = (
     "For each length of time from the start, the chance of at least one event of that magnitude or "
-    "more. In brackets is the range that holds their number in 95% of the simulated futures. A "
+    "more. In brackets is the range that holds their number in 95% of the simulations. A "
     "larger shock is one at least as large as the mainshock."
 )
 _ABOUT_OUTLOOK = (
-    "The count of events as it grows after the start: half of the futures stay in the dark band, "
+    "The count of events as it grows after the start: half of the runs stay in the dark band, "
     "and 90% in the light one. The replay forecasts afresh each time that the age of the sequence "
     "doubles. Its bars are 90% ranges, its dots are what happened, and its dashed line is "
     "Reasenberg and Jones's classic method."
@@ -57,7 +57,7 @@ _ABOUT_FITS = (
     "The black line is what happened."
 )
 _ABOUT_COUNTS = (
-    "How many events each single fit's futures hold in the whole window. The dashed line is the "
+    "How many events each single fit's runs hold in the whole window. The dashed line is the "
     "number that happened."
 )
 
@@ -247,7 +247,7 @@ def _table_html(forecast: AftershockForecast) -> str:
     body = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
     return (
         f'<table class="cf-table">{body}</table>'
-        f'<p class="cf-faint">Not an official warning. Futures: {parts}.</p>'
+        f'<p class="cf-faint">Not an official warning. Simulations: {parts}.</p>'
     )
 
 

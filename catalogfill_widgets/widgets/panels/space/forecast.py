@@ -23,16 +23,16 @@ from .fitted import outline
 
 #: The sentence speaks of the busiest cells that hold this share of the expected events.
 _CORE = 0.9
-#: The colours reach this far below the highest chance. Lower ones rest on a few futures.
+#: The colours reach this far below the highest chance. Lower ones rest on a few runs.
 _COLOUR_RANGE = 0.005
 _ABOUT_MAP = (
     "The chance of at least one event in each cell during the window, from thousands of simulated "
-    "futures. Their counts are those of the Forecast tab. The dots are what then happened. This "
+    "runs. Their counts are those of the Forecast tab. The dots are what then happened. This "
     "is not an official warning."
 )
 _ABOUT_TESTS = (
     "The tests of CSEP, the Collaboratory for the Study of Earthquake Predictability, as pyCSEP "
-    "runs them. Each asks whether what happened could pass for one of the simulated futures. A "
+    "runs them. Each asks whether what happened could pass for one of the simulations. A "
     "right forecast still fails each test one time in twenty."
 )
 _ABOUT_WINDOW = (
@@ -51,7 +51,7 @@ class ForecastView(Panel):
             "forecast_magnitude", "Count M ≥", "The least magnitude counted", gap_controls.above_mc
         )
         self._download = Download()
-        save = button("Save for CSEP", "The futures, as a CSEP catalog forecast", self._save)
+        save = button("Save for CSEP", "The runs, as a CSEP catalog forecast", self._save)
         self.timeline = Timeline(self, "forecast")
         self.strip = TimeBrush(
             "Drag here to set the window",
