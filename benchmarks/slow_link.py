@@ -23,9 +23,10 @@ class SlowLink:
     def serving(self):
         """Gives the port that leads to the server."""
         loop = asyncio.new_event_loop()
-        server = loop.run_until_complete(asyncio.start_server(self._join, "127.0.0.1", 0))
         thread = threading.Thread(target=loop.run_forever, daemon=True)
         thread.start()
+        starting = asyncio.start_server(self._join, "127.0.0.1", 0)
+        server = asyncio.run_coroutine_threadsafe(starting, loop).result()
         try:
             yield server.sockets[0].getsockname()[1]
         finally:

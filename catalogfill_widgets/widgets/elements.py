@@ -25,7 +25,7 @@ class Light(w.DOMWidget):
         names = self.traits(sync=True)
         return [name for name in names if name not in _ON_DEMAND or self.trait_has_value(name)]
 
-    @observe(*_ON_DEMAND, type=All)
+    @observe(*_ON_DEMAND, type=All)  # type: ignore[arg-type]
     def _begin_to_send(self, change: Any) -> None:
         if change.name not in self.keys:
             self.keys.append(change.name)

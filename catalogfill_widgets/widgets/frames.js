@@ -3,6 +3,8 @@
 const POLL_MS = { first: 15, longest: 250 };
 // A tab in the background paints nothing.
 const UNPAINTED_MS = 250;
+// The kernel draws no faster than this, and each message takes time from its drawing.
+const MOVE_MS = 40;
 // bqplot repaints a picture or rebuilds its marks only on a change, so these always count as one.
 const ALWAYS_NEWS = ["image", "marks"];
 
@@ -12,6 +14,28 @@ const painted = () =>
     setTimeout(resolve, UNPAINTED_MS);
   });
 
+// bqplot reports every move of a handle. This sends the newest at intervals, and before a release.
+function paceMoves(mark) {
+  const send = mark.send.bind(mark);
+  let waiting = null;
+  let timer = null;
+  const flush = () => {
+    clearTimeout(timer);
+    timer = waiting && setTimeout(flush, MOVE_MS);
+    if (waiting) send(...waiting);
+    waiting = null;
+  };
+  mark.send = (...message) => {
+    if (message[0].event === "drag") {
+      waiting = message;
+      if (!timer) flush();
+    } else {
+      flush();
+      send(...message);
+    }
+  };
+}
+
 async function applyFrame(carrier, messages, buffers) {
   const found = await Promise.allSettled(messages.map(({ to }) => carrier.widget_manager.get_model(to)));
   let used = 0;
@@ -19,6 +43,7 @@ async function applyFrame(carrier, messages, buffers) {
     const target = found[index].value;
     const message = { content: { data }, buffers: buffers.slice(used, (used += count)) };
     if (!target) continue;
+    if (data.state?.enable_move && !Object.hasOwn(target, "send")) paceMoves(target);
     const names = ALWAYS_NEWS.filter((name) => data.state?.[name]);
     const unheard = new Set(names);
     for (const name of names) target.once(`change:${name}`, () => unheard.delete(name));

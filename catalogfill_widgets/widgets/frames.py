@@ -93,7 +93,10 @@ class Frames:
                 self._intercept(widget)
                 self.adopt(*parts_of(widget), may_have_changed=may_have_changed)
                 if isinstance(widget, AnyWidget) or (may_have_changed and self._is_polled):
-                    self._repeat_state(widget)
+                    names = {name for name in widget.keys if not name.startswith(_CONSTANT_TRAITS)}
+                    self._repeat(widget, names)
+                if getattr(widget, "enable_move", False):
+                    self._repeat(widget, {"enable_move"})  # The page paces its moves.
 
     @contextmanager
     def gathering(self, seconds: float) -> Iterator[None]:
@@ -115,8 +118,7 @@ class Frames:
         widget.set_state = partial(self._take_from_page, widget, widget.set_state)
         widget.on_msg(self._wake_page)
 
-    def _repeat_state(self, widget: w.Widget) -> None:
-        names = {name for name in widget.keys if not name.startswith(_CONSTANT_TRAITS)}
+    def _repeat(self, widget: w.Widget, names: set[str]) -> None:
         with self._lock:
             self._sent_traits.setdefault(widget, set()).update(names)
             if self._is_holding:

@@ -10,6 +10,7 @@ from typing import Any
 
 import bqplot as bq
 import ipywidgets as w
+import traitlets
 from IPython.display import display
 from ipywidgets.widgets import trait_types
 from ipywidgets.widgets import widget as protocol
@@ -57,6 +58,11 @@ def tooltip_argument(kind: type[w.Widget]) -> str:
     return "tooltip" if hasattr(kind, "tooltip") else "description_tooltip"
 
 
+def synced_list() -> Any:
+    """A trait. Colab's traitlets cannot be told what a list holds."""
+    return traitlets.List().tag(sync=True)
+
+
 def name_tabs(tabs: w.Tab, titles: Sequence[str]) -> None:
     if IS_IPYWIDGETS_7:
         for index, title in enumerate(titles):
@@ -67,7 +73,12 @@ def name_tabs(tabs: w.Tab, titles: Sequence[str]) -> None:
 def on_new_widget(callback: Callable[[w.Widget], None]) -> None:
     """Call this for each widget before it is sent to the page. Another library may listen too."""
     earlier = w.Widget._widget_construction_callback or (lambda widget: None)
-    w.Widget.on_widget_constructed(lambda widget: (callback(widget), earlier(widget)))
+
+    def tell_both(widget: w.Widget) -> None:
+        callback(widget)
+        earlier(widget)
+
+    w.Widget.on_widget_constructed(tell_both)
 
 
 def put_off_opening(widget: w.Widget) -> None:

@@ -12,6 +12,7 @@ from ...analysis.sequences import Sequences
 from ...places import describe_places, plain_spelling, towns_near
 from ...wording import describe_time
 from ..card import Card, styled
+from ..host import synced_list
 from ..plotting.map import Pin
 
 _ABOUT = (
@@ -24,7 +25,7 @@ _ABOUT = (
 class _Rows(anywidget.AnyWidget):
     _esm = files(__package__).joinpath("catalog_sequences.js").read_text("utf-8")
     _css = files(__package__).joinpath("catalog.css").read_text("utf-8")
-    rows = traitlets.List().tag(sync=True)
+    rows = synced_list()
     picked = traitlets.Int(None, allow_none=True).tag(sync=True)
 
 

@@ -34,6 +34,7 @@ from ...plots.map_layers import (
 )
 from ...wording import describe_time
 from ..card import Card, styled
+from ..host import synced_list
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,9 +58,7 @@ class _View(anywidget.AnyWidget):
     _esm = _source("map_drawing.js", "map.js")
     _css = _source("map.css")
     events, added, behind, field = (traitlets.Dict().tag(sync=True) for _ in range(4))
-    frame, outline, shocks, pins, legend, shapes, colourings = (
-        traitlets.List().tag(sync=True) for _ in range(7)
-    )
+    frame, outline, shocks, pins, legend, shapes, colourings = (synced_list() for _ in range(7))
     colouring = traitlets.Unicode().tag(sync=True)
     label = traitlets.Unicode().tag(sync=True)
 
