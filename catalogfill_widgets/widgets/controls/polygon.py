@@ -74,6 +74,8 @@ class PolygonEditor:
         self.handles.on_drag_start(self._grab)
         self.handles.on_drag(self._drag)
         self.handles.on_drag_end(self._release)
+        self._placed = np.empty((0, 2))
+        self.handles.observe(self._put_back, ["x", "y"])
         plot.figure.raster.on_element_click(self._click)
         self.subscription = panel.watch(self._redraw, lane="outline")
         plot.sources.append(self.subscription)
@@ -114,11 +116,17 @@ class PolygonEditor:
         is_latest = snapshot.given("region") is self._panel.study.given("region")
         if self._grabbed is None and is_latest:
             self._numbers = uncrowded(outline, space, self._plot.size)
+            self._placed = np.clip(space.to_unit(outline.handles[self._numbers]), 0, 1)
             self._place(self.handles, space, outline.handles[self._numbers])
         self._show_chosen(snapshot.selected, outline, space)
 
+    def _put_back(self, change: Any) -> None:
+        """The page sends its own list of handles after a drag, which may be late and outdated."""
+        if not np.array_equal(change.new, self._placed[:, "xy".index(change.name)]):
+            self.subscription.refresh()
+
     def _clear(self) -> None:
-        self._shown = None
+        self._shown, self._placed = None, np.empty((0, 2))
         for mark in (self.line, self.handles, self._sketched, self._ring):
             assign(mark, x=np.empty(0), y=np.empty(0))
         if self.form is not None:
