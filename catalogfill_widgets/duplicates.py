@@ -191,7 +191,7 @@ def _lack_clock(seconds: Floats) -> Mask:
     phase = np.rint(seconds * 100).astype(np.int64) % 360_000
     counts = np.bincount(phase, minlength=1)
     # Times to the minute give each such phase a sixtieth.
-    usual = len(seconds) / max(np.count_nonzero(counts), 1)
+    usual = len(seconds) / max(int(np.count_nonzero(counts)), 1)
     is_marked = counts.max() > max(_MOST_PARTNERS, 10 * usual) or usual == len(seconds)
     return (phase == counts.argmax()) & is_marked
 

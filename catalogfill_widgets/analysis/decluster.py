@@ -278,8 +278,9 @@ def _stochastic(fit: SpatialEtasFit, rng: np.random.Generator) -> Declustering:
         np.minimum(rate / solution.rate[inside], 1 - chance),
     )
     events = verdicts.on(fit.catalog, rows).replace(start=fit.start, end=fit.end)
-    # A fit says nothing of a replenished catalog's defects.
-    unsaid = defect_warnings(fit.catalog, "space", fit.mc) if fit.catalog.added.any() else []
+    # A fit says nothing of a fresh replenishment.
+    found = defect_warnings(fit.catalog, "space", fit.mc, fit.end)
+    unsaid = [advice for advice in found if advice not in fit.warnings]
     cautions = (*warn_all(unsaid), *fit.warnings)
     return Declustering("stochastic", events, read_only(rows), fit=fit, warnings=cautions)
 

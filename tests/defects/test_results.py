@@ -142,3 +142,10 @@ def test_skipped_rows_come_before_advice_to_take_a_longer_time():
     rows = [f"{day},{'' if day % 30 else 3 + day % 7 / 10}" for day in range(900)]
     answer = cf.assess(cf.read_catalog("\n".join(["days,magnitude", *rows]).encode()))
     assert answer.trust == "unusable" and "870 of the file's 900 rows" in answer.sentence
+
+
+def test_a_fit_names_added_events_once_they_come_from_a_file(example, tmp_path):
+    filled = planting.with_added(example.observed, np.random.default_rng(0))
+    cf.write_catalog(filled, tmp_path / "filled.zmap")
+    for catalog, is_named in ((filled, False), (cf.read_catalog(tmp_path / "filled.zmap"), True)):
+        assert ("50 of the" in " ".join(cf.fit_omori(catalog, 2.0).warnings)) == is_named

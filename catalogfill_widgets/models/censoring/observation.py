@@ -126,8 +126,9 @@ class Observation:
     def warnings(self, result: str = "rates") -> list[str]:
         """Sentences on defects, and on a cutoff or an interval that the catalog does not cover."""
         catalog, cautions = self.catalog, low_mc_warnings(self.catalog, self.mc, self.completeness)
-        # A replenished catalog is one of many draws, and is meant to be fitted as it is.
-        if not catalog.added.any():
+        # A fresh replenishment is meant to be fitted. One from a file may be taken for a record.
+        is_reread = any(Advice.of(note).kind == "added_events" for note in catalog.report)
+        if is_reread or not catalog.added.any():
             cautions = [*defect_warnings(catalog, result, self.mc, self.end), *cautions]
         unobserved = max(catalog.start - self.start, self.end - catalog.end)
         if unobserved > _LONGEST_SILENCE * np.diff(self.time).max(initial=0):
