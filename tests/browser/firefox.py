@@ -30,7 +30,8 @@ class Firefox:
     def running(cls, profile):
         profile.mkdir()
         port, log = free_port(), profile / "firefox.log"
-        # Remote control turns off Firefox's updates, telemetry and other background requests.
+        # With no names resolved, neither the page nor Firefox's own services get beyond loopback.
+        (profile / "user.js").write_text('user_pref("network.dns.disabled", true);')
         command = [firefox_path(), "--headless", "--no-remote", "--profile", profile]
         with log.open("w") as output:
             process = subprocess.Popen(
