@@ -9,6 +9,7 @@ from ..analysis.sequences import Sequence
 from ..arrays import Floats
 from ..catalog import Catalog
 from ..completeness.boundary import Region
+from ..errors import CatalogError
 from . import parameters as checks
 from .memory import Values
 from .parameters import Parameter
@@ -122,5 +123,8 @@ def _leaves_sequence(study: Any, selection: Mapping[str, Any]) -> bool:
 
 def _largest_shock(catalog: Catalog, selection: Mapping[str, Any]) -> float | None:
     limits = {key: selection.get(key) for key in (*TIME_LIMITS, *PLACE_LIMITS)}
-    events = catalog.select(**limits)
+    try:
+        events = catalog.select(**limits)
+    except CatalogError:
+        return None
     return float(events.time[events.magnitude.argmax()]) if len(events) else None

@@ -19,6 +19,7 @@ from tests.widgets.helpers import brush, click, drag, settle
 
 #: These take under a second on the small catalogs below.
 QUICK_TABLES = ("The answer", "ETAS estimates", "Region", "Mc through time", "Aftershock forecast")
+_VIEW_SLIDERS = ("Large M ≥", "By a shock of magnitude", "Parent magnitude", "Wait (days)")
 QUICK_VIEWS = ("Catalog", "Completeness", "Replenish")
 
 
@@ -146,7 +147,9 @@ class User:
 
     def err(self):
         """Make a mistake, and go on to something else."""
-        if self.rng.random() < 0.5:
+        if self.rng.random() < 0.3:
+            self._catalog_tab().limits.boxes["start"].value = "soon"
+        elif self.rng.random() < 0.4:
             self.bench.opener.open(upload("damaged.catalogfill", "PK nonsense"))
         elif control := self._any(
             s for s in in_sight(self.bench.tabs, Slider) if s.label in ["b", "H", "Window", "Days"]
@@ -232,6 +235,10 @@ def twin_of(bench):
     for own, other in zip(*(list(in_sight(x.tabs, Choice)) for x in (bench, twin)), strict=False):
         if own.value in other.options:
             other.value = own.value
+    for own, other in zip(*(list(in_sight(x.tabs, Slider)) for x in (bench, twin)), strict=False):
+        if own.label in _VIEW_SLIDERS and "cf-estimated" not in own.box._dom_classes:
+            other.box.value = own.value + 0.01
+            other.box.value = own.value
     assert study.revision == revision, "a list shows a value that the study does not have"
     settle(study)
     return twin

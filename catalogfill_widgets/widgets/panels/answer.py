@@ -11,6 +11,7 @@ from ...analysis.assessment.answer import Assessment
 from ...catalog import Catalog
 from ...study.snapshot import Snapshot
 from ...study.study import Study
+from ...study.worker import Status
 from .. import elements as el
 from ..card import Text, advice_html, column, grid, row, styled
 from ..inputs import Choice, button, set_visible
@@ -55,14 +56,17 @@ class Answer(el.VBox):
         self.defects = styled(el.HTML(), "cf-defects", "cf-kept")
         super().__init__([row(self.lines, self.why), self.defects])
         styled(self, "cf-answer")
-        panel.watch(self._say, self.lines, **_WHEN)
+        panel.watch(self._say, self.lines, on_status=self._offer_evidence, **_WHEN)
         panel.watch(self._show_defects, lane="defects")
+
+    def _offer_evidence(self, status: Status) -> None:
+        if status.state != "stale":
+            set_visible(self.why, status.state == "current")
 
     def _show_defects(self, snapshot: Snapshot) -> None:
         self.defects.value = defects_html(snapshot)
 
     def _say(self, snapshot: Snapshot) -> None:
-        set_visible(self.why, not snapshot.awaits_choice)
         snapshot.require_choice()
         # Another selection's answer is no guide to this one's, even dimmed.
         if snapshot.selected is not self._answered:

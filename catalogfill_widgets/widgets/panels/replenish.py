@@ -202,7 +202,8 @@ class ReplenishPanel(Panel):
         with suppress(CatalogError):
             b_value = snapshot.replenishment.b_value
             marks = "the data" if b_value is None else f"Gutenberg–Richter, b = {b_value:.2f}"
-            lines += [escape(f"Boundary: {snapshot.completeness.label}. Magnitudes: from {marks}.")]
+            boundary = "" if lines else f"Boundary: {snapshot.completeness.label}. "
+            lines += [escape(f"{boundary}Magnitudes: from {marks}.")]
         self.mode.html.value = "".join(f"<p>{line}</p>" for line in lines)
 
     def _say_added(self, snapshot: Snapshot) -> None:
