@@ -169,7 +169,8 @@ def sight(bench):
         [x.box for x in in_sight(bench, StartControl) if "cf-unknown" in x._dom_classes],
     )
     for kind, read in {
-        w.HTML: lambda html: html.value,
+        # This note tells of the last action, which a fresh study did not have.
+        w.HTML: lambda html: "" if "Undo brings it back" in html.value else html.value,
         w.Text: lambda box: box in blank or box.value,
         Slider: lambda slider: "cf-unknown" in slider._dom_classes or slider.value,
         Choice: lambda choice: (choice.value, choice.options),

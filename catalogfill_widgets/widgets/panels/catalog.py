@@ -98,9 +98,10 @@ class CatalogPanel(Panel):
         self.watch(self._say_selection, self.selection)
         self.watch(self._draw_map, self.map)
         self.watch(self._draw_magnitudes, self.by_time, self.by_number, lane="magnitudes")
+        self.watch(self.notes.show, self.report, lane="choices")
         # Text that was refused stays in its box to be corrected, until something else is done.
         self.on_action(self.watch(self._show_limits, lane="choices").refresh)
-        self.on_action(self.watch(self.notes.show, lane="choices").refresh)
+        self.on_action(self.notes.show_zone)
         self.on_action(lambda: setattr(self.path, "value", ""))
         self.watch(self._show_defects, lane="defects")
 

@@ -37,12 +37,16 @@ class ReadingNotes(el.HBox):
         self.text.html.value = f'<p class="cf-faint">{escape(" ".join(lines))}</p>' * bool(lines)
 
         zone = source and source.options.get("timezone")
-        self.timezone.value = str(zone or "UTC")
+        self.show_zone()
         set_visible(self.timezone, bool(zone) or any(q.argument == "timezone" for q in questions))
         old = self._buttons.children
         self._buttons.children = list(self._ways_to_reread(questions, source)) if source else []
         for control in old:
             close_all(control)
+
+    def show_zone(self) -> None:
+        zone = self._source and self._source.options.get("timezone")
+        self.timezone.value = str(zone or "UTC")
 
     def _ways_to_reread(
         self, questions: list[Question], source: CatalogFile
