@@ -25,11 +25,14 @@ CLAIMS = {
     "02-seeing-the-gap": [
         "near(cf.estimate_b(catalog, mc).value, 0.8, 0.005)",
         "near(study.mc_by('lilliefors').value, 2.2, 0.11)",
+        "study.completeness.gaps(2, 0, 365)"
+        " and not cf.Study(cf.example('complete', seed=6)).completeness.gaps(2, 0, 365)",
         "b_values.loc['first day', 'classic'].startswith('0.3')",
         "all(near(float(b[:4]), 1, 2 * float(b[-4:])) for b in b_values['positive'])",
     ],
     "03-bepit": [
         "low < len(example.missing) == 3760 < high",
+        "len(study.replenishment.iterations) > 4",
         "near((high - low) / (high + low), 0.25, 0.04)",
         "near(added[1.0] / lost, 1, 0.25)",
         "added[0.9] / added[1.0] < 0.77 and added[1.1] / added[1.0] > 1.25",
@@ -42,6 +45,7 @@ CLAIMS = {
     ],
     "05-etas": [
         "near(study.sweep.compare('alpha').loc[3.6, 'observed'], 2.2, 0.1)",
+        "np.ptp(study.sweep.compare('alpha').loc[:3.55, 'censored']) < 0.25",
         "study.etas.observed.k > 10 * example.parameters.k",
         "near(quiet.residuals('censored').quiescence.start, 137, 2)",
         "120 < study.residuals('observed').quiescence.start < 125",
@@ -81,7 +85,9 @@ CLAIMS = {
     ],
     "12-national-catalog": [
         "table.loc['whole country', 'grade'] == 'doubtful'",
-        "0.90 < table.loc['whole country', 'low'] < table.loc['whole country', 'high'] < 1.26",
+        "0.83 < table.loc['whole country', 'low'] < table.loc['whole country', 'high'] < 1.19",
+        "'is 0.83, and elsewhere it is 1.19' in cf.exercise('sequence', 100).reveal()",
+        "near(sequences[0].time - sequences[1].time, 10, 0.5)",
     ],
     "13-declustering": [
         "table.loc['gardner_knopoff', 'kept'] < table.loc['truth', 'kept'] / 2",
@@ -128,6 +134,21 @@ def test_a_notebook_runs_without_a_warning_and_bears_out_its_text(name, shared_k
         if "application/vnd.jupyter.widget-view+json" in live:
             assert len(still["text/plain"].splitlines()) > 1
             assert "image/png" in still or name in EXPECTED_SENTENCES
+
+
+@pytest.mark.parametrize(
+    ("name", "catalog"),
+    [
+        ("02-seeing-the-gap", "catalogs/miyagi2003.csv"),
+        ("10-which-number", "sequences/jma_20050320_m7.0.csv.gz"),
+        ("13-declustering", "space/italy_2005_2013.csv.gz"),
+    ],
+)
+def test_a_tutorial_runs_to_its_end_on_a_real_catalog(
+    name, catalog, shared_kernel, shared_data, tmp_path
+):
+    check = "assert not any(text.startswith('Unexpected') for text in problems), problems"
+    assert execute(read(name, shared_data / catalog), shared_kernel, tmp_path, then=check)
 
 
 @pytest.mark.parametrize(
