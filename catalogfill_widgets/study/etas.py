@@ -247,6 +247,7 @@ def etas_code(snapshot: EtasResults) -> list[str]:
         b_value=float(snapshot.b_value), missed_triggers=form
     )
     lines = [
+        "# Single fits. Their errors allow for chance alone, so quote the answer's intervals.",
         f"observed = cf.fit_etas(catalog, mc{shared})",
         f"replenished = cf.fit_etas(result.catalog, mc{shared})",
         f"censored = cf.fit_etas(catalog, mc{shared}{censoring})",

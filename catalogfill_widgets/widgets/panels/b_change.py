@@ -61,8 +61,8 @@ class BChangePlots:
         panel.watch(self._say_constancy, self.constancy, lane="b")
         words = column(self.verdict, self.constancy, self.window, caveat)
         self.box = grid(
-            "minmax(0, 2fr) minmax(0, 1fr)",
-            "240px",
+            "minmax(0, 3fr) minmax(0, 2fr)",
+            "260px",
             column(self.plot, *self.brushes.values()),
             words,
         )
