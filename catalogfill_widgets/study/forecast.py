@@ -6,6 +6,7 @@ import numpy as np
 from traitlets import HasTraits
 
 from ..catalog import Catalog
+from ..completeness.magnitudes.usual_mc import automatic_mc
 from ..forecasting.aftershocks import AftershockForecast, forecast_aftershocks
 from ..forecasting.check import ForecastCheck
 from ..forecasting.etas import Forecast, forecast
@@ -113,10 +114,9 @@ class ForecastResults(EtasResults):
         start = self.forecast_start
         known: dict[str, Any] = {"repairs": (), "selection": {}, "end": None}
         known["catalog"] = self._known.catalog
-        with self._varied(**known) as past:
-            mc = past.mc
-        if self.given("forecast_magnitude") is None and mc > self.forecast_magnitude:
-            known["mc"] = self.forecast_magnitude
+        if self.given("mc") is None:
+            # The answer's higher cutoff would leave too few events of a young sequence to fit.
+            known["mc"] = min(automatic_mc(known["catalog"]), self.forecast_magnitude)
         with self._varied(**known) as past:
             is_bayesian = self.given("forecast_from") == "posterior"
             model = past.posterior(kind) if is_bayesian else past.etas_fit(kind)

@@ -38,7 +38,11 @@ def describe_added(snapshot: Snapshot) -> str:
     count = snapshot.replenishment.added_count
     if not snapshot.region:
         return "No gap was found, so nothing is added."
-    return f"{counted(count, 'event')} added."
+    interval = {name: snapshot.given(name) for name in ("start", "end")}
+    if not count or all(day is None for day in interval.values()):
+        return f"{counted(count, 'event')} added."
+    inside = snapshot.replenished.select(**interval).added.sum()
+    return f"{counted(count, 'event')} added in all, {inside:,} in the fitted interval."
 
 
 def describe_checks(snapshot: Snapshot) -> str:

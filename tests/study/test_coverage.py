@@ -5,6 +5,7 @@ import pytest
 
 import catalogfill_widgets as cf
 from catalogfill_widgets.study.space import space_code
+from catalogfill_widgets.study.summary import describe_added
 from tests.models.spatial.direct import NOTCHED, region
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
@@ -53,3 +54,9 @@ def test_the_map_of_a_forecast_ignores_the_future_and_is_tested_on_the_recorded_
     direct = cf.forecast_aftershocks(region(), 0.5, 200.5, 3, seed=1)
     simulated = np.median(tests.results["number"].test_distribution)
     assert simulated == pytest.approx(direct.median, rel=0.2) and simulated < forecast.median / 2
+
+
+def test_after_a_brush_the_answer_and_the_number_added_name_the_interval():
+    study = cf.Study(mc=3.0, start=200, end=300)
+    assert "from 2000-07-19 00:00 to 2000-10-27 00:00 UTC" in study.assessment.sentence
+    assert describe_added(study.snapshot()).endswith("added in all, 0 in the fitted interval.")

@@ -126,6 +126,7 @@ class PolygonEditor:
             self.subscription.refresh()
 
     def _clear(self) -> None:
+        self._plot.speak(_KEYS)
         self._shown, self._placed = None, np.empty((0, 2))
         for mark in (self.line, self.handles, self._sketched, self._ring):
             assign(mark, x=np.empty(0), y=np.empty(0))
