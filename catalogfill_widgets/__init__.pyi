@@ -5,6 +5,8 @@ from .analysis.decluster import Declustering as Declustering
 from .analysis.decluster import decluster as decluster
 from .analysis.ensemble import Ensemble as Ensemble
 from .analysis.ensemble import ensemble as ensemble
+from .analysis.restoring import HideAndRestore as HideAndRestore
+from .analysis.restoring import hide_and_restore as hide_and_restore
 from .analysis.sequences import find_sequences as find_sequences
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep

@@ -30,6 +30,7 @@ from .completeness.true_rate import TrueRate
 from .errors import warn_all
 from .models.positive_count import (
     blind_curve,
+    can_show_blind_time,
     fit_remaining_blind_time,
     fit_true_rate,
     positive_within,
@@ -81,9 +82,7 @@ class GapSearch:
         best = _best([best, *_blind_time_candidates(rate, steps)])
         shape = best.to_curve()
         curve, for_fits = shape, None
-        # An empty range above mc would pass for a blind time that never ends.
-        cautions = tuple(low_mc_warnings(catalog, mc, shape))
-        if not cautions and (blind := _remaining_gap(rate, shape)):
+        if blind := _remaining_gap(rate, shape):
             # The events above the first curve were not complete after all, so b was too low.
             for_fits = _highest(shape, positive_within(blind, rate))
             b_value, b_events = shrunk_b(events, mc, for_fits)
@@ -91,7 +90,7 @@ class GapSearch:
             curve = _highest(shape, _remaining_gap(rate, shape) or blind)
         curve = curve.annotated(
             b_value=rate.b_value,
-            warnings=cautions,
+            warnings=tuple(low_mc_warnings(catalog, mc, curve)),
             helmstetter=helmstetter,
             rate=rate,
             for_fits=for_fits,
@@ -150,6 +149,8 @@ def _search_magnitudes(catalog: Catalog, mc: float) -> tuple[Candidate, Path, He
 
 def _remaining_gap(rate: TrueRate, curve: CompletenessCurve) -> BlindTimeCurve | None:
     """The curve of a blind time, where the times show that events above a curve are missing too."""
+    if not can_show_blind_time(rate):
+        return None
     blind_time, evidence = fit_remaining_blind_time(rate, curve)
     blind = blind_curve(rate, blind_time)
     return blind if evidence > settings.GAP_EVIDENCE and blind.has_gap else None

@@ -105,9 +105,10 @@ def test_steps_recover_two_boxes(step):
     assert curve.b_value == pytest.approx(1, abs=0.04)
 
 
-def test_a_lower_b_value_is_not_a_gap():
+@pytest.mark.parametrize("b_value", [0.75, 0.55])
+def test_a_lower_b_value_is_not_a_gap(b_value):
     catalog = poisson(10_000, step=0)
-    stretched = 2 + (catalog.magnitude - 2) / np.where(catalog.time < 40, 0.75, 1)
+    stretched = 2 + (catalog.magnitude - 2) / np.where(catalog.time < 40, b_value, 1)
     assert cf.find_completeness(catalog.replace(magnitude=stretched), 2).gaps(2, 0, 100) == []
 
 

@@ -1,6 +1,8 @@
 """``catalogfill run``: the automatic analysis, from a file to three files and a table."""
 
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -31,9 +33,9 @@ def run(arguments: Namespace) -> None:
         _check_events(snapshot, arguments.format)
         _make_room(folder, paths, Path(arguments.file).expanduser())
 
-    stages = {
+    stages: dict[str, Callable[[Snapshot], summary.Section]] = {
         "Finding the gaps": summary.gap_section,
-        "Replenishing": summary.replenishment_section,
+        "Replenishing": partial(summary.replenishment_section, is_assessed=not arguments.no_etas),
         "Testing homogeneity": summary.homogeneity_section,
     }
     if not arguments.no_etas:
@@ -54,7 +56,7 @@ def run(arguments: Namespace) -> None:
         ]
         write_together(dict(zip(paths, contents, strict=True)))
 
-    for line in report_lines(snapshot, findings):
+    for line in (*study.changes_since_saved(snapshot), *report_lines(snapshot, findings)):
         say(line)
     say(f"Wrote {', '.join(path.name for path in paths)} to {folder}")
 

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..analysis.assessment.answer import estimates as estimates_of
 from ..completeness.helmstetter import Helmstetter
 from ..errors import CatalogError
 from ..study.parameters import FITS
@@ -67,7 +68,7 @@ def assessment_section(snapshot: Snapshot) -> Section:
     answer = snapshot.assessment
     estimates = {
         name: {"value": value, "low": low, "high": high}
-        for name, (value, low, high) in answer.to_dataframe().iterrows()
+        for name, (value, low, high) in estimates_of(answer).iterrows()
     }
     return {
         "assessment": {
@@ -76,6 +77,7 @@ def assessment_section(snapshot: Snapshot) -> Section:
             "reasons": answer.reasons,
             "mc": answer.mc,
             "recorded": answer.recorded,
+            "missing_in_first_minutes": answer.missing_in_first_minutes,
             "level": LEVEL,
             **estimates,
             "evidence": answer.evidence.to_dict("records"),
@@ -97,12 +99,12 @@ def gap_section(snapshot: Snapshot) -> Section:
     }
 
 
-def replenishment_section(snapshot: Snapshot) -> Section:
-    result = snapshot.replenishment
-    warnings: list[str] = []
+def replenishment_section(snapshot: Snapshot, is_assessed: bool = True) -> Section:
+    result, warnings = snapshot.replenishment, []
     try:
-        interval = snapshot.count_ensemble.interval("added", LEVEL)
-        warnings += snapshot.count_ensemble.warnings
+        interval = (
+            snapshot.missing_interval if is_assessed else snapshot.count_ensemble.interval("added")
+        )
     except CatalogError as error:
         interval = None
         warnings.append(f"The number missing has no interval. {error}")
@@ -110,6 +112,8 @@ def replenishment_section(snapshot: Snapshot) -> Section:
         "b_value": result.b_value or snapshot.b_value,
         "added": result.added_count,
         "missing_interval": interval and {"level": LEVEL, "low": interval[0], "high": interval[1]},
+        "disagreement": snapshot.disagreement if is_assessed else None,
+        "notes": result.notes,
         "warnings": [*result.warnings, *warnings],
     }
 
@@ -162,6 +166,8 @@ _ANSWER_ROWS = {
     "p": ("p", ".2f"),
     "c": ("c, days", ".2g"),
     "missing": ("missing", ",.0f"),
+    "mu": ("mu, a day", ".2g"),
+    "k": ("K", ".2g"),
 }
 _ESTIMATES = ("mu", "k", "alpha", "c", "p")
 
@@ -172,10 +178,14 @@ def report_lines(snapshot: Snapshot, summary: Section) -> Iterator[str]:
     yield from (f"  {note}" for note in catalog.report)
     yield from (f"  {each['finding']}" for each in summary["defects"] if not each["is_serious"])
     if answer := summary.get("assessment"):
-        yield from ("", *_answer_lines(answer), "", "One of the analyses behind it:")
+        yield from ("", *_answer_lines(answer), "", "The replenished catalog:")
     yield f"{len(snapshot.kept):,} events from Mc {snapshot.mc:g} up, b {summary['b_value']:.2f}."
     yield f"Gap: {summary['completeness']['description']}."
     yield f"{summary['method'].upper()}: {describe_added(snapshot)}{_interval(summary)}"
+    if found := summary["disagreement"]:
+        way_out = "Leave out the flags for the method, the boundary and b to get one that agrees."
+        yield f"Warning: {found.finding} {way_out if found.changes else found.way_out}"
+    yield from summary["notes"]
     if summary["homogeneity"]:
         yield describe_checks(snapshot)
     if fits := {kind: fit for kind, fit in summary.get("etas", {}).items() if fit}:

@@ -36,6 +36,8 @@ BOUNDARY_SHARES = (0.6, 0.25)
 WIDE_ALPHA, USELESS_ALPHA = 0.65, 2.0
 #: The times prove a gap if a blind time raises log L by this: about 1% of complete catalogs do.
 GAP_EVIDENCE = 3.0
+#: They are asked only if the rate around an event is this many times the mean rate.
+LEAST_CLUSTERING = 3.0
 #: The curve found from the times lies where this is the chance of a larger event just before.
 LOAD_AT_CURVE = 0.05
 

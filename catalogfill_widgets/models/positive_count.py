@@ -115,6 +115,17 @@ def _posterior_mode(seen: Observation) -> Peak:
     return problem.climb(stable_start(likelihood, space, space.position(np.array(start))))
 
 
+def can_show_blind_time(rate: TrueRate) -> bool:
+    """A blind time shows as small events missing from bursts, and present at other times.
+
+    With a steady rate, or no small event at all, any bend in the magnitudes would pass for one.
+    """
+    events, total = rate.events, rate.counts.sum()
+    at_events, on_average = rate.counts @ rate.per_day / total, total / (events.end - events.start)
+    has_small = events.magnitude.min() <= rate.mc + settings.SOFT_EDGE
+    return bool(has_small and at_events > settings.LEAST_CLUSTERING * on_average)
+
+
 def fit_remaining_blind_time(rate: TrueRate, curve: CompletenessCurve) -> tuple[float, float]:
     """The blind time T that the events above a curve show, and how far it raises log L.
 

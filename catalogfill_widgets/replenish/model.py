@@ -27,7 +27,7 @@ from ..models.etas.parameters import EtasParameters
 from ..models.gutenberg_richter import GutenbergRichter
 from ..results import Result
 from .locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
-from .rate import runaway_warnings
+from .rate import runaway_warnings, unmissable_notes
 
 # A draw may hold a large shock whose aftershocks the record does not show. So one of this many
 # is picked, by how well it explains the recorded events.
@@ -72,6 +72,14 @@ class EtasReplenishment(Result):
     def to_dataframe(self) -> pd.DataFrame:
         """The replenished catalog, one row an event."""
         return self.catalog.to_dataframe()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence if an added event is so large that no network would have missed it."""
+        return unmissable_notes(self.catalog, self.observed, self.mc)
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.notes
 
     def _title(self) -> str:
         return f"The fitted ETAS model added {self.added_count:,} events of M ≥ {self.mc:g}."

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, Mask
 from ..catalog import Catalog
 from ..completeness.boundary import CompletenessCurve, subdivide
 from ..completeness.magnitudes.b_value import b_above_curve
-from ..completeness.shocks import gap_openers
+from ..completeness.shocks import gap_openers, unmissable
 from ..errors import Advice, CatalogError
 
 #: Events in a group. With fewer, their chance spacing makes bursts that ETAS reads as triggering.
@@ -241,6 +241,14 @@ def check_size(expected: float) -> None:
             f"This gap would add about {expected:.2g} events, on the evidence of very few. "
             "Raise mc or lower b, or lower the boundary."
         )
+
+
+def unmissable_notes(filled: Catalog, observed: Catalog, mc: float) -> tuple[str, ...]:
+    """A sentence if a fill has invented an event that no network would have missed."""
+    largest = filled.magnitude[filled.added].max(initial=-np.inf)
+    if largest < unmissable(observed, mc):
+        return ()
+    return (f"One added event has M {largest:.1f}, which a network would hardly have missed.",)
 
 
 def runaway_warnings(catalog: Catalog, mc: float, added: Floats) -> list[str]:

@@ -45,8 +45,8 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowErro
 _BAD_CONTENT = (AttributeError, LookupError, TypeError, ValueError)
 
 
-def study_bytes(values: Values) -> bytes:
-    """The content of a study file."""
+def study_bytes(values: Values, shown: Values | None = None) -> bytes:
+    """The content of a study file. `read_study` gives ``shown`` back under that name."""
     file = BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         # The loader is code, and code never travels in a file.
@@ -57,6 +57,7 @@ def study_bytes(values: Values) -> bytes:
             "example": _pack_example(parameters.pop("example"), archive),
             "region": _pack_region(parameters.pop("region")),
             "parameters": parameters,
+            "shown": shown or {},
         }
         archive.writestr(_MANIFEST, json.dumps(manifest))
     return file.getvalue()
@@ -117,6 +118,7 @@ def _unpack(archive: ZipFile) -> dict[str, Any]:
         "example": manifest["example"] and _unpack_example(manifest["example"], catalog, archive),
         "region": None if manifest["region"] is None else Region.from_parts(manifest["region"]),
         "loader": None,
+        "shown": dict(manifest.get("shown", {})),
     }
 
 

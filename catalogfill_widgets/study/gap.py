@@ -106,7 +106,7 @@ class GapResults(SelectionResults):
     @remembered
     def _fitted_b(self) -> float:
         """That of the events above the boundary in use, which is the one that every method uses."""
-        curve = self.completeness
+        curve = self.automatic_curve if self.given("rate") == "times" else self.completeness
         return curve.b_value or b_above_curve(self.kept, self.mc, curve)[0]
 
     @property

@@ -57,6 +57,11 @@ class Cache:
                 self._entries[key].appendleft(entry)
             return entry
 
+    def known(self, key: Hashable, values: Values) -> Any:
+        """The result for these values if it has been worked out, and else None."""
+        entry = self._find(key, values)
+        return entry and entry.value
+
     def _find(self, key: Hashable, values: Values) -> _Entry | None:
         entries = tuple(self._entries[key])
         return next((entry for entry in entries if still_hold(entry.reads, values)), None)
@@ -81,6 +86,11 @@ class Reader:
         """Tell how far long work has come. This is also where unwanted work is ended."""
         if callable(self.progress):
             self.progress(done, total)
+
+    def _if_known(self, result: Callable[..., _Value] | property) -> _Value | None:
+        """A remembered result without arguments, unless it would have to be worked out."""
+        method: Any = result.fget if isinstance(result, property) else result
+        return cast(_Value | None, self._cache.known((method.__qualname__, ()), self._values))
 
     def _given_or(self, name: str, estimate: Callable[[], _Value]) -> _Value:
         given = self.given(name)

@@ -23,7 +23,7 @@ from .parameters import Parameter
 
 #: The options that each method reads, and those of each way to give epicentres.
 METHOD_OPTIONS = {
-    "bepit": ("marks", "knot_spacing", "snap_onset"),
+    "bepit": ("rate", "marks", "knot_spacing", "snap_onset"),
     "restore": ("times",),
     "etas": (),
 }
@@ -43,6 +43,9 @@ class ReplenishSettings(HasTraits):
     """The method that fills the gap, its options, and the cells of the homogeneity test."""
 
     method = Parameter(checks.choice(checks.METHODS), "bepit")
+    #: Whether BEPIT takes the rate from the "times", or from the events outside the "region". None
+    #: is the first for the automatic boundary, and the second for any other.
+    rate = Parameter(checks.choice(("times", "region")))
     #: None takes the law under the automatic boundary or a given b-value, and else the data's own.
     marks = Parameter(checks.choice(("data", "gutenberg_richter")))
     knot_spacing = Parameter(checks.count(1), USUAL_SPACING)
@@ -87,6 +90,15 @@ class ReplenishResults(GapResults):
                 return replenish_etas(*events, self.completeness, **options)
         return bepit(*events, self.filled, **options)
 
+    @property
+    @remembered
+    def stepwise_replenishment(self) -> BepitResult | RestoreResult | EtasReplenishment:
+        """The same by the paper's six steps, even where the gap search knows the true rate."""
+        if self.given("method") != "bepit":
+            return self.replenishment
+        options = self._fill_options() | {"rate": "region"}
+        return bepit(self.selected, self.mc, self.filled, locations=None, **options)
+
     def _changed_options(self, names: Iterable[str]) -> dict[str, Any]:
         usual = {name: getattr(ReplenishSettings, name).initial for name in names}
         return {name: self.given(name) for name in usual if self.given(name) != usual[name]}
@@ -94,6 +106,8 @@ class ReplenishResults(GapResults):
     def _fill_options(self) -> dict[str, Any]:
         """The method's arguments that decide times and magnitudes. An ensemble takes them too."""
         options = self._changed_options(METHOD_OPTIONS[self.given("method")])
+        if options.get("rate") == "times":
+            options["rate"] = self.automatic_curve
         if options.get("marks") != "data":
             options["b_value"] = self.given("b_value")
         return options | {"seed": self.given("seed")}
@@ -123,7 +137,9 @@ class ReplenishResults(GapResults):
 
 def replenish_code(snapshot: ReplenishResults) -> list[str]:
     """Lines of the script that define ``gap`` and ``result``, and test it if cells were chosen."""
-    options = code_arguments(**snapshot._fill_options(), **snapshot._place_options())
+    arguments = snapshot._fill_options() | snapshot._place_options()
+    found = isinstance(arguments.get("rate"), CompletenessCurve) and arguments.pop("rate")
+    options = code_arguments(**arguments) + ", rate=cf.find_completeness(catalog, mc)" * bool(found)
     lines = [*boundary_code(snapshot), f"result = cf.{_CALLS[snapshot.given('method')]}{options})"]
     if snapshot._changed_options(["time_cells", "magnitude_cells"]):
         test = code_arguments(**snapshot._test_options())

@@ -1,5 +1,7 @@
 """Every result of a study. Each subject has its own file, with its parameters and its script."""
 
+from importlib.metadata import version
+
 from ..catalog import Catalog
 from .assessment import AssessmentResults
 from .b_change import BChangeResults
@@ -22,5 +24,6 @@ class Snapshot(SpaceResults, HawkesResults, AssessmentResults, BChangeResults):
             return other.replenished
 
     def to_bytes(self) -> bytes:
-        """The content of a study file with these parameters."""
-        return study_bytes({name: self.given(name) for name in self._values})
+        """The content of a study file with these parameters, and the numbers that they gave."""
+        shown = {"release": version("catalogfill_widgets"), **self._numbers_shown()}
+        return study_bytes({name: self.given(name) for name in self._values}, shown)

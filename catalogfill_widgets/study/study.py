@@ -10,7 +10,7 @@ from traitlets import Bool, Bunch, Int
 
 from ..catalog import Catalog
 from ..completeness.boundary import Region
-from ..errors import CatalogError, check_choice, muted_warnings
+from ..errors import Advice, CatalogError, check_choice, muted_warnings, warn_all
 from ..examples.by_name import example as built_in_example
 from ..io.atomic import atomic_write
 from ..progress import Progress
@@ -18,7 +18,7 @@ from . import parameters as checks
 from .b_change import BChangeSettings
 from .carry import Clock, clock_by_events, clock_by_origin, retimed
 from .etas import EtasSettings
-from .file import SUFFIX, is_study_file, study_bytes
+from .file import SUFFIX, is_study_file
 from .forecast import ForecastSettings
 from .gap import GapSettings
 from .hawkes import HawkesSettings
@@ -26,11 +26,13 @@ from .history import History
 from .memory import Cache, Values, still_hold
 from .outline import Outline
 from .replenish import ReplenishSettings
+from .saved import Saved
 from .script import script
 from .selection import SelectionSettings
 from .snapshot import Snapshot
 from .sources import is_same_file, load
 from .space import SpaceSettings
+from .summary import package_version
 from .worker import Subscription, Worker
 
 # Setting one of these selects the boundary that it belongs to.
@@ -88,6 +90,7 @@ class Study(
         super().__init__()
         self._values: Values = self.defaults()
         self._history = History()
+        self._saved: Saved | None = None
         self._lock = threading.RLock()
         self._cache = Cache()
         self._worker = Worker(
@@ -107,6 +110,7 @@ class Study(
     def open(self, source: Any, **parameters: Any) -> None:
         """Start afresh on another catalog, example or saved study. ``undo`` goes back."""
         opened = load(source)
+        shown = opened.pop("shown", None)
 
         def afresh(present: Values) -> Values:
             values = self._changed(self.defaults(), opened, implying=False)
@@ -114,9 +118,20 @@ class Study(
             if is_same_file(present["loader"], opened.get("loader")):
                 clock = clock_by_events(present["catalog"], opened["catalog"])
                 values = self._moved(present, opened, clock) if clock else values
-            return self._recorded(self._changed(values, parameters), object())
+            changed = self._changed(values, parameters)
+            if shown is not None:
+                self._saved = Saved.of(shown, values)
+            return self._recorded(changed, object())
 
         self._transact(afresh)
+        # The release that saved a study gives the same numbers, and need not be waited for.
+        if shown and shown.get("release") != package_version():
+            warn_all(self.changes_since_saved())
+
+    def changes_since_saved(self, snapshot: Snapshot | None = None) -> tuple[Advice, ...]:
+        """A sentence if this study was opened from a file, and now gives other numbers."""
+        change = self._saved and self._saved.change(snapshot or self.snapshot())
+        return (change,) if change else ()
 
     def given(self, name: str) -> Any:
         """A parameter as it was set: None where it is automatic."""
@@ -209,8 +224,15 @@ class Study(
             if old["region"] and not changes.keys() & {"region", "kept_polygon"}:
                 kept = old["region"].parts, old["corners"]
                 values["kept_polygon"] = Study.kept_polygon.checked(kept, values["catalog"])
+            if old["boundary"] == "polygon" and "rate" not in changes:
+                values["rate"] = None
             values.update(region=None, corners=None)
             return
+        # A polygon that is taken over from the automatic boundary keeps its rate, or the number
+        # added would leap at the first touch.
+        is_taken_over = "corners" in changes or values["region"] is None
+        if is_taken_over and old["boundary"] == "automatic" and "rate" not in changes:
+            values["rate"] = values["rate"] or "times"
         kept, values["kept_polygon"] = values["kept_polygon"], None
         if values["region"] is None and kept:
             values.update(region=Region.from_parts(kept[0]), corners=kept[1])
@@ -287,7 +309,7 @@ class Study(
 
     def to_bytes(self) -> bytes:
         """The content of the file that ``save`` writes."""
-        return study_bytes(self._values)
+        return self.snapshot().to_bytes()
 
     def to_python(self) -> str:
         """A script that gives the present results with plain functions."""

@@ -102,8 +102,11 @@ def test_handles_keep_apart_and_a_larger_plot_shows_more(opened, real_catalog):
     assert counts[0] < counts[1]
 
     study = panel.study
-    alpha, added = study.etas_fit("censored").alpha, study.replenishment.expected_count
+    b_value, added = study.b_value, study.replenishment.expected_count
+    curve = study.completeness.annotated(for_fits=None)
+    alpha = cf.fit_etas(study.selected, study.mc, completeness=curve).alpha
     study.boundary = "polygon"
+    assert study.b_value == b_value
     assert study.etas_fit("censored").alpha == pytest.approx(alpha, abs=0.02)
     assert study.replenishment.expected_count == pytest.approx(added, rel=0.02)
 

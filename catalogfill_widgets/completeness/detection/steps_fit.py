@@ -15,6 +15,8 @@ from .path import LEAST_ABOVE, Path, States, fit_path, group_events
 _CLEARLY_WORSE = 0.85
 # A complete stretch may have a b-value this many times the fitted one.
 _B_RATIOS = np.linspace(0.7, 1, 7)
+# Where the rate of events did not fall, b may have fallen further.
+_STEADY_B_RATIOS = np.linspace(0.4, 1, 13)
 # A gap must beat the best such b-value by this much in log-likelihood, and by this much an event.
 _GAP_LEAD, _GAP_LEAD_PER_EVENT = 2.0, 0.005
 # Events that come this many times faster than usual may overload the network.
@@ -68,12 +70,17 @@ def _are_gaps(path: Path, firsts: Ints, sizes: Ints) -> Mask:
     time, seen = path.states.sample.time, path.seen
     is_worse = seen[path.state[firsts]] < _CLEARLY_WORSE * seen[path.usual]
     durations = np.diff(time[firsts], append=time[-1])
-    is_busy = sizes * durations[~is_worse].sum() > _BUSY * sizes[~is_worse].sum() * durations
-    beats_lower_b = _lead_over_lower_b(path) > _GAP_LEAD + _GAP_LEAD_PER_EVENT * sizes
+    # Counts are cross-multiplied by durations, which may be 0.
+    found, usual = sizes * durations[~is_worse].sum(), sizes[~is_worse].sum() * durations
+    is_busy = found > _BUSY * usual
+    # A worse network records fewer events. Halfway to that, in the logarithm, the rate has fallen.
+    has_fallen = found < usual * np.sqrt(seen[path.state[firsts]] / seen[path.usual])
+    leads = (_lead_over_lower_b(path, ratios) for ratios in (_B_RATIOS, _STEADY_B_RATIOS))
+    beats_lower_b = np.where(has_fallen, *leads) > _GAP_LEAD + _GAP_LEAD_PER_EVENT * sizes
     return is_worse & (sizes >= LEAST_ABOVE) & (is_busy | beats_lower_b)
 
 
-def _lead_over_lower_b(path: Path) -> Floats:
+def _lead_over_lower_b(path: Path, ratios: Floats) -> Floats:
     """How much better each step's own state fits than the usual state with a b of its own."""
     sample, chance = path.states.sample, path.states.chance
     counts, cells, states = group_events(sample, path.other_detection.cell, path.state)
@@ -83,7 +90,7 @@ def _lead_over_lower_b(path: Path) -> Floats:
         rows = sample.log_likelihoods(counts, path.other_detection.chance[cells] * own, beta)
         return np.add.reduceat(rows, first_rows)
 
-    rivals = [by_step(chance[path.usual], ratio * path.beta) for ratio in _B_RATIOS]
+    rivals = [by_step(chance[path.usual], ratio * path.beta) for ratio in ratios]
     return by_step(chance[states], path.beta) - np.max(rivals, axis=0)
 
 

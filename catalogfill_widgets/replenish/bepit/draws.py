@@ -8,7 +8,6 @@ from numba import njit
 
 from ...arrays import Floats, Ints, Mask
 from ...completeness.boundary import Region
-from ...completeness.shocks import unmissable
 from ...magnitudes import snap
 from ..rate import check_size
 from .from_times import RateRestoration
@@ -87,15 +86,16 @@ def draw_events(
     # In time order, a shortage of points would always be passed on to later times.
     turns = rng.permutation(len(complete))
     x, y = tiles.draw(count, np.random.default_rng(rng.integers(2**63)))
-    inside = turns[~complete[turns]]
-    removed = remove_nearest(x, y, image.x[inside], image.y[inside])
+    if isinstance(restoration, RateRestoration):
+        removed = restoration.make_room(x, y, rng)
+    else:
+        inside = turns[~complete[turns]]
+        removed = remove_nearest(x, y, image.x[inside], image.y[inside])
 
     time, magnitude = image.inverse(x[~removed], y[~removed])
     magnitude = np.maximum(snap(magnitude, image.record.step), image.record.lowest)
     # The tiles overhang a slanted edge slightly, so the odd point beyond it goes too.
     fits = region.contains(time, magnitude)
-    if isinstance(restoration, RateRestoration):
-        fits &= magnitude < unmissable(restoration.rate.events, restoration.rate.mc)
     removed[~removed] = ~fits
     return Draw(x, y, removed, time[fits], magnitude[fits])
 

@@ -1,4 +1,4 @@
-"""Step 2 of BEPIT where the gap search has found the true rate: F is that rate, and G the law.
+"""BEPIT where the gap search has found the true rate: F is that rate, and G the law.
 
 The paper's F rests on the events above the region alone. In the first hours those are a handful,
 and under a blind time they are not complete either.
@@ -9,12 +9,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats
-from ...completeness.boundary import Region
+from ...arrays import Floats, Mask
+from ...completeness.blind_time import BlindTimeCurve
+from ...completeness.boundary import CompletenessCurve, Envelope, Region
+from ...completeness.shocks import unmissable
 from ...completeness.true_rate import TrueRate
+from ...magnitudes import snap
+from ...models.censoring.missed import MissedEvents
+from ...models.censoring.observation import Observation
 from .image import BepitImage, TimeScale
 from .marks import GutenbergRichterMarks
 from .weights import Overlap, poisson_quantile
+
+# Any point may be kept, since the number to keep is fixed and the chances are only estimates.
+_LEAST_CHANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,7 @@ class RateRestoration:
 
     overlap: Overlap
     region: Region
+    curve: CompletenessCurve
     rate: TrueRate
 
     @property
@@ -55,3 +64,31 @@ class RateRestoration:
     def draw_count(self, area: float, rng: np.random.Generator) -> int:
         """Those recorded in the region are known, so only the missing ones vary by chance."""
         return self.overlap.inside + poisson_quantile(rng.random(), self.expected_missing(area))
+
+    def make_room(self, x: Floats, y: Floats, rng: np.random.Generator) -> Mask:
+        """Step 5: one point goes for each event recorded in the region, the likeliest seen first.
+
+        The paper removes the nearest. Where most events were recorded, that leaves chance voids
+        filled and the true gap short. This is sequential Poisson sampling (Ohlsson, 1998).
+        """
+        time, magnitude = self.image.inverse(x, y)
+        magnitude = snap(magnitude, self.overlap.record.step)
+        turns = rng.random(len(x)) / np.maximum(self._chance_missed(time, magnitude), _LEAST_CHANCE)
+        is_kept = np.zeros(len(x), bool)
+        is_kept[np.argsort(turns)[: len(x) - self.overlap.inside]] = True
+        return ~is_kept | (magnitude >= unmissable(self.rate.events, self.rate.mc))
+
+    def _chance_missed(self, time: Floats, magnitude: Floats) -> Floats:
+        """By the blind time, and by the share recorded at each depth under any other curve."""
+        rate, recorded = self.rate, np.ones(len(time))
+        events = rate.events
+        parts = self.curve.curves if isinstance(self.curve, Envelope) else (self.curve,)
+        if others := tuple(part for part in parts if not isinstance(part, BlindTimeCurve)):
+            seen = Observation(
+                events, rate.mc, events.start, events.end, Envelope(others), rate.b_value
+            )
+            recorded -= MissedEvents.under(seen).chance(time, magnitude)
+        for blind in (part for part in parts if isinstance(part, BlindTimeCurve)):
+            per_day = rate.per_day[np.searchsorted(rate.edges[:-1], time)]
+            recorded *= np.exp(-blind.blind_time * per_day * rate.share_above(magnitude))
+        return 1 - recorded

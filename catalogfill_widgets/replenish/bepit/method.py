@@ -11,11 +11,11 @@ from ...blas import one_blas_thread
 from ...catalog import Catalog, check_catalog
 from ...completeness.boundary import CompletenessCurve, Region, has_area
 from ...completeness.shocks import LEAST_EXCESS, MAINSHOCK_RANGE, opens_sequence
-from ...errors import CatalogError, check_count, check_number, check_seed, warn_all
+from ...errors import CatalogError, check_choice, check_count, check_number, check_seed, warn_all
 from ...gap_search import find_completeness
 from ...wording import describe_time
 from ..locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
-from ..rate import USUAL_SPACING, b_in_use, runaway_warnings
+from ..rate import USUAL_SPACING, b_in_use, runaway_warnings, unmissable_notes
 from . import conditions
 from .draws import Tiles, draw_events
 from .from_times import RateRestoration
@@ -36,6 +36,7 @@ def bepit(
     b_value: float | None = None,
     marks: Any = None,
     knot_spacing: int = USUAL_SPACING,
+    rate: CompletenessCurve | str | None = None,
     snap_onset: bool = True,
     locations: str | None = "kernel",
     smoothing: float = SMOOTHING_KM,
@@ -72,6 +73,9 @@ def bepit(
     knot_spacing
         Over the region, the rate is estimated from groups of about this many complete events.
         1 is the paper's form, which gives false bursts and fills the first minutes too thinly.
+    rate
+        A curve from `find_completeness`, to fill a region of your own up to its true rate. Or
+        ``"region"``, for the paper's estimate under the automatic curve too.
     snap_onset
         Move a region's start onto a large shock close by, so that nothing is added before it.
     locations, smoothing, map_bin, neighbours
@@ -112,11 +116,16 @@ def bepit(
     overlap = Overlap.of(record, region)
     if b_value is not None:
         b_value = check_number("b_value", b_value, above=0)
-    rate = curve.rate if curve and spacing == USUAL_SPACING and marks in (None, _LAW) else None
+    if not isinstance(rate, CompletenessCurve):
+        check_choice("rate", rate, (None, "region"))
+    found = rate if isinstance(rate, CompletenessCurve) else None if rate else curve
+    true_rate = found.rate if found and spacing == USUAL_SPACING and marks in (None, _LAW) else None
     restoration: Restoration | RateRestoration
     cautions: list[str] = []
-    if rate and rate.describes(catalog, mc):
-        restoration = RateRestoration(overlap, region, rate.with_b_value(b_value))
+    if found and true_rate and true_rate.describes(catalog, mc):
+        restoration = RateRestoration(overlap, region, found, true_rate.with_b_value(b_value))
+    elif found is rate and true_rate:
+        raise CatalogError("rate was found for other events, or another mc. Find it for these.")
     else:
         restoration, cautions = _from_outside(
             catalog, mc, overlap, region, curve, b_value, marks, spacing
@@ -139,8 +148,9 @@ def bepit(
         map_bin=map_bin,
         neighbours=neighbours,
     )
+    filled = catalog.with_added(draw.time, draw.magnitude, **places)
     return BepitResult(
-        catalog=catalog.with_added(draw.time, draw.magnitude, **places),
+        catalog=filled,
         observed=catalog,
         mc=float(mc),
         region=region,
@@ -151,7 +161,7 @@ def bepit(
         area=tiles.area,
         drawn=(read_only(draw.x), read_only(draw.y)),
         removed=read_only(draw.removed),
-        notes=tuple(notes),
+        notes=(*notes, *unmissable_notes(filled, catalog, mc)),
         _restoration=restoration,
         warnings=warn_all(runaway_warnings(catalog, mc, draw.magnitude) + cautions),
     )

@@ -25,7 +25,7 @@ from ...errors import (
 from ...magnitudes import snap_up
 from ...results import Result
 from ..locations import MAP_BIN, NEIGHBOURS, SMOOTHING_KM, locate_added
-from ..rate import b_in_use, runaway_warnings
+from ..rate import b_in_use, runaway_warnings, unmissable_notes
 from .fill import Steps
 
 TIMES = ("observed", "uniform")
@@ -93,6 +93,14 @@ class RestoreResult(Result):
     def _summary(self) -> pd.DataFrame:
         names = "mc", "sigma", "b_value", "mc_before", "mc_after"
         return pd.DataFrame({name: getattr(self, name) for name in names}, index=["value"])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence if an added event is so large that no network would have missed it."""
+        return unmissable_notes(self.catalog, self.observed, self.mc)
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.notes
 
     def _title(self) -> str:
         if not self.gaps:

@@ -32,7 +32,7 @@ _Maker = Callable[[Snapshot, str], bytes]
 REPORT = "Report"
 
 _TURNING = ["children", "selected_index"]
-_POLL_SECONDS = 0.05
+_POLL_SECONDS, _REST_SECONDS = 0.05, 0.15
 _PICTURES = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png"}
 _CATALOGS = {
     "CSV": ".csv",
@@ -79,12 +79,21 @@ class ExportDrawer(el.VBox):
     def state(self) -> Text:
         return Text()
 
+    @cached_property
+    def doubts(self) -> Text:
+        return Text()
+
+    def _say_doubts(self, snapshot: Snapshot) -> None:
+        self.doubts.say("", filter(None, [snapshot.disagreement]))
+
     def offer(self, shown: w.Widget) -> None:
         """List what there is to export, including the plots within ``shown``."""
         with self._listing:
             if not self.children:
                 start = button("Download", "Make the file and save it", self._start)
-                self.children = [row(self.what, self.format, start, self.state)]
+                self.children = [row(self.what, self.format, start, self.state), self.doubts]
+                when = {"lane": "answer", "priority": "idle", "delay": _REST_SECONDS}
+                self._panel.watch(self._say_doubts, styled(self.doubts, "cf-quiet"), **when)
             self._shown = shown
             self._follow([box for box in _on_screen(shown) if isinstance(box, w.Box)])
             self._offers = {

@@ -17,10 +17,16 @@ from ..inputs import set_visible
 from ..panel import Limits, Panel
 
 _CHOICES: dict[str, tuple[str, str, Mapping[str, Any]]] = {
+    "rate": (
+        "Rate in the gap",
+        "Where BEPIT takes the true rate from. Automatic is the times for the automatic boundary, "
+        "and the events outside the region for any other",
+        {"Automatic": None, "From the times": "times", "Outside the region (paper)": "region"},
+    ),
     "marks": (
         "Added magnitudes",
-        "Where BEPIT takes the distribution of magnitudes from. Automatic is the data's own, "
-        "until you move b",
+        "Where BEPIT takes the distribution of magnitudes from. Automatic is the law where the "
+        "rate is from the times or you have moved b, and else the data's own",
         {"Automatic": None, "The data's own": "data", "Gutenberg–Richter": "gutenberg_richter"},
     ),
     "snap_onset": (

@@ -1,7 +1,9 @@
 """The answer above the tabs: a grade and a sentence, with the evidence under "Why?"."""
 
 from html import escape
+from typing import TypeVar
 
+import ipywidgets as w
 import numpy as np
 import pandas as pd
 
@@ -20,14 +22,18 @@ from ..panel import Panel
 from ..plotting.axes import Axis, LogAxis
 from ..plotting.plot import INK, Plot
 from .defects import defects_html
+from .restoring import RestoringPanel
+
+_Panel = TypeVar("_Panel", bound=Panel)
 
 _GRADES = {
     "sound": ("✓ Sound.", palette.TRUE, "Quote these numbers."),
     "doubtful": ("⚠ Doubtful.", palette.ALERT, "Quote these, with their ranges."),
     "unusable": ("✗ Unusable.", palette.ALERT, ""),
 }
-_POOLED = "They pool many fits, with 90% ranges. The tabs show single fits, at your own settings."
+_POOLED = "The ranges hold 90%. The tabs show single fits, at your own settings."
 _NAMES = {"alpha": "α", "b_value": "b", "p": "p", "c": "c (days)", "missing": "missing"}
+_SCALES = {"mu": "μ (a day)", "k": "K"}
 _COLORS = {
     kinds.AS_RECORDED: palette.OBSERVED,
     kinds.REPLENISHED: palette.ADDED,
@@ -52,16 +58,21 @@ class Answer(el.VBox):
         self._answered: Catalog | None = None
         self.lines = styled(Text(), "cf-answer-lines")
         self.why = button("Why? ▸", "Show or hide the evidence for the answer", self._toggle)
+        self.check = button(
+            "Check ▸", "Hide real events of this record, and see them put back", self._toggle_check
+        )
         self.evidence: EvidencePanel | None = None
+        self.restoring: RestoringPanel | None = None
         self.defects = styled(el.HTML(), "cf-defects", "cf-kept")
-        super().__init__([row(self.lines, self.why), self.defects])
+        super().__init__([row(self.lines, self.why, self.check), self.defects])
         styled(self, "cf-answer")
         panel.watch(self._say, self.lines, on_status=self._offer_evidence, **_WHEN)
         panel.watch(self._show_defects, lane="defects")
 
     def _offer_evidence(self, status: Status) -> None:
         if status.state != "stale":
-            set_visible(self.why, status.state == "current")
+            for each in (self.why, self.check):
+                set_visible(each, status.state == "current")
 
     def _show_defects(self, snapshot: Snapshot) -> None:
         self.defects.value = defects_html(snapshot)
@@ -80,6 +91,8 @@ class Answer(el.VBox):
         if answer.reasons and answer.reasons[0] in snapshot.defects.warnings:
             reason = "The catalog has defects, which are listed below. Mend those first."
         tone = "cf-faint" if answer.trust == "sound" else "cf-warning"
+        if answer.trust == "sound" and (changes := self._study.changes_since_saved(snapshot)):
+            reason, tone = advice_html(changes[0]), "cf-warning"
         self.lines.html.value = (
             f'<p><b style="color:{color}">{grade}</b> {escape(sentence)} '
             f'<span class="cf-faint">{use}</span></p><p class="cf-reason {tone}">{reason}</p>'
@@ -90,14 +103,22 @@ class Answer(el.VBox):
         return f"Why? {f'({reasons}) ' * (reasons > 1)}{self.why.description[-1]}"
 
     def _toggle(self) -> None:
-        is_opening = self.why.description.endswith("▸")
-        self.why.description = self.why.description[:-1] + ("▾" if is_opening else "▸")
-        if self.evidence is None:
+        self.evidence = self._turn(self.why, self.evidence, EvidencePanel)
+
+    def _toggle_check(self) -> None:
+        self.restoring = self._turn(self.check, self.restoring, RestoringPanel)
+
+    def _turn(self, handle: w.Button, drawer: _Panel | None, kind: type[_Panel]) -> _Panel:
+        """Open or shut a drawer, which is made when it is first opened."""
+        is_opening = handle.description.endswith("▸")
+        handle.description = handle.description[:-1] + ("▾" if is_opening else "▸")
+        if drawer is None:
             with making_parts():
-                self.evidence = EvidencePanel(self._study)
-            self.children += (self.evidence,)
-        set_visible(self.evidence, is_opening)
-        self.evidence.set_active(is_opening)
+                drawer = kind(self._study)
+            self.children += (drawer,)
+        set_visible(drawer, is_opening)
+        drawer.set_active(is_opening)
+        return drawer
 
 
 class EvidencePanel(Panel):
@@ -117,7 +138,8 @@ class EvidencePanel(Panel):
 
     def _show(self, snapshot: Snapshot) -> None:
         answer = snapshot.assessment
-        self.reasons.html.value = "".join(f"<p>• {advice_html(r)}</p>" for r in answer.reasons)
+        reasons = *self.study.changes_since_saved(snapshot), *answer.reasons
+        self.reasons.html.value = "".join(f"<p>• {advice_html(r)}</p>" for r in reasons)
         fits = answer.evidence
         for card in (self.ranges, self.plot, self.fits):
             set_visible(card, not fits.empty)
@@ -145,7 +167,9 @@ def _ranges(answer: Assessment) -> pd.DataFrame:
     def written(name: str, value: float) -> str:
         if not np.isfinite(value):
             return "–"
-        return format(value, {"missing": ",.0f", "c": ".2g"}.get(name, ".2f"))
+        return format(
+            value, {"missing": ",.0f", "c": ".2g", "mu": ".2g", "k": ".2g"}.get(name, ".2f")
+        )
 
     rows = [
         (
@@ -153,7 +177,7 @@ def _ranges(answer: Assessment) -> pd.DataFrame:
             written(name, getattr(answer, name)),
             " to ".join(written(name, end) for end in answer.interval(name)),
         )
-        for name, label in _NAMES.items()
+        for name, label in (_NAMES | _SCALES).items()
     ]
     return pd.DataFrame(rows, columns=[f"M ≥ {answer.mc:g}", "value", "90% range"])
 

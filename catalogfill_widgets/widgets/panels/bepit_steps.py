@@ -99,7 +99,7 @@ class BepitStepsPanel(Panel):
             self._view.refresh()
 
     def _draw(self, snapshot: Snapshot) -> None:
-        result = snapshot.replenishment
+        result = snapshot.stepwise_replenishment
         if not isinstance(result, BepitResult):
             raise CatalogError(
                 Advice(

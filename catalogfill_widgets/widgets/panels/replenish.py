@@ -15,6 +15,7 @@ from ...plots.events import Layer
 from ...plots.time_axes import EventNumberAxis, date_axis
 from ...study.snapshot import Snapshot
 from ...study.summary import describe_added, describe_checks
+from ...wording import rounded
 from ..card import Text, advice_html, column, grid, row, styled
 from ..controls import gap as gap_controls
 from ..controls import method_options
@@ -212,12 +213,12 @@ class ReplenishPanel(Panel):
         )
         self.summary.say(describe_added(snapshot) + truth)
         result = snapshot.replenishment
-        self.cautions.say(" ".join(getattr(result, "notes", ())), result.warnings)
+        self.cautions.say(" ".join(result.notes), result.warnings)
 
     def _say_interval(self, snapshot: Snapshot) -> None:
-        if not snapshot.replenishment.added_count:
-            return self.interval.say("")
-        low, high = snapshot.count_ensemble.interval("added", 0.9)
+        if snapshot.disagreement or not snapshot.replenishment.added_count:
+            return self.interval.say("", filter(None, [snapshot.disagreement]))
+        low, high = map(rounded, snapshot.missing_interval)
         return self.interval.say(f"90% interval: {low:,.0f} to {high:,.0f}.")
 
     def _say_tests(self, snapshot: Snapshot) -> None:

@@ -57,6 +57,33 @@ def test_the_example_is_sound_and_holds_its_truth(example):
     assert answer.alpha == pytest.approx(evidence.weight @ evidence.alpha, abs=0.03)
 
 
+def test_the_five_parameters_make_one_model_near_the_truth(example):
+    answer = cf.assess(example.observed)
+    assert holds(answer, "mu", example.parameters.mu) and holds(answer, "k", example.parameters.k)
+    assert answer.parameters == cf.EtasParameters(
+        answer.mu, answer.k, answer.alpha, answer.c, answer.p
+    )
+    # With them, the whole record is due as many events as it truly had.
+    held = answer.parameters.to_dict()
+    del held["mu"]
+    whole = cf.fit_etas(example.truth, answer.mc, fixed=held)
+    assert whole.expected_count(whole.end) == pytest.approx(whole.count, rel=0.1)
+
+
+def test_the_pooled_error_is_bucklands(example):
+    answer = cf.assess(example.observed, 3.0)
+    fits = answer.evidence
+    error = np.hypot(fits.weight @ np.hypot(fits.alpha_error, fits.alpha - answer.alpha), 0.13)
+    assert answer.interval("alpha")[1] == pytest.approx(answer.alpha + 1.6449 * error, abs=1e-3)
+
+
+def test_an_unusable_answer_gives_no_model_and_no_catalog():
+    answer = cf.assess(cf.Catalog([1, 2], [5, 4]))
+    for take in (answer.replenished, lambda: answer.parameters):
+        with pytest.raises(cf.CatalogError, match="Too few events"):
+            take()
+
+
 def test_little_is_missing_from_a_complete_catalog():
     answers = [cf.assess(complete(1.8, seed), MC) for seed in range(3)]
     assert np.median([answer.missing / answer.recorded for answer in answers]) < 0.02
@@ -124,9 +151,9 @@ def test_el_mayor_gets_a_cutoff_at_which_the_methods_agree(sequence):
     at_cutoff = answer.evidence.query("mc == @answer.mc and method != 'as recorded'")
     assert np.ptp(at_cutoff.alpha) < 0.5
     assert holds(answer, "alpha", cf.fit_etas(catalog, 4.0).alpha)
-    # At the network's own completeness the censored fit gives up the gap, and says so.
-    fit = cf.fit_etas(catalog, 2.0, completeness=cf.find_completeness(catalog, 2.0))
-    assert "α is too low" in fit.warnings[0]
+    # Under its G/H curve at the network's own completeness, a fit gives up the gap and says so.
+    fit = cf.fit_etas(catalog, 2.0, completeness=cf.fit_helmstetter(catalog, 2.0))
+    assert "α is too low" in fit.warnings[0] and fit.gap_misfit > 3
 
 
 def test_a_chosen_cutoff_is_not_then_called_too_low(real_catalog):
