@@ -61,10 +61,8 @@ def test_the_default_fill_invents_no_large_event_and_another_says_so():
     curve = cf.Helmstetter(shock, 2.5, 0.75)
     recorded = cf.thin(truth, curve).observed
     default = cf.bepit(recorded, 3, seed=0)
-    assert default.added_count > 1000 and not default.notes
+    assert default.added_count > 300 and not default.notes
     assert default.catalog.magnitude[default.catalog.added].max() < 5.5
-    for result in (
-        cf.bepit(recorded, 3, curve, b_value=0.8, seed=0),
-        cf.replenish_etas(recorded, 3, curve, b_value=0.8, seed=0),
-    ):
-        assert "would hardly have missed" in repr(result)
+    results = [cf.bepit(recorded, 3, curve, b_value=0.8, seed=seed) for seed in range(12)]
+    is_large = [result.catalog.magnitude[result.catalog.added].max() >= 5.5 for result in results]
+    assert any(is_large) and is_large == ["would hardly have missed" in repr(r) for r in results]

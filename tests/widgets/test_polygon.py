@@ -92,7 +92,7 @@ def test_a_slight_drag_on_a_curve_changes_it_slightly(opened):
 
 
 def test_handles_keep_apart_and_a_larger_plot_shows_more(opened, real_catalog):
-    panel = opened(cf.ReplenishPanel, cf.Study(real_catalog("ridgecrest2019.csv")))
+    panel = opened(cf.ReplenishPanel, cf.Study(real_catalog("ridgecrest2019.csv"), mc=1.5))
     plot, handles, counts = panel.plots.image, panel.plots.editors[1].handles, []
     for size in (300, 1500):
         plot.fit_view(size, size)

@@ -92,8 +92,10 @@ class ExportDrawer(el.VBox):
             if not self.children:
                 start = button("Download", "Make the file and save it", self._start)
                 self.children = [row(self.what, self.format, start, self.state), self.doubts]
-                when = {"lane": "answer", "priority": "idle", "delay": _REST_SECONDS}
-                self._panel.watch(self._say_doubts, styled(self.doubts, "cf-quiet"), **when)
+                card = styled(self.doubts, "cf-quiet")
+                self._panel.watch(
+                    self._say_doubts, card, lane=card, priority="idle", delay=_REST_SECONDS
+                )
             self._shown = shown
             self._follow([box for box in _on_screen(shown) if isinstance(box, w.Box)])
             self._offers = {

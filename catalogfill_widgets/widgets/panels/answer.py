@@ -1,7 +1,7 @@
 """The answer above the tabs: a grade and a sentence, with the evidence under "Why?"."""
 
 from html import escape
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import ipywidgets as w
 import numpy as np
@@ -45,7 +45,7 @@ _ABOUT = (
     "is the answer, and the band its 90% range. Fits as recorded ignore the gap, and do not count."
 )
 # The answer takes a second or two, so it waits until the mouse has rested and the plots are done.
-_WHEN = {"lane": "answer", "priority": "idle", "delay": 0.15}
+_WHEN: dict[str, Any] = {"lane": "answer", "priority": "idle", "delay": 0.15}
 # The fits of one cutoff stand this far apart, in magnitude, so that none hides another.
 _DODGE = 0.02
 

@@ -104,7 +104,7 @@ class ReplenishPanel(Panel):
         self.watch(self._say_mode, self.mode, lane="sliders")
         self.estimates = Estimates(self, lambda: self.reveal.value)
         for say, card in ((self._say_tests, self.tests), (self._say_interval, self.interval)):
-            when = {"lane": card, "priority": "idle", "delay": _REST_SECONDS}
+            when: dict[str, Any] = {"lane": card, "priority": "idle", "delay": _REST_SECONDS}
             self.watch(say, styled(card, "cf-quiet"), **when)
 
         sliders = self.mc, self.b_value, self.g, self.h, self.window, self.blind_time
