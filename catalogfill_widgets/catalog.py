@@ -53,6 +53,8 @@ class Catalog:
         A title, and sentences on what was assumed or skipped in reading, and changed since.
     outages
         (start, end) pairs of times in which nothing could be recorded. See `with_outage`.
+    source_files
+        The (name, SHA-256) of each file that the events were read from, for a report to cite.
 
     Examples
     --------
@@ -78,6 +80,7 @@ class Catalog:
     calendar_years: bool
     name: str
     report: tuple[str, ...]
+    source_files: tuple[tuple[str, str], ...]
     outages: tuple[tuple[float, float], ...]
 
     def __init__(
@@ -98,6 +101,7 @@ class Catalog:
         name: str = "",
         report: Iterable[str] = (),
         outages: Iterable[tuple[Time, Time]] = (),
+        source_files: Iterable[tuple[str, str]] = (),
     ) -> None:
         days = _finite("time", time)
         order = np.argsort(days, kind="stable")
@@ -124,6 +128,7 @@ class Catalog:
             calendar_years=bool(calendar_years),
             name=str(name),
             report=tuple(report),
+            source_files=tuple((str(file), str(digest)) for file, digest in source_files),
         )
         for label, values in zip(_LOCATION, (longitude, latitude, depth), strict=True):
             fields[label] = None if values is None else in_order(label, _numbers(label, values))

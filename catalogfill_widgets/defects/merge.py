@@ -103,6 +103,7 @@ def _merged(old: Catalog, new: Catalog, limits: list[float | None]) -> Catalog:
         end=max((end for _, end in spans), default=None),
         outages=[*_still_out(old, new), *_still_out(new, old)],
         name=old.name or new.name,
+        source_files=dict.fromkeys((*old.source_files, *new.source_files)),
         report=(*dict.fromkeys((*old.report, *new.report)), Advice(note, kind="repair")),
     )
 

@@ -24,7 +24,7 @@ from .columns import SheetsOverlap, assemble
 from .columns.calendars import CALENDARS, DATE_ORDERS
 from .formats import read_table
 from .roles import Columns, find_roles, preview
-from .source import stem
+from .source import fingerprint, stem
 from .table import ColumnError, Preview, Table
 
 
@@ -95,7 +95,8 @@ def read_catalog(
 
     def catalog_in(table: Table) -> Catalog:
         try:
-            return assemble(find_roles(table, columns, zone, date_order, decimal, calendar), title)
+            roles = find_roles(table, columns, zone, date_order, decimal, calendar)
+            return assemble(roles, title).replace(source_files=fingerprint(source))
         except ColumnError as error:
             error.preview = preview(table)
             raise

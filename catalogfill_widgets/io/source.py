@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -11,7 +12,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path, PurePath
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 from ..errors import CatalogError
@@ -239,3 +240,14 @@ def _guess_code_page(data: bytes) -> str:
 
     match = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
     return match.encoding if match else best
+
+
+def fingerprint(source: Any) -> list[tuple[str, str]]:
+    """The name and SHA-256 of a file on disk or of an upload, as it is packed. Others have none."""
+    if isinstance(source, io.BytesIO) and (name := getattr(source, "name", "")):
+        return [(PureWindowsPath(str(name)).name, hashlib.sha256(source.getvalue()).hexdigest())]
+    # A pipe has a path too, but can be read only once.
+    if isinstance(source, str | os.PathLike) and (path := Path(source).expanduser()).is_file():
+        with path.open("rb") as file:
+            return [(path.name, hashlib.file_digest(file, "sha256").hexdigest())]
+    return []

@@ -56,7 +56,7 @@ def _listed(items: list[str]) -> str:
 
 
 def _data(snapshot: Snapshot) -> Iterator[str]:
-    catalog, files = snapshot.selected.without_added(), snapshot.given("source_files") or ()
+    catalog, files = snapshot.selected.without_added(), snapshot.selected.source_files
     period = describe_period(catalog, catalog.start, catalog.end)
     limits = [*filter(None, (_limit(*each) for each in snapshot.given("selection").items()))]
     yield (

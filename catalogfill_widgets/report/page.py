@@ -139,7 +139,7 @@ def report_bytes(
         magnitudes=_picture(lambda axes: _draw_magnitudes(axes, snapshot), 3.0, 2.4),
         b_curve=_picture(lambda axes: _draw_b(axes, snapshot), 4.2, 2.4),
         methods=methods,
-        files=snapshot.given("source_files") or (),
+        files=catalog.source_files,
         notes=_findings(catalog.report),
         record=record.to_json(),
     )
@@ -249,7 +249,8 @@ def _draw_gap(axes: Axes, snapshot: Snapshot) -> str:
     if not is_filled:
         return caption
     added = counted(snapshot.replenishment.added_count, "orange event")
-    return f"{caption} The {added} are one random draw of them, and are not real earthquakes."
+    caption += f" The {added} are one random draw of them, and are not real earthquakes."
+    return " ".join([caption, *_findings(filter(None, [snapshot.disagreement]))])
 
 
 def _draw_magnitudes(axes: Axes, snapshot: Snapshot) -> str:

@@ -38,9 +38,8 @@ def merged_study(sources: Sequence[Any]) -> Study:
         return studies[0]
     by_age = sorted(studies, key=lambda study: _last_moment(study.catalog))
     merged = merge_catalogs(*(study.catalog for study in by_age))
-    files = [file for study in by_age for file in study.source_files or ()]
     study = _copy(studies[0])
-    study.update(catalog=merged.replace(name=by_age[-1].catalog.name), source_files=files or None)
+    study.update(catalog=merged.replace(name=by_age[-1].catalog.name))
     return study
 
 
@@ -58,7 +57,7 @@ def _known_until(study: Study, time: Time) -> Study:
         )
     known = _copy(study)
     if day > catalog.end:
-        kept = {name: study.given(name) for name in ("source_files", "repairs", "example")}
+        kept = {name: study.given(name) for name in ("repairs", "example")}
         known.update(catalog=catalog.replace(end=day), **kept)
     known.update(selection=study.selection | {"end": day})
     return known

@@ -122,8 +122,8 @@ def _readme(snapshot: Snapshot, members: dict[str, tuple[bytes, str]]) -> str:
     answer, methods = snapshot.assessment, methods_of(snapshot, None, has_b_curve=False)
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     sources = [
-        f"- {_literal(file['name'])}, SHA-256 `{file['sha256']}`"
-        for file in snapshot.given("source_files") or ()
+        f"- {_literal(name)}, SHA-256 {_literal(digest)}"
+        for name, digest in snapshot.selected.source_files
     ]
     parameters = [f"| {' | '.join(row)} |" for row in parameter_rows(answer)]
     blocks = [
@@ -142,6 +142,7 @@ def _readme(snapshot: Snapshot, members: dict[str, tuple[bytes, str]]) -> str:
             "the uncertainty, as does the standard error of a fit to any one of them."
         ),
         "## Files",
+        _wrapped(f"**Caution.** {doubt.finding}") if (doubt := snapshot.disagreement) else "",
         "\n".join(
             ["| File | Holds | SHA-256 |", "|---|---|---|"]
             + [

@@ -3,7 +3,7 @@
 A released version of the format is read for good. To change it, raise ``VERSION``, convert older
 manifests in ``_unpack``, and keep a file of each version under ``tests/study/files``.
 Each version has more parameters, whose defaults keep the meaning of older files. Version 3 also
-keeps a catalog's outages, and each note of its report as data.
+keeps a catalog's outages and source files, and each note of its report as data.
 """
 
 import json
@@ -68,7 +68,7 @@ def is_study_file(source: Any) -> bool:
     size = _FIRST_NAME_AT + len(_FOLDER)
     if isinstance(source, BytesIO):
         name, head = getattr(source, "name", ""), bytes(source.getbuffer()[:size])
-    elif isinstance(source, str | PathLike) and is_file(source):
+    elif isinstance(source, str | PathLike) and _is_file(source):
         with Path(source).expanduser().open("rb") as file:
             name, head = source, file.read(size)
     else:
@@ -76,7 +76,7 @@ def is_study_file(source: Any) -> bool:
     return str(name).endswith(SUFFIX) or head[:2] + head[_FIRST_NAME_AT:] == f"PK{_FOLDER}".encode()
 
 
-def is_file(path: str | PathLike[str]) -> bool:
+def _is_file(path: str | PathLike[str]) -> bool:
     try:
         return Path(path).expanduser().is_file()
     except (OSError, RuntimeError):
@@ -186,6 +186,7 @@ def pack_catalog(catalog: Catalog, archive: ZipFile, folder: str) -> dict[str, A
             {key: getattr(Advice.of(note), key) for key in _NOTE} for note in catalog.report
         ],
         "outages": catalog.outages,
+        "source_files": catalog.source_files,
         **{name: getattr(catalog, name) for name in _SETTINGS},
     }
 
@@ -201,6 +202,7 @@ def unpack_catalog(packed: dict[str, Any], archive: ZipFile) -> Catalog:
         extra={name: _unpack_extra(**column) for name, column in packed["extra"].items()},
         report=[_unpack_note(note, len(columns["time"])) for note in packed["report"]],
         outages=packed.get("outages", ()),
+        source_files=packed.get("source_files", ()),
         **{name: packed[name] for name in _SETTINGS},
     )
 

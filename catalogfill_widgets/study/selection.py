@@ -1,6 +1,5 @@
 """The catalog of a study, its sequences, and the part of it that is selected."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -61,24 +60,12 @@ def _check_axes(name: str, value: Any, catalog: Catalog) -> dict[str, str | floa
     }
 
 
-def _check_files(name: str, value: Any, catalog: Catalog) -> tuple[dict[str, str], ...]:
-    try:
-        files = tuple({"name": str(file["name"]), "sha256": file["sha256"]} for file in value)
-        if all(re.fullmatch("[0-9a-f]{64}", file["sha256"]) for file in files):
-            return files
-    except (KeyError, TypeError):
-        pass
-    raise CatalogError(f"{name} must be a list of dicts, each with a file's name and sha256.")
-
-
 class SelectionSettings(HasTraits):
     """Where the catalog came from, and how it is repaired and cropped."""
 
     catalog = Parameter(checks.instance(Catalog), Catalog([], []))
     example = Parameter(checks.instance(Example))
     loader = Parameter(checks.instance(str))
-    #: The name and SHA-256 of each file that the catalog was read from.
-    source_files = Parameter(_check_files)
     repairs = Parameter(check_repairs, ())
     selection = Parameter(_check_selection, {})
     whole_catalog = Parameter(checks.instance(bool), False)

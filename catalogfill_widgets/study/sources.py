@@ -16,7 +16,7 @@ from ..errors import CatalogError, warn_all
 from ..examples.simulated import Example
 from ..io.atomic import atomic_write
 from ..io.read import read_catalog
-from .file import SUFFIX, is_file, is_study_file, read_study, study_bytes
+from .file import SUFFIX, is_study_file, read_study, study_bytes
 from .literals import code_arguments
 
 
@@ -61,23 +61,9 @@ def load(source: Any) -> dict[str, Any]:
         path = f"cf.find_upload({_base_name(file.name)!r}, {_digest(file.getvalue())!r})"
     else:
         return values
-    if not is_study_file(file):  # That names the files which its own catalog came from.
-        values["source_files"] = _fingerprint(file)
     values["loader"] = Loader(call.format(path, code_arguments(**source.options)))
     values["loader"].source = source
     return values
-
-
-def _fingerprint(file: Any) -> list[dict[str, str]] | None:
-    """The name and checksum of an upload or a file on disk. An address has none."""
-    if isinstance(file, BytesIO):
-        name, digest = _base_name(file.name), hashlib.sha256(file.getvalue())
-    elif is_file(file):
-        with Path(file).expanduser().open("rb") as opened:
-            name, digest = Path(file).name, hashlib.file_digest(opened, "sha256")
-    else:
-        return None
-    return [{"name": name, "sha256": digest.hexdigest()}]
 
 
 def is_same_file(first: str | None, second: str | None) -> bool:

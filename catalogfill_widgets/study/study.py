@@ -42,7 +42,7 @@ _BOUNDARY_OF = {
     "blind_time": "blind_time",
     "region": "polygon",
 }
-_SOURCE = ("catalog", "example", "loader", "source_files")
+_SOURCE = ("catalog", "example", "loader")
 
 
 class Study(

@@ -1,4 +1,5 @@
 import hashlib
+import html
 import io
 import re
 import runpy
@@ -56,12 +57,12 @@ def test_the_readme_has_the_version_seed_method_and_true_checksums(written):
     assert listed == {f.name: sha256(f) for f in folder.iterdir() if f.name != "README.md"}
 
 
-def test_a_saved_study_knows_its_source_until_the_catalog_is_replaced(written):
+def test_the_checksum_follows_a_catalog_through_a_selection_and_a_saved_study(written):
     _, source, folder = written
-    study = cf.Study(folder / "study.catalogfill")
-    assert list(study.source_files) == [{"name": "source.csv", "sha256": sha256(source)}]
-    study.catalog = study.catalog.select(end=130)
-    assert study.source_files is None
+    expected = (("source.csv", sha256(source)),)
+    assert cf.Study(folder / "study.catalogfill").catalog.source_files == expected
+    assert cf.read_catalog(source, timezone="UTC").select(end=130).source_files == expected
+    assert cf.read_catalog(source.read_bytes()).source_files == ()
 
 
 def test_a_lone_draw_says_how_it_was_made_and_has_no_idle_digits(written):
@@ -70,6 +71,16 @@ def test_a_lone_draw_says_how_it_was_made_and_has_no_idle_digits(written):
     assert added.added_by.str.fullmatch(r"catalogfill_widgets .*bepit; mc 2.5;.*; seed 4").all()
     assert table.added_by[table.added == "0"].isna().all()
     assert not added.drop(columns="added_by").stack().str.contains(r"\.\d{7}").any()
+
+
+def test_a_fill_that_disagrees_with_the_answer_is_not_passed_on_in_silence(written, tmp_path):
+    study = cf.Study(written[1], mc=2.5, g=6.0, h=0.8)
+    cf.write_supplement(study, tmp_path / "low.zip", draws=1)
+    cf.write_report(study, tmp_path / "low.html")
+    with ZipFile(tmp_path / "low.zip") as archive:
+        readme = " ".join(archive.read("README.md").decode().split())
+    assert study.disagreement.finding in readme
+    assert study.disagreement.finding in html.unescape((tmp_path / "low.html").read_text("utf-8"))
 
 
 def test_the_table_of_mc_is_the_curve(written):
