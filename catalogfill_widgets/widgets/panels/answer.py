@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ... import palette
-from ...analysis.assessment import fits as kinds
 from ...analysis.assessment.answer import Assessment
 from ...catalog import Catalog
+from ...plots.assessment import SYMBOLS, draw_evidence
 from ...study.snapshot import Snapshot
 from ...study.study import Study
 from ...study.worker import Status
@@ -19,8 +19,7 @@ from ..card import Text, advice_html, column, grid, row, styled
 from ..inputs import Choice, button, set_visible
 from ..lifetime import making_parts
 from ..panel import Panel
-from ..plotting.axes import Axis, LogAxis
-from ..plotting.plot import INK, Plot
+from ..plotting.plot import Plot
 from .defects import defects_html
 from .restoring import RestoringPanel
 
@@ -32,22 +31,14 @@ _GRADES = {
     "unusable": ("✗ Unusable.", palette.ALERT, ""),
 }
 _POOLED = "The ranges hold 90%. The tabs show single fits, at your own settings."
-_NAMES = {"alpha": "α", "b_value": "b", "p": "p", "c": "c (days)", "missing": "missing"}
+_NAMES = SYMBOLS | {"missing": "missing"}
 _SCALES = {"mu": "μ (a day)", "k": "K"}
-_COLORS = {
-    kinds.AS_RECORDED: palette.OBSERVED,
-    kinds.REPLENISHED: palette.ADDED,
-    kinds.CENSORED: palette.CENSORED,
-    kinds.GIVEN: palette.ALERT,
-}
 _ABOUT = (
     "Each dot is one fit, by its cutoff magnitude and its way of allowing for the gap. The line "
     "is the answer, and the band its 90% range. Fits as recorded ignore the gap, and do not count."
 )
 # The answer takes a second or two, so it waits until the mouse has rested and the plots are done.
 _WHEN: dict[str, Any] = {"lane": "answer", "priority": "idle", "delay": 0.15}
-# The fits of one cutoff stand this far apart, in magnitude, so that none hides another.
-_DODGE = 0.02
 
 
 class Answer(el.VBox):
@@ -146,21 +137,7 @@ class EvidencePanel(Panel):
         if not fits.empty:
             self.ranges.tabulate(_ranges(answer))
             self.fits.tabulate(_numbers(fits))
-            self._draw(answer, fits, self.quantity.chosen)
-
-    def _draw(self, answer: Assessment, fits: pd.DataFrame, name: str) -> None:
-        kind = fits["method"].mask(fits["gap"] == kinds.GIVEN, kinds.GIVEN)
-        x = fits["mc"] + _DODGE * (fits.groupby("mc").cumcount() - 1)
-        low, high = answer.interval(name)
-        cutoffs = Axis.around("Cutoff magnitude", x)
-        values = (LogAxis if name == "c" else Axis).around(_NAMES[name], fits[name], low, high)
-        with self.plot.drawing(cutoffs, values) as plot:
-            plot.band("range", [cutoffs.low, cutoffs.high], low, high, palette.MUTED)
-            plot.horizontal("answer", getattr(answer, name), INK)
-            for label, color in _COLORS.items():
-                if (rows := (kind == label) & np.isfinite(fits[name])).any():
-                    plot.markers(label, x[rows], fits[name][rows], color, size=30)
-                    plot.key(label, color)
+            draw_evidence(self.plot, answer, fits, self.quantity.chosen)
 
 
 def _ranges(answer: Assessment) -> pd.DataFrame:

@@ -1,3 +1,0 @@
-"""Moved to `plots.axes`."""
-
-from ...plots.axes import *  # noqa: F403

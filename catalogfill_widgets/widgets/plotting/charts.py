@@ -1,3 +1,0 @@
-"""Moved to `plots.events`."""
-
-from ...plots.events import *  # noqa: F403
