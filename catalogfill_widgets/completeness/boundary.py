@@ -120,11 +120,12 @@ class Region:
         return bool(self.parts)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Region) and self._key() == other._key()
+        return isinstance(other, Region) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._key)
 
+    @cached_property
     def _key(self) -> tuple[bytes, ...]:
         return tuple(part.tobytes() for part in self.parts)
 

@@ -24,8 +24,8 @@ _log = logging.getLogger("catalogfill_widgets")
 
 # "late" is a released name of "idle".
 _RANKS = {"urgent": 0, "usual": 1, "idle": 2, "late": 2}
-# The longest that a lane waits for work of a higher priority.
-_HEAD_START_SECONDS = 0.5
+# The longest that a lane waits for work of a higher priority, so that a long drag starves none.
+_HEAD_START_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,8 @@ class Subscription:
     delay
         Seconds for which the parameters must rest before the work starts.
     priority
-        "urgent", "usual" or "idle". Work starts once each subscription of a higher priority and
-        with no delay has had one run, or after half a second.
+        "urgent", "usual" or "idle". Work waits, for a fifth of a second at most, while work of a
+        higher priority and with no delay is due.
     """
 
     def __init__(
@@ -120,7 +120,6 @@ class Subscription:
         self._reads: Values | None = None
         self._outcome = self.status
         self._refreshes = 0
-        self._runs = 0
 
     def set_active(self, active: bool) -> None:
         """An inactive subscription, such as a hidden tab's, computes nothing."""
@@ -175,7 +174,6 @@ class Subscription:
         with self._worker.lock:
             if outcome is not None and refreshes == self._refreshes:
                 self._reads, self._outcome = snapshot.reads, outcome
-            self._runs += 1
             self._review(self._worker.values())
             self._worker.lock.notify_all()
         self._listener.tell(waiting=True)
@@ -274,14 +272,10 @@ class Worker:
             return due
 
     def _give_way(self, lane: Hashable, rank: int) -> None:
-        """One run each is enough, so that a long drag starves no lane."""
         with self.lock:
             others = (s for s in self._subscriptions if s.lane != lane and not s.delay)
-            ahead = {s: s._runs for s in others if s._is_due and _rank(s) < rank}
-            self.lock.wait_for(
-                lambda: all(s._runs > runs or not s._is_due for s, runs in ahead.items()),
-                _HEAD_START_SECONDS,
-            )
+            ahead = [s for s in others if _rank(s) < rank]
+            self.lock.wait_for(lambda: not any(s._is_due for s in ahead), _HEAD_START_SECONDS)
 
 
 def _rank(subscription: Subscription) -> int:

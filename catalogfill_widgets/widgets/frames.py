@@ -28,6 +28,8 @@ from .lifetime import parts_of, widgets_in
 BRIEFLY, AT_LEISURE = 0.01, 0.1
 # One may be on its way while the page paints another.
 _UNPAINTED_FRAMES = 2
+# Words, or curves of no more than this, cost the page less than its answer would.
+_LIGHT_BYTES = 8000
 # While a cell runs, the kernel may not hear the page. Frames then go unasked, this far apart.
 _UNASKED_SECONDS = 1.0
 _CONSTANT_TRAITS = ("_model", "_view", "_esm", "_css", "_anywidget")
@@ -228,9 +230,9 @@ class Frames:
             buffers += binary
         self._held, self._ready_at, self._last_sent = {}, math.inf, time.monotonic()
         self._page_rests = self._is_polled and not polls
-        # Words alone cost the page less than its answer would, so only pictures are numbered.
-        self._sent += bool(buffers)
-        frame = {"messages": messages, "number": self._sent if buffers else 0, "polls": polls}
+        is_heavy = sum(memoryview(buffer).nbytes for buffer in buffers) > _LIGHT_BYTES
+        self._sent += is_heavy
+        frame = {"messages": messages, "number": self._sent if is_heavy else 0, "polls": polls}
         self.carrier.send(frame, buffers)
 
     def _open(self, widget: w.Widget) -> None:

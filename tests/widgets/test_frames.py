@@ -29,7 +29,8 @@ class SeedPanel(Panel):
 
     def _show(self, snapshot):
         seed = snapshot.given("seed")
-        self.words.value, self.picture.value, self.dial.value = str(seed), bytes([seed]), seed
+        picture = bytes([seed]) * 10_000
+        self.words.value, self.picture.value, self.dial.value = str(seed), picture, seed
         if seed == 99:
             self.made.children = [el.VBox([el.HTML("inner")])]
 
@@ -92,7 +93,7 @@ def test_a_page_that_falls_behind_gets_the_newest_state_and_no_backlog(open_pane
     *_, last = frames_in(sent)
     assert len(sent) == 3
     assert states(last, panel.words) == [{"value": "29"}]
-    assert [bytes(buffer) for buffer in sent[-1][3]] == [bytes([29])]
+    assert [bytes(buffer) for buffer in sent[-1][3]] == [bytes([29]) * 10_000]
 
 
 def test_a_page_that_cannot_be_heard_still_gets_frames(open_panel, sent, monkeypatch):

@@ -11,7 +11,7 @@ from catalogfill_widgets.plots.axes import Axis, LogAxis
 from catalogfill_widgets.plots.time_axes import date_axis, time_axis
 from catalogfill_widgets.widgets.lifetime import close_all
 from catalogfill_widgets.widgets.panels.estimates import with_error
-from catalogfill_widgets.widgets.plotting.plot import Plot
+from catalogfill_widgets.widgets.plotting.plot import Plot, thinned
 from catalogfill_widgets.widgets.plotting.raster import Dots, render
 
 CATALOG = cf.Catalog([0, 10, 10.001, 11, 50, 400], [2, 7, 3, 3, 2, 2], origin="2016-08-14")
@@ -103,3 +103,14 @@ def test_any_stretch_of_any_axis_has_three_ticks(kind, start, width, pixels):
     whole = plain[kind] if kind in plain else time_axis(SEQUENCE, kind)
     axis = whole.between(*whole.from_unit([start, min(start + width, 1)]))
     assert len(axis.fitted_ticks(pixels, is_across=True)) >= 3
+
+
+def test_a_long_line_is_sent_with_few_points_and_keeps_its_shape_and_its_breaks():
+    x = np.linspace(0, 1, 2000)
+    y = np.where((x > 0.4) & (x < 0.5), np.nan, np.sin(6 * x) ** 2)
+    y[900] = 0.5
+    sent_x, sent_y = thinned(x, y)
+    assert len(sent_x) < 300
+    assert np.isnan(sent_x).sum() == 2
+    known, kept = np.isfinite(y), np.isfinite(sent_x)
+    assert np.interp(x[known], sent_x[kept], sent_y[kept]) == pytest.approx(y[known], abs=0.005)

@@ -40,7 +40,7 @@ _ABOUT = (
     "workbench's answer instead. Hover over a symbol for its meaning."
 )
 _BRIEF_ROWS = 6
-_SLOW_FIT_EVENTS = 6000
+_SLOW_FIT_EVENTS = 2000
 _REST_SECONDS = 0.12
 
 

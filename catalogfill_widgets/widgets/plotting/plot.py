@@ -9,6 +9,7 @@ from typing import Any, Self
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats
@@ -28,6 +29,8 @@ PAPER = theme_color("--jp-layout-color0", "#fff")
 _FAR = 1e3
 _SHADES = 8
 _FINEST = 1000
+# A line of more points than this is worth simplifying before it is sent.
+_LONG_LINE = 400
 # Pixels of the raster to one of the screen, and the most in all, which keeps a redraw quick.
 _SHARPNESS, _MOST_PIXELS = 1.2, 800_000
 
@@ -285,7 +288,22 @@ def thinned(x: Floats, y: Floats) -> tuple[np.ndarray, np.ndarray]:
     """
     cells = np.round(np.array([x, y]) * _FINEST)
     moves = (np.diff(cells, prepend=np.nan) != 0).any(axis=0)
-    return x[moves].astype(np.float32), y[moves].astype(np.float32)
+    line = np.array([x[moves], y[moves]])
+    if line.shape[1] > _LONG_LINE:
+        line = _without_straight_runs(line)
+    return line[0].astype(np.float32), line[1].astype(np.float32)
+
+
+def _without_straight_runs(line: Floats) -> Floats:
+    is_known = np.isfinite(line).all(axis=0)
+    _, piece = np.unique(np.cumsum(~is_known)[is_known], return_inverse=True)
+    # Each point goes in twice, since a piece may have only one.
+    pieces = shapely.linestrings(
+        np.repeat(line.T[is_known], 2, axis=0), indices=np.repeat(piece, 2)
+    )
+    simple = shapely.simplify(pieces, 0.25 / _FINEST, preserve_topology=False)
+    points, piece = shapely.get_coordinates(simple, return_index=True)
+    return np.insert(points, np.flatnonzero(np.diff(piece)) + 1, np.nan, axis=0).T
 
 
 def _label(ruler: bq.Axis, axis: Axis, pixels: int, is_across: bool) -> None:
