@@ -1,6 +1,6 @@
 """From a move of the mouse to the painted frame, in JupyterLab in Chromium.
 
-Name parts to run only those: start, drag, far, large.
+Name parts to run only those: start, drag, sliders, far, large.
 """
 
 import os
@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
@@ -108,7 +109,6 @@ def middle_vertex(notebook):
 def time_vertex(notebook):
     report("Amatrice: widgets on the first screen", notebook.python(_WIDGETS), at_most=350)
     report("Amatrice: events at or above Mc", notebook.python("len(study.kept)"))
-    notebook.page.evaluate(_COUNT_MESSAGES)
     vertex = delays(notebook, middle_vertex(notebook), (2, -2))
     report("Drag a vertex: to the picture", vertex["picture"], "ms", at_most=70)
     for kind in FITS:
@@ -187,12 +187,12 @@ def time_first_screen_in_python():
 
 
 def time_first_start(browser, folder):
-    """From the command to the screen, with nothing compiled, and again with the first screen's."""
+    """From the command to the screen, with nothing compiled, and again with no more to compile."""
     with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder)):
-        for when in ("first", "second"):
+        for when, flags in {"first": [], "later": ["--no-compile"]}.items():
             began, port = time.monotonic(), free_port()
             url = f"http://127.0.0.1:{port}"
-            command = [*COMMAND, "lab", "--no-browser", f"--port={port}"]
+            command = [*COMMAND, "lab", "--no-browser", f"--port={port}", *flags]
             with serving(command, folder, f"{url}/api"), browser.new_page() as page:
                 page.set_default_timeout(TIMEOUT * 1000)
                 page.goto(printed_address(folder, f"{url}/lab/tree/workbench.ipynb"))
@@ -201,14 +201,14 @@ def time_first_start(browser, folder):
                     report(f"catalogfill lab, {when} start: {what}", time.monotonic() - began, "s")
 
 
-def time_amatrice(browser, folder):
+def time_amatrice(timing, browser, folder):
     with (
         Lab.running(browser, folder) as lab,
         lab.notebook(opening("amatrice2016.zmap")) as notebook,
     ):
         notebook.settle()
-        time_vertex(notebook)
-        time_sliders(notebook)
+        notebook.page.evaluate(_COUNT_MESSAGES)
+        timing(notebook)
 
 
 def time_central_italy(browser, folder):
@@ -226,7 +226,8 @@ def time_central_italy(browser, folder):
 
 PARTS = {
     "start": time_first_start,
-    "drag": time_amatrice,
+    "drag": partial(time_amatrice, time_vertex),
+    "sliders": partial(time_amatrice, time_sliders),
     "far": time_far_away,
     "large": time_central_italy,
 }

@@ -39,11 +39,12 @@ def _replenishing() -> None:
 
 def _etas() -> None:
     example = cf.example()
+    # This is first for its Newton steps, which a notebook's kernel will soon look for in the cache.
+    cf.fit_omori(example.observed, example.mc)
     fit = cf.fit_etas(example.observed, example.mc, completeness=example.completeness)
     cf.find_completeness(example.observed, example.mc)
     cf.residuals(fit)
     cf.forecast(fit, 1, size=1, seed=0)
-    cf.fit_omori(example.observed, example.mc)
 
 
 def _space() -> None:
@@ -84,10 +85,9 @@ def warm_up(name: str) -> None:
 def warm_up_first_screen() -> None:
     """In a notebook's kernel: load what a workbench needs, or compile it.
 
-    The fits come last, since ``compile_on_first_use`` compiles those meanwhile.
+    The gap search comes before the fits, which ``compile_on_first_use`` compiles meanwhile.
     """
     import_module("catalogfill_widgets.widgets.workbench")
-    warm_up(_FIRST_SCREEN[0])
     with muted_warnings():
         cf.Study().etas  # noqa: B018
 
