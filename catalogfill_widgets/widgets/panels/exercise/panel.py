@@ -15,7 +15,6 @@ from ....teaching.exercises.course import ALL_EXERCISES, EXERCISES, REAL_EXERCIS
 from ....teaching.exercises.record import RealRecord
 from ....teaching.keeping import FolderKeeper, Keeper, Logbook, LoggedExercise, unedited
 from ....teaching.work import LARGEST_NUMBER, Draft, Sheet, Topic, Try
-from ....wording import counted
 from ... import elements as el
 from ...card import column, row, styled, warnings_html
 from ...controls.transfer import Download, Upload
@@ -28,6 +27,7 @@ from .gaps import CurveWorksheet, PolygonWorksheet
 from .in_python import PythonWorksheet
 from .keeper import BrowserKeeper
 from .magnitudes import CountWorksheet, McWorksheet, OutageWorksheet, SlopeWorksheet
+from .progress import progress_html, tries_html
 from .rates import AlphaWorksheet, DecayWorksheet, ForecastWorksheet
 from .tools import Worksheet
 
@@ -275,17 +275,8 @@ class ExercisePanel(Panel):
             return
         work, sheet = self._book.work, self._sheet
         self._fill_in(self.student, work.name)
-        outcomes = [work.sheet(self._topic(name)).outcome for name in self._course]
-        passed = [outcome.startswith("passed") for outcome in outcomes]
-        marks = "".join(
-            f'<span title="{number}: {outcome}">{"●" if is_passed else "○"}</span>'
-            for number, (outcome, is_passed) in enumerate(zip(outcomes, passed, strict=True), 1)
-        )
-        self.progress.value = (
-            f'<span style="color:{palette.TRUE};margin-right:6px">{marks}</span>'
-            f"{sum(passed)} of {len(passed)} passed"
-        )
-        self.tries.value = _describe_tries(sheet, bool(self.exercise.unknowns))
+        self.progress.value = progress_html([work.sheet(self._topic(n)) for n in self._course])
+        self.tries.value = tries_html(sheet, bool(self.exercise.unknowns))
         set_visible(self.give_up, self._may_reveal and sheet.outcome == "not passed")
         if self._book.problem:
             note = f"Your work is not being kept, so download it. {self._book.problem}"
@@ -297,16 +288,6 @@ class ExercisePanel(Panel):
     def set_active(self, active: bool) -> None:
         super().set_active(active)
         self.worksheet.set_active(active)
-
-
-def _describe_tries(sheet: Sheet, are_numbers: bool) -> str:
-    answers = [attempt.answer for attempt in sheet.tries if attempt.answer is not None]
-    if not sheet.tries:
-        return ""
-    latest = (" and ".join(f"{value:g}" for value in each) for each in answers[-5:])
-    tried = "… " * (len(answers) > 5) + "; ".join(latest) if are_numbers else ""
-    tried = tried or counted(len(answers), "polygon" if not are_numbers else "answer")
-    return f"&nbsp; {sheet.outcome.capitalize()}. Your answers so far: {tried}."
 
 
 def _number(box: el.TextBox) -> float:
