@@ -84,7 +84,7 @@ class RecoverAlpha(Exercise):
     title = "Recover α"
     unknowns = ("α",)
     # Plain fits from this cutoff scatter by about 0.05, and keep a little of the gap's bias.
-    _ABOVE_GAP, _ALLOWED = 3.0, 0.14
+    _ABOVE_GAP, _ALLOWED = 3.0, 0.12
     _agreement = 0.0, 0.05
     _BRANCHING_RATIO = 0.6
     _LARGEST_RANDOM = 5.0
@@ -93,7 +93,7 @@ class RecoverAlpha(Exercise):
 
     def __init__(self, student: Student) -> None:
         rng = student.rng
-        self._alpha = round(student.spread(1.5, 3.0), 2)
+        self._alpha = round(student.spread(1.45, 3.1), 2)
         unit = EtasParameters(mu=5.0, k=1.0, alpha=self._alpha, c=0.05, p=1.2)
         ratio = unit.branching_ratio(self.mc, max_magnitude=self._LARGEST_RANDOM)
         model = replace(unit, k=self._BRANCHING_RATIO / ratio)
