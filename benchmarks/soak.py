@@ -53,6 +53,7 @@ def main(seed=0, rounds=40):
     report("Growth over the last 200 actions: threads", threads, at_most=1)
     report("Growth over the last 200 actions: widgets", widgets)
     bench.close()
+    bench.study.wait(60)
     report("Widgets left after closing", usage()[2] - before[2], at_most=0)
 
 

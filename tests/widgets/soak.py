@@ -71,6 +71,9 @@ class User:
         name = self.rng.choice(
             list(_WEIGHTS), p=np.divide([*_WEIGHTS.values()], sum(_WEIGHTS.values()))
         )
+        # Little else can be done while a region waits for one of its sequences to be picked.
+        if self.bench.study.awaits_choice and self.rng.random() < 0.5:
+            name = "pick"
         self.log.append(str(name))
         self.bench._page._handle_custom_msg({"press": True}, [])
         getattr(self, name)()
