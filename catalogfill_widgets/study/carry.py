@@ -66,8 +66,8 @@ def retimed(values: Values, parameters: Mapping[str, Parameter], clock: Clock) -
     if values["region"] is not None:
         changes["region"] = Region.from_parts(moved_parts(values["region"].parts))
     if values["kept_polygon"] is not None:
-        parts, corners = values["kept_polygon"]
-        changes["kept_polygon"] = [*moved_parts(parts)], corners
+        parts, *rest = values["kept_polygon"]
+        changes["kept_polygon"] = [*moved_parts(parts)], *rest
     return changes
 
 

@@ -138,14 +138,14 @@ def corners(name: str, value: Any, catalog: Catalog) -> Corners:
         ) from None
 
 
-def polygon_with_corners(name: str, value: Any, catalog: Catalog) -> tuple[Any, Corners | None]:
-    """The parts of a region and its corners, as plain numbers."""
+def polygon_with_corners(name: str, value: Any, catalog: Catalog) -> tuple[Any, ...]:
+    """The parts of a region and its corners as plain numbers, and the ``rate`` that filled it."""
     try:
-        parts, handles = value
+        parts, handles, rate = value
         vertices = tuple(tuple(map(tuple, x.tolist())) for x in Region.from_parts(parts).parts)
     except (TypeError, ValueError):
         raise CatalogError(f"{name} is kept by the study. Set region instead.") from None
-    return vertices, None if handles is None else corners(name, handles, catalog)
+    return vertices, None if handles is None else corners(name, handles, catalog), rate
 
 
 def check_together(values: Mapping[str, Any]) -> None:

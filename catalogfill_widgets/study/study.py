@@ -222,7 +222,7 @@ class Study(
         """Put the polygon aside while another boundary is in use, and take it up again after."""
         if values["boundary"] != "polygon":
             if old["region"] and not changes.keys() & {"region", "kept_polygon"}:
-                kept = old["region"].parts, old["corners"]
+                kept = old["region"].parts, old["corners"], old["rate"]
                 values["kept_polygon"] = Study.kept_polygon.checked(kept, values["catalog"])
             if old["boundary"] == "polygon" and "rate" not in changes:
                 values["rate"] = None
@@ -235,7 +235,10 @@ class Study(
             values["rate"] = values["rate"] or "times"
         kept, values["kept_polygon"] = values["kept_polygon"], None
         if values["region"] is None and kept:
-            values.update(region=Region.from_parts(kept[0]), corners=kept[1])
+            parts, corners, rate = kept
+            values.update(region=Region.from_parts(parts), corners=corners)
+            if "rate" not in changes:
+                values["rate"] = Study.rate.checked(rate, values["catalog"])
         elif values["region"] is None:
             outline = self._present_outline(values)
             values.update(region=outline.region, corners=outline.corners or None)

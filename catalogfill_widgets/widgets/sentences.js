@@ -38,6 +38,11 @@ function gatherWarnings(panel, box) {
   box.lastChild.replaceChildren(...distinct.map((line) => line.cloneNode(true)));
 }
 
+// A line that must keep its height may be cut short. Pointing at it gives all of it.
+function offerWhole({ target }) {
+  if (target.matches("p, .cf-reason > span")) target.title = target.scrollWidth > target.clientWidth ? target.textContent : "";
+}
+
 function tendSentences(panel) {
   const box = Object.assign(document.createElement("details"), { className: "cf-gathered", hidden: true });
   const summary = Object.assign(document.createElement("summary"), {
@@ -53,7 +58,9 @@ function tendSentences(panel) {
   const sizes = new ResizeObserver(gatherSoon);
   sizes.observe(panel);
   sayOnce(panel);
+  panel.addEventListener("pointerover", offerWhole);
   return () => {
+    panel.removeEventListener("pointerover", offerWhole);
     changes.disconnect();
     sizes.disconnect();
     clearTimeout(timer);

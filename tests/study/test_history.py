@@ -68,12 +68,12 @@ def test_a_catalog_with_another_origin_keeps_the_dates_that_were_set(catalog):
 
 
 def test_a_polygon_is_kept_while_another_boundary_is_tried_and_in_the_file(catalog):
-    study = cf.Study(catalog, mc=2.0, region=POLYGON)
+    study = cf.Study(catalog, mc=2.0, region=POLYGON, rate="region")
     study.g = 5
     study.boundary = "automatic"
     for each in (study, cf.Study(BytesIO(study.to_bytes()))):
         each.boundary = "polygon"
-        assert each.region == POLYGON
+        assert (each.region, each.rate) == (POLYGON, "region")
     study.g = 5
     study.reset()
     assert study.kept_polygon is None

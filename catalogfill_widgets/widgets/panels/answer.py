@@ -1,5 +1,6 @@
 """The answer above the tabs: a grade and a sentence, with the evidence under "Why?"."""
 
+import re
 from html import escape
 from typing import Any, TypeVar
 
@@ -38,6 +39,7 @@ _ABOUT = (
     "is the answer, and the band its 90% range. Fits as recorded ignore the gap, and do not count."
 )
 # The answer takes a second or two, so it waits until the mouse has rested and the plots are done.
+_PERIOD = re.compile(r"(?<=missing) from [^(]+(?= \()")
 _WHEN: dict[str, Any] = {"lane": "answer", "priority": "idle", "delay": 0.15}
 
 
@@ -84,6 +86,10 @@ class Answer(el.VBox):
         tone = "cf-faint" if answer.trust == "sound" else "cf-warning"
         if answer.trust == "sound" and (changes := self._study.changes_since_saved(snapshot)):
             reason, tone = advice_html(changes[0]), "cf-warning"
+        # The interval goes to the second line, or it would push α out of a small window.
+        if period := _PERIOD.search(sentence):
+            sentence = sentence.replace(period[0], "")
+            reason = f'<span class="cf-period">Only{period[0]}.</span>{reason}'
         self.lines.html.value = (
             f'<p><b style="color:{color}">{grade}</b> {escape(sentence)} '
             f'<span class="cf-faint">{use}</span></p><p class="cf-reason {tone}">{reason}</p>'
@@ -124,7 +130,7 @@ class EvidencePanel(Panel):
         self.fits = styled(Text("Their numbers", about="Weight is a fit's share in α."), "cf-quiet")
         cards = self.reasons, self.ranges, self.plot, self.fits
         self._view = self.watch(self._show, *cards, **_WHEN)
-        evidence = grid("auto minmax(0, 1fr) auto", "210px", *cards[1:])
+        evidence = grid("auto minmax(0, 1fr) auto", "220px", *cards[1:])
         self.lay_out(styled(column(self.reasons, evidence), "cf-drawer", "cf-evidence"))
 
     def _show(self, snapshot: Snapshot) -> None:

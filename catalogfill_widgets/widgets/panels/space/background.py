@@ -69,7 +69,7 @@ class BackgroundView(FitView):
         self.lay_out(
             self.finding,
             row(self.mc, self.gap, self.zones, More(lambda: [self.bandwidth]), self.job),
-            grid("3fr 2fr", "380px", self.map, column(self.table, self.notes)),
+            grid("6fr 5fr", "380px", self.map, column(self.table, self.notes)),
         )
 
     def _fit_in(self, shape: dict[str, Any]) -> None:
