@@ -20,6 +20,9 @@ from ..plots.axes import Axis, LogAxis
 from ..plots.surface import Surface
 from .sheet import INK, dot_key, draw_dots, new_axes
 
+#: The place of a legend that is laid out in one row.
+TOP_ROW = "upper center"
+
 # Shapes tell the fits apart in a grey print.
 _MARKERS = {palette.ADDED: "s", palette.CENSORED: "^"}
 # The size in pixels of the screen's tick labels, for which an axis spaces its ticks.
@@ -42,7 +45,7 @@ class Paper(Surface):
     ink = INK
 
     def __init__(self, axes: Axes | None = None, corner: str | None = "upper right") -> None:
-        self.axes, self._corner = checked_axes(axes), corner
+        self.axes, self.corner = checked_axes(axes), corner
         self.handles: list[Artist] = []
         self._looks: dict[str, dict[str, Any]] = {}
 
@@ -55,10 +58,11 @@ class Paper(Surface):
         for side, axis in (("x", x_axis), ("y", y_axis)):
             self._rule(side, axis)
         self.handles = [self.handle(*entry) for entry in keys.items()]
-        if self.handles and self._corner:
+        if self.handles and self.corner:
             size = self.axes.xaxis.get_ticklabels()[0].get_fontsize() if x_axis.tick_count else None
             style: dict[str, Any] = {"edgecolor": "none", "handlelength": 1.4, "borderpad": 0.3}
-            style |= {"loc": self._corner, "fontsize": size}
+            style |= {"loc": self.corner, "fontsize": size}
+            style["ncols"] = len(self.handles) if self.corner == TOP_ROW else 1
             self.axes.legend(handles=self.handles, **style)
 
     def key(self, label: str, color: str) -> None:

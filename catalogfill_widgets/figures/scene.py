@@ -37,6 +37,8 @@ class Scene:
     curve: CompletenessCurve
     #: The result whose added events are shown, if any are.
     result: Replenishment | None
+    #: With the smaller events too, which show best where each burst begins.
+    whole: Catalog
     _b_value: float | None = None
 
     @classmethod
@@ -45,20 +47,23 @@ class Scene:
             snapshot = snapshot_of(source)
             if not added:
                 kept = snapshot.kept.without_added()
-                return cls(kept, kept, snapshot.mc, snapshot.completeness, None, snapshot.b_value)
+                gap = snapshot.mc, snapshot.completeness
+                return cls(kept, kept, *gap, None, snapshot.selected, snapshot.b_value)
             source = snapshot.replenishment
         whole = source.catalog.select(min_magnitude=source.mc)
         curve = source.curve or source.region.to_curve()
         recorded = whole.without_added()
         shown = whole if added else recorded
-        return cls(recorded, shown, source.mc, curve, source, source.b_value)
+        return cls(recorded, shown, source.mc, curve, source, source.observed, source.b_value)
 
     @classmethod
     def events_of(cls, source: Any, *, added: bool) -> Catalog:
-        """Only the events, for which a study need not find its gap."""
-        if added or isinstance(source, Replenishment):
-            return cls.of(source, added=added).replenished
-        return snapshot_of(source).kept.without_added()
+        """The events of any magnitude, for which a study need not find its gap."""
+        if isinstance(source, Replenishment):
+            return source.catalog if added else source.catalog.without_added()
+        if added:
+            return snapshot_of(source).replenished
+        return snapshot_of(source).selected.without_added()
 
     @property
     def region(self) -> Region:
@@ -70,6 +75,9 @@ class Scene:
     def b_value(self) -> float:
         given = self._b_value or self.curve.b_value
         return given or b_above_curve(self.recorded, self.mc, self.curve)[0]
+
+    def time_axis(self, scale: str) -> Axis:
+        return time_axis_of(self.recorded if scale == "number" else self.whole, scale)
 
     @property
     def layers(self) -> list[Layer]:

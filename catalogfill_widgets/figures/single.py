@@ -10,7 +10,7 @@ from ..plots import events
 from ..plots.b_change import draw_b_through_time
 from ..replenish.bepit.image import bepit_image
 from ..replenish.bepit.result import BepitResult
-from .paper import Paper, checked_axes
+from .paper import TOP_ROW, Paper, checked_axes
 from .scene import Scene, snapshot_of, time_axis_of
 
 
@@ -46,7 +46,7 @@ def plot_magnitudes(
     >>> cf.plot_magnitudes(cf.example("sequence")).get_xlabel()
     'Time since each large shock'
     """
-    paper = Paper(ax)
+    paper = Paper(ax, TOP_ROW)
     draw_history(paper, Scene.of(source, added=added), time)
     return paper.axes
 
@@ -157,12 +157,14 @@ def plot_b_through_time(
 
 
 def draw_history(paper: Paper, scene: Scene, time: str = "log") -> None:
-    axes = time_axis_of(scene.recorded, time), events.magnitude_axis(scene.recorded, scene.mc)
-    with paper.drawing(*axes):
+    sizes = events.magnitude_axis(scene.recorded, scene.mc)
+    if paper.corner == TOP_ROW:  # The legend must not hide a large shock.
+        sizes = sizes.between(sizes.low, float(sizes.from_unit(1.12)))
+    with paper.drawing(scene.time_axis(time), sizes):
         events.draw_magnitudes(paper, scene.layers)
         events.draw_gap(paper, scene.curve, scene.mc)
 
 
 def draw_counts(paper: Paper, scene: Scene, time: str = "log") -> None:
-    axis = time_axis_of(scene.recorded, time)
+    axis = scene.time_axis(time)
     events.draw_cumulative(paper, events.totals(scene.replenished), axis, has_key=True)

@@ -213,8 +213,9 @@ def _filling(snapshot: Snapshot) -> Iterator[str]:
 def _b_curve(snapshot: Snapshot) -> Iterator[str]:
     curve = snapshot.b_through_time
     yield (
-        f"Changes of b were sought among the recorded events with b-positive (van der Elst 2021), "
-        f"in windows of {curve.window} rises of at least {curve.min_difference:g} in magnitude."
+        f"Changes of b were sought among the recorded events of M ≥ {curve.mc:g} with b-positive "
+        f"(van der Elst 2021), in windows of {curve.window} rises of at least "
+        f"{curve.min_difference:g} in magnitude."
     )
 
 

@@ -228,7 +228,7 @@ def _picture(draw: Callable[[Axes], str], width: float, height: float) -> Pictur
 
 def _draw_map(axes: Axes, snapshot: Snapshot) -> str:
     plot_map(snapshot, ax=axes)
-    return f"Recorded epicentres of M ≥ {snapshot.mc:g}, coloured by their order in time."
+    return "The recorded epicentres, coloured by their order in time."
 
 
 def _is_fillable(snapshot: Snapshot) -> bool:

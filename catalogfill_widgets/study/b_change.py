@@ -27,7 +27,11 @@ class BChangeSettings(HasTraits):
 
 
 class BChangeResults(GapResults):
-    """These read only the recorded events and ``mc``, so no boundary moves them."""
+    """These read only the recorded events, so no boundary moves them.
+
+    Unless ``mc`` is set they start at the usual completeness, and not at the answer's cutoff. That
+    is raised to limit the gap, which does b-positive no harm.
+    """
 
     @property
     def b_window(self) -> int:
@@ -36,7 +40,7 @@ class BChangeResults(GapResults):
     @property
     @remembered
     def b_through_time(self) -> BThroughTime:
-        return b_through_time(self.selected, self.mc, window=self.given("b_window"))
+        return b_through_time(self.selected, self.given("mc"), window=self.given("b_window"))
 
     @property
     def b_before(self) -> Period:
@@ -69,20 +73,20 @@ class BChangeResults(GapResults):
     @property
     @remembered
     def b_comparison(self) -> BComparison:
-        return compare_b(self.selected, self.mc, before=self.b_before, after=self.b_after)
+        return compare_b(self.selected, self.given("mc"), before=self.b_before, after=self.b_after)
 
 
 def b_change_code(snapshot: BChangeResults) -> list[str]:
     """Lines of the script for whichever of the two was set."""
-    lines = []
+    lines, mc = [], code_arguments(mc=snapshot.given("mc"))
     if window := snapshot.given("b_window"):
-        lines.append(f"print(cf.b_through_time(catalog, mc, window={window}))")
+        lines.append(f"print(cf.b_through_time(catalog{mc}, window={window}))")
     if snapshot.given("b_before") or snapshot.given("b_after"):
         before, after = (
             tuple(exact_time(snapshot.selected, float(day)) for day in period)
             for period in (snapshot.b_before, snapshot.b_after)
         )
         lines.append(
-            f"print(cf.compare_b(catalog, mc{code_arguments(before=before, after=after)}))"
+            f"print(cf.compare_b(catalog{mc}{code_arguments(before=before, after=after)}))"
         )
     return lines

@@ -301,7 +301,7 @@ def compare_b(
 
 
 def describe_constancy(result: BThroughTime) -> str:
-    whole = f"Over the whole catalog b-positive is {result.b_value:.2f}"
+    whole = f"Overall, from M {result.mc:g}, b-positive is {result.b_value:.2f}"
     if np.isnan(result.p_value):
         return f"{whole}. There are too few events to say whether it changes."
     verdict = "more" if result.p_value < 1 - _LEVEL else "no more"
