@@ -11,7 +11,7 @@ from catalogfill_widgets.widgets.card import Card
 from catalogfill_widgets.widgets.controls.job import JobBar
 from catalogfill_widgets.widgets.inputs import is_visible
 from catalogfill_widgets.widgets.panels.etas.posterior import PosteriorView
-from tests.widgets.helpers import PATIENCE, settle, take_advice
+from tests.widgets.helpers import PATIENCE, brush, settle, take_advice
 from tests.widgets.soak import exported, upload, watched
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalogfill_widgets.CatalogWarning")
@@ -105,3 +105,13 @@ def test_the_parts_of_a_job_fill_its_bar_once(opened, catalog, monkeypatch):
     job = JobBar(panel, "Chains", work, Card("Result"))
     settle(panel.study)
     assert seen == [0.25, 0.5, 0.75, 1, "Chains: two (2 of 2)…"]
+
+
+def test_a_brush_outlives_a_period_that_cannot_be_fitted(opened, catalog):
+    panel = opened(cf.HawkesPanel, cf.Study(catalog, mc=3.5))
+    panel.tabs.show("Events")
+    settle(panel.study)
+    brush(panel.strip, 0.01, 0.02)
+    assert any("Press Start" not in problem for problem in settle(panel.study))
+    brush(panel.strip, 0.2, 0.8)
+    assert panel.strip.x_axis.to_unit(panel.study.hawkes_period) == pytest.approx([0.2, 0.8])

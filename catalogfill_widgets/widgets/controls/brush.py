@@ -87,9 +87,8 @@ class TimeBrush(Plot):
 
     def clear(self) -> None:
         super().clear()
-        self._is_drawn = False
         if not self.brush.brushing:
-            self.brush.selected = None
+            self.brush.selected, self._is_drawn = None, False
 
     def show(self, catalog: Catalog, axis: Axis, interval: Interval | None) -> None:
         edges = np.linspace(0, 1, _STRIP_BINS + 1)

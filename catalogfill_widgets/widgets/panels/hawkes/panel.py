@@ -306,7 +306,11 @@ class HawkesPanel(TabbedPanel):
         events = snapshot.hawkes_source.select(min_magnitude=snapshot.hawkes_mc)
         axis = self.timeline.axis(snapshot, 4)
         self.strip.show(events, axis, snapshot.hawkes_period)
-        self.plots.draw_events(events, axis, next(iter(self._so_far(snapshot).values()), None))
+        try:
+            fit = next(iter(self._so_far(snapshot).values()), None)
+        except CatalogError:  # The events stay, so that another period can be brushed.
+            fit = None
+        self.plots.draw_events(events, axis, fit)
 
     def _draw_background(self, snapshot: Snapshot) -> None:
         fits = self._begun(snapshot, self.plots.background)
