@@ -119,7 +119,8 @@ def test_from_the_italian_catalog_to_the_answer_for_l_aquila(lab, shared_data):
         assert MapOnScreen(notebook).card.get_by_role("button", name="L'Aquila").first.is_visible()
 
         page.get_by_role("searchbox", name="Find a sequence").fill("aquila 2009")
-        page.locator(".cf-sequence-list button:visible").first.click()
+        # The kernel searches, so the list narrows a moment later.
+        page.locator(".cf-sequence-list button:visible").first.filter(has_text="L'Aquila").click()
         answer = page.locator(ANSWER).filter(has_text="α")
         answer.wait_for()
         notebook.settle()
