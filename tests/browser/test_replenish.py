@@ -7,7 +7,8 @@ from tests.browser.lab import VIEWPORT
 OPEN = "import catalogfill_widgets as cf; bench = cf.Workbench({}); study = bench.study; bench"
 PLAIN = """
 def plain():
-    result = cf.bepit(study.catalog, study.mc, study.region, seed=study.seed)
+    rate = cf.find_completeness(study.catalog, study.mc) if study.rate == "times" else None
+    result = cf.bepit(study.catalog, study.mc, study.region, rate=rate, seed=study.seed)
     interval = {"start": study.start, "end": study.end}
     fits = {
         "observed": cf.fit_etas(study.catalog, study.mc, **interval),
