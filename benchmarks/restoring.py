@@ -20,8 +20,8 @@ UNTUNED = "backlog"
 #: The shipped settings, and each tuned one moved either way.
 RIVALS = {
     "shipped": {},
-    "c known better": {"LOG_C_PRIOR": (-5.5, 0.4)},
-    "c known less": {"LOG_C_PRIOR": (-5.5, 2.5)},
+    "c known better": {"C_PRIOR_IF_BLIND": (-5.5, 0.4, 0.001)},
+    "c known less": {"C_PRIOR_IF_BLIND": settings.C_PRIOR},
     "α known less": {"ALPHA_PRIOR": (2.0, 1.0)},
     "smoother": {"SMOOTHING_EVENTS": 30, "MODEL_EVENTS": 12},
     "rougher": {"SMOOTHING_EVENTS": 4, "MODEL_EVENTS": 2},

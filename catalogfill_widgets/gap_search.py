@@ -78,7 +78,7 @@ class GapSearch:
     def of(cls, catalog: Catalog, mc: float) -> "GapSearch":
         best, steps, helmstetter = _search_magnitudes(catalog, mc)
         events = catalog.subset(catalog.above(mc) & determined(catalog))
-        rate = fit_true_rate(events, mc, best.to_curve())
+        rate = fit_true_rate(events, mc, best.to_curve(), settings.C_PRIOR_IF_BLIND)
         best = _best([best, *_blind_time_candidates(rate, steps)])
         shape = best.to_curve()
         curve, for_fits = shape, None
@@ -88,6 +88,8 @@ class GapSearch:
             b_value, b_events = shrunk_b(events, mc, for_fits)
             rate = replace(rate, b_value=b_value, b_events=b_events)
             curve = _highest(shape, _remaining_gap(rate, shape) or blind)
+        elif len(shape.onsets):
+            rate = fit_true_rate(events, mc, shape, settings.C_PRIOR)
         curve = curve.annotated(
             b_value=rate.b_value,
             warnings=tuple(low_mc_warnings(catalog, mc, curve)),

@@ -8,6 +8,9 @@ sequences of the benchmarks, and `benchmarks.restoring` scores each network with
 
 #: Tectonic sequences lie within these ranges: Utsu et al. (1995) for p, Ogata (1992) for α.
 USUAL_B, USUAL_P, USUAL_ALPHA = (0.6, 1.6), (0.6, 1.8), (0.8, 3.5)
+#: The mean and standard deviation of ln c over sequences, of van der Elst et al. (2022), and the
+#: least c in days. Shorter lags are mostly those of events that are listed twice.
+C_PRIOR = (-5.9, 3.15, 0.0003)
 
 # Budgets: how much data, time or error is accepted.
 
@@ -47,12 +50,12 @@ LOAD_AT_CURVE = 0.05
 RECENT_EVENTS = 15
 #: Nor does it lie more than this under a curve that the magnitudes prove.
 SOFT_EDGE = 0.25
-#: The least c of the rate, in days. Shorter lags are mostly those of events listed twice.
-LEAST_C = 0.001
 #: b is drawn towards 1 as by this many events.
 B_PRIOR_EVENTS = 50
-#: Normal priors of the rate's shape, as (mean, standard deviation) of α, ln c and ln p.
-ALPHA_PRIOR, LOG_C_PRIOR, LOG_P_PRIOR = (2.0, 0.3), (-5.5, 0.8), (0.1, 0.1)
+#: Normal priors of the rate's α and ln p, as (mean, standard deviation).
+ALPHA_PRIOR, LOG_P_PRIOR = (2.0, 0.3), (0.1, 0.1)
+#: As `C_PRIOR`, under a blind time. That hides the short lags which would show c.
+C_PRIOR_IF_BLIND = (-5.5, 0.8, 0.001)
 #: The rate is scaled to the events found, under a Gaussian this many events wide. The fitted
 #: model counts as the second number of events.
 SMOOTHING_EVENTS, MODEL_EVENTS = 10, 4

@@ -66,15 +66,18 @@ def shrunk_b(events: Catalog, mc: float, curve: CompletenessCurve) -> tuple[floa
     return (count + prior) / (count / b_value + prior), count + prior
 
 
-def fit_true_rate(events: Catalog, mc: float, proven: CompletenessCurve) -> TrueRate:
+def fit_true_rate(
+    events: Catalog, mc: float, proven: CompletenessCurve, c_prior: tuple[float, float, float]
+) -> TrueRate:
     """Fit censored ETAS under the positive curve, with the b above the curve that is ``proven``.
 
-    Next to nothing is scored in the first minutes, so α, c and p have priors.
+    Next to nothing is scored in the first minutes, so α, c and p have priors. ``c_prior`` is the
+    mean and the standard deviation of ln c, and the least c.
     """
     b_value, b_events = shrunk_b(events, mc, proven)
     seen = Observation.checked(events, mc, None, None, positive_curve(events, mc, proven), b_value)
     knots = proven.knots(events.start, events.end)
-    peak = _posterior_mode(seen)
+    peak = _posterior_mode(seen, c_prior)
     c = float(np.exp(peak.position[3]))
     rate = EtasLikelihood(seen, True, (c, c), np.r_[early_times(seen), knots])
     counts = rate.with_slopes(peak.position)[1]
@@ -95,10 +98,10 @@ def fit_true_rate(events: Catalog, mc: float, proven: CompletenessCurve) -> True
     )
 
 
-def _posterior_mode(seen: Observation) -> Peak:
+def _posterior_mode(seen: Observation, c_prior: tuple[float, float, float]) -> Peak:
     space = etas_space(seen, None)
     likelihood = EtasLikelihood(seen, True, space.limits("c"))
-    priors = (0, np.inf), (0, np.inf), settings.ALPHA_PRIOR, settings.LOG_C_PRIOR
+    priors = (0, np.inf), (0, np.inf), settings.ALPHA_PRIOR, c_prior[:2]
     mean, spread = np.transpose([*priors, settings.LOG_P_PRIOR])
 
     def point(position: Floats) -> Point:
@@ -110,7 +113,7 @@ def _posterior_mode(seen: Observation) -> Peak:
     triggered = max(likelihood.triggered(*shape)[1].sum(), 1e-30)
     start = Values(0.2 * seen.count / likelihood.exposure, 0.7 * seen.count / triggered, *shape)
     lower, upper = space.bounds()
-    lower[3] = max(lower[3], np.log(settings.LEAST_C * min(seen.end - seen.start, 1)))
+    lower[3] = max(lower[3], np.log(c_prior[2] * min(seen.end - seen.start, 1)))
     problem = Problem(point, lower, upper, profiled=0, is_scoring=True)
     return problem.climb(stable_start(likelihood, space, space.position(np.array(start))))
 

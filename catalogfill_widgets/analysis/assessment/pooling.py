@@ -49,10 +49,16 @@ class Pooled:
 
 
 def weights(fits: pd.DataFrame) -> Floats:
-    """Each corrected fit's share: the inverse of its variance in α. One on a bound has none."""
+    """Each corrected fit's share: the inverse of its variance in α. One on a bound has none.
+
+    The fits above the lowest cutoff are of ever fewer of the same events, and count as one.
+    """
     is_pooled = (fits["method"] != AS_RECORDED) & (fits["gap"] != GIVEN)
+    is_higher = is_pooled & (fits["mc"] > fits["mc"].min())
     variance = fits["alpha_error"] ** 2 + settings.MODEL_ERROR["alpha"] ** 2
-    shares = (is_pooled / variance).fillna(0).to_numpy(float)
+    shares = (
+        (is_pooled / variance / np.where(is_higher, is_higher.sum(), 1)).fillna(0).to_numpy(float)
+    )
     return np.asarray(shares / (shares.sum() or 1))
 
 

@@ -27,7 +27,7 @@ from .restoring import RestoringPanel
 _Panel = TypeVar("_Panel", bound=Panel)
 
 _GRADES = {
-    "sound": ("✓ Sound.", palette.TRUE, "Quote these numbers."),
+    "sound": ("✓ Sound.", palette.TRUE, "Quote these."),
     "doubtful": ("⚠ Doubtful.", palette.ALERT, "Quote these, with their ranges."),
     "unusable": ("✗ Unusable.", palette.ALERT, ""),
 }
