@@ -5,7 +5,6 @@ def test_a_fill_that_disagrees_is_mended_by_its_button_and_can_be_checked(lab, s
     path = shared_data / "sequences" / "horus_20090406_m6.3.csv.gz"
     with lab.notebook(OPEN.format(repr(str(path)))) as notebook:
         notebook.settle()
-        notebook.page.screenshot(path="/tmp/x/s1.png")
         assert "90% interval" in notebook.text(".cf-row.cf-finding")
 
         notebook.type_value("G", 6.5)
@@ -13,7 +12,6 @@ def test_a_fill_that_disagrees_is_mended_by_its_button_and_can_be_checked(lab, s
         assert "disagrees with the answer" in notebook.text(".cf-row.cf-finding")
         notebook.press("Export")
         notebook.settle()
-        notebook.page.screenshot(path="/tmp/x/s2.png")
         assert "disagrees with the answer" in notebook.text(".cf-drawer")
         notebook.press("Use the fill that agrees")
         notebook.wait_until("study.boundary == 'automatic'")
@@ -24,10 +22,5 @@ def test_a_fill_that_disagrees_is_mended_by_its_button_and_can_be_checked(lab, s
         notebook.press("Check ▸")
         notebook.page.get_by_text("were hidden, and the fill put").wait_for()
         notebook.settle()
-        notebook.page.screenshot(path="/tmp/x/s3.png")
         hidden = notebook.python("len(study.hide_and_restore.hidden('box'))")
         assert f"box\t{hidden:,}" in notebook.card("Number").inner_text()
-        notebook.press("Check ▾")
-        notebook.press("Why? ▸")
-        notebook.settle()
-        notebook.page.screenshot(path="/tmp/x/s4.png")

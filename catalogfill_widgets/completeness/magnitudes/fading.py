@@ -47,7 +47,8 @@ class Fading:
         law = np.exp(-beta * above) + 1e-300
         lost = law * -np.expm1(log_ndtr((above - mu) / sigma))
         losses = (lost[::-1].cumsum() / law[::-1].cumsum())[::-1]
-        is_clear = whole.fun - faded.fun > _LEAST_GAIN
+        # Without a peak above the lowest magnitudes, fading cannot be told from a bend in the law.
+        is_clear = whole.fun - faded.fun > _LEAST_GAIN and np.argmax(law - lost) > 0
         return cls(bins.cutoff(1 + np.arange(len(counts))), losses * is_clear)
 
     def loss(self, mc: float) -> float:

@@ -32,6 +32,8 @@ def test_three_hours_of_a_sequence_are_not_called_sound(shared_data):
     early = catalog.select(start=onset - 365, end=onset + 3 / 24, circle=(37.2, 37.5, 250))
     answer = cf.assess(early)
     assert answer.trust != "sound" and says(answer, "while the gap is still open")
+    # Its magnitudes bend near M 4, which is no sign that the network fades there.
+    assert cf.Study(catalog.select(end=onset + 7, circle=(37.2, 37.5, 250))).mc < 4
 
 
 def test_the_cutoff_of_emilia_hardly_moves_when_a_few_events_go(shared_data):
