@@ -63,6 +63,6 @@ def test_the_default_fill_invents_no_large_event_and_another_says_so():
     default = cf.bepit(recorded, 3, seed=0)
     assert default.added_count > 300 and not default.notes
     assert default.catalog.magnitude[default.catalog.added].max() < 5.5
-    results = [cf.bepit(recorded, 3, curve, b_value=0.8, seed=seed) for seed in range(12)]
+    results = [cf.bepit(recorded, 3, curve, b_value=1, seed=seed) for seed in range(12)]
     is_large = [result.catalog.magnitude[result.catalog.added].max() >= 5.5 for result in results]
     assert any(is_large) and is_large == ["would hardly have missed" in repr(r) for r in results]
