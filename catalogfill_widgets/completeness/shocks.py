@@ -61,11 +61,6 @@ def opens_sequence(time: Floats, magnitude: Floats, event: int) -> bool:
     return bool(_SPEED_UP * after <= min(before, (time[-1] - time[0]) / len(time)))
 
 
-def possible_gap_openers(catalog: Catalog, mc: float) -> Floats:
-    """As `gap_openers`, but down to shocks whose gap is too short to be seen in the magnitudes."""
-    return _largest(catalog, mc + LEAST_EXCESS, 2 * _MOST_SHOCKS)
-
-
 def _largest(catalog: Catalog, least: float, most: int) -> Floats:
     """The pairs of the largest event, and of the next that reach ``least``, in time order."""
     magnitude = catalog.magnitude

@@ -3,16 +3,9 @@
 With R(t) the true ETAS rate, T the blind time, N = T·R and Δm the magnitude above the threshold,
 
     log L = Σ [ln(β·R(tᵢ)) − β·Δmᵢ − Nᵢ·exp(−β·Δmᵢ)] − ∫ (1 − exp(−N(t)))/T dt
-
-Under a completeness curve the sum is over the events above it, and so is the N of the integral.
-The blind time then takes up what the curve leaves: the short gaps after smaller shocks.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.special import exprel
 
 from ..arrays import Floats
 from ..blas import one_blas_thread
@@ -25,7 +18,7 @@ from .censoring.observation import Observation
 from .etas.likelihood import EtasLikelihood, lagged, merged
 from .etas.parameters import EtasParameters
 from .etas.search import etas_space
-from .fitting.newton import Peak, Point, Problem, scoring_point
+from .fitting.newton import Point, Problem, scoring_point
 
 # The rate jumps notably after an event this far above mc, and then falls over these lags, in days.
 _NOTABLE_EXCESS = 1.0
@@ -35,9 +28,6 @@ _SHORTEST, _USUAL, _LONGEST_SHARE = 0.1 / SECONDS_PER_DAY, 60 / SECONDS_PER_DAY,
 # A sequence in which the largest shocks do the triggering, and one in which every event does.
 _STARTING_ALPHAS = (2.6, 1.2)
 _STARTING_DECAY = (0.005, 1.1)
-# Where a curve holds the long gaps, a few events could pass for a blind time of an hour. There it
-# has a half-normal prior of this scale, which is that of the slowest networks.
-_PRIOR_SCALE = 300 / SECONDS_PER_DAY
 _TIME, _BETA = 5, 6
 
 
@@ -55,33 +45,28 @@ class BlindTimeLikelihood:
         self.rate = rate = EtasLikelihood(observation, True, c_range, early_times(observation))
         threshold = observation.catalog.threshold(observation.mc)
         self._excess = observation.magnitude[observation.scored] - threshold
-        self._prior_scale = np.inf if observation.completeness is None else _PRIOR_SCALE
         self._slots = rate.slots[observation.scored]
         self._inside = slice(np.searchsorted(rate.grid, observation.start, side="right"), None)
+        # No event can be recorded in an outage, so its time counts for nothing.
+        self._is_open = observation.rise(rate.grid - rate.gaps / 2)[self._inside] == 0
         self._gaps = rate.gaps[self._inside]
-        self._rise = observation.rise(rate.grid[self._inside] - self._gaps / 2)
 
     def point(self, position: Floats) -> Point:
         """The value and the gradient, with Fisher's information for minus the Hessian."""
         blind_time, beta, excess = np.exp(position[_TIME]), position[_BETA], self._excess
         rate, count = self.rate.with_slopes(position[:_TIME])
-        rate, count = rate[self._slots], count[self._inside]
+        rate, count = rate[self._slots], count[self._inside] * self._is_open[:, None]
         with np.errstate(all="ignore"):
             hiding = blind_time * rate[:, 0] * np.exp(-beta * excess)
-            above = np.exp(-beta * self._rise)
-            load = blind_time * above * count[:, 0] / self._gaps
+            load = blind_time * count[:, 0] / self._gaps
             recorded = -self._gaps @ np.expm1(-load) / blind_time
             value = (np.log(beta * rate[:, 0]) - beta * excess - hiding).sum() - recorded
 
             by_rate = rate[:, 1:] * ((1 - hiding) / rate[:, 0])[:, None]
             scores = np.column_stack([by_rate, -hiding, 1 / beta - excess * (1 - hiding)])
-            response = above * np.exp(-load)
-            whole, *by_etas = response @ count
-            by_beta = -(response * self._rise) @ count[:, 0]
-            gradient = scores.sum(axis=0) - np.r_[by_etas, whole - recorded, by_beta]
-        prior = (blind_time / self._prior_scale) ** 2 * (np.arange(len(position)) == _TIME)
-        scores = np.vstack([scores, np.sqrt(2 * prior)])
-        return scoring_point(position, value - prior.sum() / 2, gradient - prior, scores)
+            whole, *by_etas = np.exp(-load) @ count
+            gradient = scores.sum(axis=0) - np.r_[by_etas, whole - recorded, 0]
+        return scoring_point(position, value, gradient, scores)
 
     def start(self, model: EtasParameters, beta: float) -> Floats:
         """A position with these parameters, and the usual blind time."""
@@ -100,76 +85,6 @@ class BlindTimeLikelihood:
             EtasParameters(mu, 0.8 * events / count, *shape)
             for count, shape in zip(counts, shapes, strict=True)
         ]
-
-
-@dataclass(frozen=True, eq=False)
-class BlindTimeFit:
-    """The highest maximum of the likelihood."""
-
-    observation: Observation
-    rate: EtasLikelihood
-    peak: Peak
-
-    @classmethod
-    def of(cls, catalog: Catalog, mc: float) -> "BlindTimeFit":
-        """With no completeness curve."""
-        beta = Sample.of(catalog, mc).rough_beta
-        observation = Observation.checked(catalog.subset(determined(catalog)), mc, None, None)
-        return cls.climbed(observation, beta)
-
-    @classmethod
-    def climbed(
-        cls, observation: Observation, beta: float, models: Sequence[EtasParameters] = ()
-    ) -> "BlindTimeFit":
-        """From these starting values, or else from the usual ones."""
-        space = etas_space(observation, None)
-        likelihood = BlindTimeLikelihood(observation, space.limits("c"))
-        longest = max(_LONGEST_SHARE * (observation.end - observation.start), _SHORTEST)
-        more = np.column_stack([np.log([_SHORTEST, longest]), BETA_BOUNDS])
-        lower, upper = np.column_stack([space.bounds(), more])
-        problem = Problem(likelihood.point, lower, upper, profiled=0, is_scoring=True)
-        peaks = problem.peaks(
-            likelihood.start(model, beta) for model in models or likelihood.usual_models()
-        )
-        return cls(observation, likelihood.rate, peaks[0])
-
-    @property
-    def parameters(self) -> EtasParameters:
-        mu, k, _, c, p = np.exp(self.peak.position[:_TIME])
-        return EtasParameters(mu, k, self.peak.position[2], c, p)
-
-    @property
-    def blind_time(self) -> float:
-        return float(np.exp(self.peak.position[_TIME]))
-
-    @property
-    def beta(self) -> float:
-        return float(self.peak.position[_BETA])
-
-    @property
-    def stderr(self) -> Floats:
-        """Of the position."""
-        return np.sqrt(np.abs(np.diag(np.linalg.pinv(-self.peak.hessian, rcond=1e-15))))
-
-    @property
-    def load(self) -> Floats:
-        """N at each event."""
-        return self.blind_time * self.rate.true_rate(self.parameters)[0][self.rate.slots]
-
-    @property
-    def expected(self) -> Floats:
-        """The events that should be scored, between each point of the grid and the one before."""
-        rate, observation = self.rate, self.observation
-        above = np.exp(-self.beta * observation.rise(rate.grid - rate.gaps / 2))
-        counts = rate.true_rate(self.parameters)[1] * above * (rate.grid > observation.start)
-        return counts * exprel(-self.blind_time * counts / np.where(rate.gaps > 0, rate.gaps, 1))
-
-    def to_curve(self) -> BlindTimeCurve:
-        rates, mc = (
-            self.rate.true_rate(self.parameters)[1][1:] / self.rate.gaps[1:],
-            self.observation.mc,
-        )
-        return BlindTimeCurve(self.rate.grid, rates, self.beta, self.blind_time, floor=mc)
 
 
 @one_blas_thread()
@@ -199,4 +114,17 @@ def fit_blind_time(catalog: Catalog, mc: float) -> BlindTimeCurve:
     (True, 2.0)
     """
     check_catalog(catalog)
-    return with_b_value(BlindTimeFit.of(catalog, mc).to_curve(), catalog, mc)
+    beta = Sample.of(catalog, mc).rough_beta
+    observation = Observation.checked(catalog.subset(determined(catalog)), mc, None, None)
+    space = etas_space(observation, None)
+    likelihood = BlindTimeLikelihood(observation, space.limits("c"))
+    longest = max(_LONGEST_SHARE * (observation.end - observation.start), _SHORTEST)
+    more = np.column_stack([np.log([_SHORTEST, longest]), BETA_BOUNDS])
+    lower, upper = np.column_stack([space.bounds(), more])
+    problem = Problem(likelihood.point, lower, upper, profiled=0, is_scoring=True)
+    best = problem.peaks(likelihood.start(model, beta) for model in likelihood.usual_models())[0]
+
+    (mu, k, _, c, p, blind_time, _), rate = np.exp(best.position), likelihood.rate
+    rates = rate.true_rate(EtasParameters(mu, k, best.position[2], c, p))[1][1:] / rate.gaps[1:]
+    curve = BlindTimeCurve(rate.grid, rates, best.position[_BETA], blind_time, floor=observation.mc)
+    return with_b_value(curve, catalog, mc)

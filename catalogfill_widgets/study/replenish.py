@@ -96,7 +96,7 @@ class ReplenishResults(GapResults):
         """The same by the paper's six steps, even where the gap search knows the true rate."""
         if self.given("method") != "bepit":
             return self.replenishment
-        options = self._fill_options() | {"rate": "region"}
+        options: dict[str, Any] = self._fill_options() | {"rate": "region"}
         return bepit(self.selected, self.mc, self.filled, locations=None, **options)
 
     def _changed_options(self, names: Iterable[str]) -> dict[str, Any]:

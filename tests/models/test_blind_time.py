@@ -32,9 +32,8 @@ def test_the_likelihood_equals_its_definition(catalogs):
     assert likelihood.point(POSITION).value == pytest.approx(expected, abs=0.2)
 
 
-@pytest.mark.parametrize("curve", [None, cf.Helmstetter([(600, 7)], 4.5, 0.75)])
-def test_the_gradient_equals_finite_differences(catalogs, curve):
-    observation = Observation.checked(catalogs[0], MC, 500, 700, curve, 1.0)
+def test_the_gradient_equals_finite_differences(catalogs):
+    observation = Observation.checked(catalogs[0], MC, 500, 700)
     likelihood = BlindTimeLikelihood(observation, (1e-4, 1))
     slopes = [
         (likelihood.point(POSITION + shift).value - likelihood.point(POSITION - shift).value) / 2e-5

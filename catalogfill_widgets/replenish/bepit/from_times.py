@@ -49,7 +49,7 @@ class RateRestoration:
         counts = np.diff(np.interp(knots, rate.edges, np.cumsum(rate.counts)))
         covered = np.unique(record.cut(self.region, (knots[:-1] + knots[1:]) / 2).column)
         in_gaps = np.bincount(covered + 1, counts[covered], len(knots)).cumsum()
-        return knots, in_gaps + record.up_to(knots, 1.0 * ~self.overlap.covered)
+        return knots, in_gaps + record.up_to(knots, (~self.overlap.covered).astype(float))
 
     @cached_property
     def image(self) -> BepitImage:
