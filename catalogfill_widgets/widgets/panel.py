@@ -134,7 +134,7 @@ class Panel(el.VBox):
                 self.frames.hurry()
 
         def show_status(status: Status) -> None:
-            with self.frames.gathering(patience):
+            with self.frames.gathering(AT_LEISURE):
                 on_status(status)
 
         return self.study.subscribe(update, on_status=show_status, active=False, **options)
