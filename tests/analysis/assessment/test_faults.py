@@ -40,7 +40,7 @@ def test_the_cutoff_of_emilia_hardly_moves_when_a_few_events_go(shared_data):
     catalog = cf.read_catalog(shared_data / "sequences" / "horus_20120520_m6.1.csv.gz")
     is_large = catalog.above(4)
     rolls = np.random.default_rng(0).random((6, len(catalog)))
-    cutoffs = [cf.Study(catalog.subset(is_large | (roll > 0.01))).mc for roll in rolls]
+    cutoffs = [cf.assess(catalog.subset(is_large | (roll > 0.01))).mc for roll in rolls]
     assert np.ptp(cutoffs) < 0.25
 
 
