@@ -30,8 +30,8 @@ class Firefox:
     def running(cls, profile):
         profile.mkdir()
         port, log = free_port(), profile / "firefox.log"
-        # With no names resolved, neither the page nor Firefox's own services get beyond loopback.
-        (profile / "user.js").write_text('user_pref("network.dns.disabled", true);')
+        # Every name leads to loopback, so neither the page nor Firefox's own services leave it.
+        (profile / "user.js").write_text('user_pref("network.dns.forceResolve", "127.0.0.1");')
         command = [firefox_path(), "--headless", "--no-remote", "--profile", profile]
         with log.open("w") as output:
             process = subprocess.Popen(

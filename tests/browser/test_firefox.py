@@ -10,7 +10,7 @@ from tests.browser.lab import Notebook, free_port, printed_address, serving, wai
 from tests.cli.servers import COMMAND
 
 TEXT = "(selector) => document.querySelector(selector)?.innerText ?? ''"
-ADDED = "cf.bepit(study.catalog, study.mc, study.region, seed=study.seed).added_count"
+ADDED = "study.replenishment.added_count"
 
 
 @pytest.mark.skipif(not firefox_path() and not os.environ.get("CI"), reason="no Firefox")

@@ -56,6 +56,7 @@ class RegionPlots:
             self._use,
         )
         self._whole = button("Zoom out", "Show the whole catalog again", self._zoom_out)
+        set_visible(self._whole, False)
 
         self.events = Plot(
             "Events",
