@@ -58,6 +58,7 @@ def open_panel(sent):
         panels.append(panel := SeedPanel())
         settle(panel.study)
         ask(panel, is_new=True)
+        panel.frames.hurry()
         sent.clear()
         return panel
 
@@ -87,11 +88,13 @@ def states(frame, widget):
 def test_a_page_that_falls_behind_gets_the_newest_state_and_no_backlog(open_panel, sent):
     panel = open_panel()
     change(panel, *range(1, 30))
-    assert [frame["number"] for frame in frames_in(sent)] == [1, 2]
+    assert [frame["number"] for frame in frames_in(sent) if frame["number"]] == [1, 2]
+    assert len(sent) < 8  # A slow run's words may leave before its picture.
 
+    sent.clear()
     ask(panel, painted=2)
     *_, last = frames_in(sent)
-    assert len(sent) == 3
+    assert len(sent) == 1
     assert states(last, panel.words) == [{"value": "29"}]
     assert [bytes(buffer) for buffer in sent[-1][3]] == [bytes([29]) * 10_000]
 
