@@ -16,7 +16,7 @@ from ....teaching.exercises.record import RealRecord
 from ....teaching.keeping import FolderKeeper, Keeper, Logbook, LoggedExercise, unedited
 from ....teaching.work import LARGEST_NUMBER, Draft, Sheet, Topic, Try
 from ... import elements as el
-from ...card import column, row, styled, warnings_html
+from ...card import column, row, styled
 from ...controls.transfer import Download, Upload
 from ...host import is_voila
 from ...inputs import Choice, button, set_visible, text_box
@@ -282,7 +282,7 @@ class ExercisePanel(Panel):
             note = f"Your work is not being kept, so download it. {self._book.problem}"
         else:
             note = "" if work.number else "Type your own number first."
-        self.keeping.value = warnings_html([note] * bool(note))
+        self.keeping.value = note and f'<p style="color:{palette.ALERT}">⚠ {escape(note)}</p>'
         self._still.refresh_soon()
 
     def set_active(self, active: bool) -> None:
