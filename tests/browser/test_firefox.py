@@ -36,12 +36,13 @@ def test_a_vertex_a_slider_and_the_brush_are_dragged_in_firefox(tmp_path):
         x, y = centre(".dot[style*=layout-color0]", 3)
         page.drag((x, y), (x, y - 10), (x, y - 25))
         notebook.wait_until("study.boundary == 'polygon' and not study.busy")
-        wait_for(lambda: before != added() == notebook.python(ADDED), "the number added")
+        wait_for(lambda: added() == notebook.python(ADDED), "the polygon's number")
         assert len(page.boxes(".cf-vertex input")) == 2
 
         x, y = centre(".noUi-handle", 2)
         page.drag((x, y), (x - 6, y), (x - 12, y))
-        notebook.wait_until("study.boundary == 'helmstetter'")
+        notebook.wait_until("study.boundary == 'helmstetter' and not study.busy")
+        wait_for(lambda: before != added() == notebook.python(ADDED), "the curve's number")
 
         x, y = centre(".cf-strip .plotarea_background", 0)
         page.drag((x - 80, y), (x, y), (x + 120, y))
