@@ -59,6 +59,7 @@ def open_panel(sent):
         settle(panel.study)
         ask(panel, is_new=True)
         panel.frames.hurry()
+        ask(panel, painted=0)
         sent.clear()
         return panel
 
