@@ -37,7 +37,7 @@ LEAST_DAYS = 1.0
 BOUNDARY_SHARES = (0.6, 0.25)
 #: The half-widths of α's 90% interval beyond which the answer is doubtful, and unusable.
 WIDE_ALPHA, USELESS_ALPHA = 0.65, 2.0
-#: The times prove a gap if a blind time raises log L by this: about 1% of complete catalogs do.
+#: The times prove a gap if a blind time raises log L by this: about 3% of complete catalogs do.
 GAP_EVIDENCE = 3.0
 #: They are asked only if the rate around an event is this many times the mean rate.
 LEAST_CLUSTERING = 3.0
