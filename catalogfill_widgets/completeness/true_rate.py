@@ -83,6 +83,12 @@ class TrueRate:
         """The same as a rate. The first cell has no length, and a rate of 0."""
         return np.r_[0, self.counts[1:] / np.diff(self.edges)]
 
+    @property
+    def is_clustered(self) -> bool:
+        """Whether the rate around an event is several times the mean rate."""
+        total, days = self.counts.sum(), self.edges[-1] - self.edges[0]
+        return bool(self.counts @ self.per_day / total > settings.LEAST_CLUSTERING * total / days)
+
     @cached_property
     def _runs(self) -> tuple[Ints, Ints]:
         """Each cell's run, which ends at a scored event, and the runs that follow a mainshock."""

@@ -123,10 +123,7 @@ def can_show_blind_time(rate: TrueRate) -> bool:
 
     With a steady rate, or no small event at all, any bend in the magnitudes would pass for one.
     """
-    events, total = rate.events, rate.counts.sum()
-    at_events, on_average = rate.counts @ rate.per_day / total, total / (events.end - events.start)
-    has_small = events.magnitude.min() <= rate.mc + settings.SOFT_EDGE
-    return bool(has_small and at_events > settings.LEAST_CLUSTERING * on_average)
+    return rate.is_clustered and bool(rate.events.magnitude.min() <= rate.mc + settings.SOFT_EDGE)
 
 
 def fit_remaining_blind_time(rate: TrueRate, curve: CompletenessCurve) -> tuple[float, float]:

@@ -48,10 +48,11 @@ def assert_equals_plain_functions(notebook):
 
 
 def end_of_gap(notebook, title):
-    """The end of the first gap: the first handle on the floor after the one under the shock."""
+    """The end of the main gap: the first handle on the floor after the highest handle."""
     handles = notebook.handles(title)
     places = [notebook.centre(handles.nth(index)) for index in range(handles.count())]
-    return next(place for place in places[1:] if abs(place[1] - places[0][1]) < 2)
+    heights = [y for _, y in places]
+    return next(p for p in places[heights.index(min(heights)) :] if p[1] > max(heights) - 2)
 
 
 @pytest.mark.parametrize("source", ["example", "wenchuan2008.txt"])

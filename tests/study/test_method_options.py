@@ -91,6 +91,7 @@ def test_only_the_options_in_use_are_shown():
         return {name for name, control in panel.options.items() if control.layout.display != "none"}
 
     assert shown() == {
+        "rate",
         "marks",
         "knot_spacing",
         "snap_onset",

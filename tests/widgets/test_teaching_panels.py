@@ -59,9 +59,9 @@ def test_a_users_catalog_stays_until_a_control_moves(opened):
     assert panel.study.example.parameters.alpha == 2.2
 
 
-def test_the_steps_end_with_the_studys_own_replenishment(opened):
+def test_the_steps_end_with_the_papers_fill_of_the_studys_region(opened):
     panel = opened(cf.BepitStepsPanel, cf.example("bepit_paper"))
-    result, captions = panel.study.replenishment, []
+    result, captions = panel.study.stepwise_replenishment, []
     for _ in range(len(result.iterations) + 5):
         captions.append(panel.caption.html.value)
         assert len(panel.record.dots) == 1 + ("Step 6" in captions[-1])
@@ -74,11 +74,11 @@ def test_the_steps_end_with_the_studys_own_replenishment(opened):
 
 def test_the_step_stays_when_the_number_of_iterations_changes(opened):
     panel = opened(cf.BepitStepsPanel)
-    panel.stage.box.value = len(panel.study.replenishment.iterations) + 3
+    panel.stage.box.value = len(panel.study.stepwise_replenishment.iterations) + 3
     panel.b_value.box.value = 1.0
     settle(panel.study)
     assert "Step 4 of 6" in panel.caption.html.value
-    assert panel.stage.value == len(panel.study.replenishment.iterations) + 3
+    assert panel.stage.value == len(panel.study.stepwise_replenishment.iterations) + 3
 
 
 def test_the_steps_say_when_there_are_none(opened):
@@ -91,7 +91,7 @@ def test_the_steps_say_when_there_are_none(opened):
 
 
 def test_the_numbers_in_the_steps_add_up():
-    stages = {stage.title: stage.text for stage in Replay(cf.Study().replenishment).stages}
+    stages = {stage.title: stage.text for stage in Replay(cf.Study().stepwise_replenishment).stages}
     drawn, recorded, *between, remaining = (
         int(number.replace(",", ""))
         for number in re.findall(r"\d[\d,]*", stages["Scatter"] + stages["Make room"])

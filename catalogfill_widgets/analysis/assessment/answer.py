@@ -307,7 +307,7 @@ def _fitted(
     pooled["missing"] = count_missing(fitting, count, cutoff.quiet_loss)
     found = (
         *reasons.about_catalog(cutoff, count),
-        *reasons.about_estimates(pooled),
+        *reasons.about_estimates(pooled, cutoff.search.rate.is_clustered),
         *reasons.about_count(fitting, pooled["missing"], count, missing_at_first(fitting)),
         *reasons.about_cutoff(cutoff),
     )

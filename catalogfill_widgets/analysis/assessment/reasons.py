@@ -102,9 +102,10 @@ def about_cutoff(cutoff: Cutoff) -> Iterator[Reason]:
         yield Reason(SOUND, Advice(finding))
 
 
-def about_estimates(pooled: dict[str, Pooled]) -> Iterator[Reason]:
+def about_estimates(pooled: dict[str, Pooled], has_aftershocks: bool) -> Iterator[Reason]:
     alpha, (low, high) = pooled["alpha"].value, pooled["alpha"].interval()
-    if not high - alpha < settings.USELESS_ALPHA:
+    is_undetermined = not high - alpha < settings.USELESS_ALPHA
+    if is_undetermined and not (has_aftershocks and alpha >= 0):
         finding = (
             "These events do not determine α: they show no aftershocks, or those of one shock."
         )
@@ -112,7 +113,10 @@ def about_estimates(pooled: dict[str, Pooled]) -> Iterator[Reason]:
             UNUSABLE, Advice(finding, "Take a record with a sequence and the time around it.")
         )
         return
-    if alpha < settings.USUAL_ALPHA[0]:
+    if is_undetermined:
+        finding = "These events do not determine α: they are the aftershocks of one shock."
+        yield Reason(DOUBTFUL, Advice(finding, "Quote b and the number missing, but not α or K."))
+    elif alpha < settings.USUAL_ALPHA[0]:
         finding = (
             f"This is a swarm: α is {alpha:.1f}, so large events trigger hardly more than small "
             "ones. Fluids or slow slip may drive it, which ETAS does not know of."
