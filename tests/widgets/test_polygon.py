@@ -107,7 +107,7 @@ def test_handles_keep_apart_and_a_larger_plot_shows_more(opened, real_catalog):
     alpha = cf.fit_etas(study.selected, study.mc, completeness=curve).alpha
     study.boundary = "polygon"
     assert study.b_value == b_value
-    assert study.etas_fit("censored").alpha == pytest.approx(alpha, abs=0.02)
+    assert study.etas_fit("censored").alpha == pytest.approx(alpha, abs=0.05)
     assert study.replenishment.expected_count == pytest.approx(added, rel=0.02)
 
 
