@@ -74,7 +74,8 @@ CLAIMS = {
     ],
     "10-which-number": [
         "np.ptp(single['α']) > 3 * single['standard error'].mean()",
-        "np.round([answer.alpha, *answer.interval('alpha')], 1).tolist() == [2.2, 2.0, 2.5]",
+        "near(answer.alpha, 2.25, 0.01)",
+        "np.round(answer.interval('alpha'), 1).tolist() == [2.0, 2.5]",
         "'sound' not in [graded.trust for graded in grades.values()]",
     ],
     "11-forecast": [
