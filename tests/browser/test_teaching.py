@@ -74,6 +74,7 @@ def test_a_saved_notebook_shows_the_panel_as_it_last_was(lab):
     code = "import catalogfill_widgets as cf\npanel = cf.ReplenishPanel(study := cf.Study())\npanel"
     with lab.notebook(code) as notebook:
         page = notebook.page
+        notebook.settle()
         notebook.type_value("G", 5.5)
         notebook.wait_until("study.g == 5.5")
         added = f"{notebook.python('study.replenishment.added_count'):,} events added"
