@@ -37,7 +37,10 @@ def gap_openers(catalog: Catalog, mc: float) -> Floats:
     if not len(catalog):
         return np.empty((0, 2))
     least = max(catalog.magnitude.max() - _GAP_RANGE, check_number("mc", mc) + _GAP_RANGE)
-    return _largest(catalog, least, _MOST_SHOCKS)
+    magnitude = catalog.magnitude
+    rows = np.union1d(np.flatnonzero(catalog.above(least)), [np.argmax(magnitude)])
+    rows = np.sort(rows[np.argsort(-magnitude[rows], kind="stable")[:_MOST_SHOCKS]])
+    return np.column_stack([catalog.time[rows], magnitude[rows]])
 
 
 def unmissable(catalog: Catalog, mc: float) -> float:
@@ -59,11 +62,3 @@ def opens_sequence(time: Floats, magnitude: Floats, event: int) -> bool:
     before = (time[event] - time[event - earlier]) / earlier if earlier else np.inf
     after = (time[event + _EVENTS_TIMED] - time[event]) / _EVENTS_TIMED
     return bool(_SPEED_UP * after <= min(before, (time[-1] - time[0]) / len(time)))
-
-
-def _largest(catalog: Catalog, least: float, most: int) -> Floats:
-    """The pairs of the largest event, and of the next that reach ``least``, in time order."""
-    magnitude = catalog.magnitude
-    rows = np.union1d(np.flatnonzero(catalog.above(least)), [np.argmax(magnitude)])
-    rows = np.sort(rows[np.argsort(-magnitude[rows], kind="stable")[:most]])
-    return np.column_stack([catalog.time[rows], magnitude[rows]])

@@ -13,8 +13,8 @@ from ..magnitudes import TOLERANCE, snap_up
 from . import settings
 from .shocks import mainshocks
 
-# So large an error is no longer Gaussian, so a draw stops at this many e-folds.
-_MOST_SHIFT = 2.0
+#: So large an error is no longer Gaussian, so a draw stops at this many e-folds.
+MOST_SHIFT = 2.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,7 +122,7 @@ class TrueRate:
         b_factor = rng.gamma(self.b_events) / self.b_events if self.b_events else 1
         return replace(
             self,
-            shape=self.shape * np.exp(shift.clip(-_MOST_SHIFT, _MOST_SHIFT)),
+            shape=self.shape * np.exp(shift.clip(-MOST_SHIFT, MOST_SHIFT)),
             b_value=self.b_value * b_factor,
             weights=rng.exponential(size=len(self.weights)),
         )

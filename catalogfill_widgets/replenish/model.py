@@ -16,6 +16,7 @@ from scipy.special import softmax
 from ..arrays import Floats, Seed
 from ..catalog import Catalog, check_catalog
 from ..completeness.boundary import CompletenessCurve, Region
+from ..completeness.true_rate import MOST_SHIFT
 from ..errors import Advice, CatalogError, check_seed, muted_warnings, warn_all
 from ..gap_search import find_completeness
 from ..models.censoring.missed import MissedEvents, MissedProductivity
@@ -36,8 +37,6 @@ _DRAWS = 8
 _MOST_ADDED = 50
 # The fitted K counts for as much as this many events in the gaps, and is moved within this factor.
 _WEIGHT_OF_FIT, _K_REACH = 30, 4.0
-# So large an error is no longer Gaussian, so a draw stops at this many e-folds.
-_MOST_SHIFT = 2.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -206,7 +205,7 @@ class _Matched:
         )
         shift = rng.multivariate_normal(
             0 * values, covariance.to_numpy() / np.outer(scale, scale), check_valid="ignore"
-        ).clip(-_MOST_SHIFT, _MOST_SHIFT)
+        ).clip(-MOST_SHIFT, MOST_SHIFT)
         drawn = np.where(
             is_log, values * np.exp(shift), np.maximum(values + shift * (values > 0), 0)
         )
