@@ -133,8 +133,9 @@ def _answer(snapshot: Snapshot) -> Iterator[str]:
     if kinds:
         yield f"ETAS (Ogata 1988) was fitted by maximum likelihood, {', and '.join(kinds)}."
         yield (
-            "α, p and c are the inverse-variance means of these fits, and μ and K were fitted with "
-            "those held. The intervals join each fit's error, the spread between the fits "
+            "α, p and c are the inverse-variance means of these fits, of which those at higher "
+            "cutoffs count together as one. μ and K were fitted with those held. The intervals "
+            "join each fit's error, the spread between the fits "
             "(Buckland et al. 1997), and an allowance for what ETAS cannot describe."
         )
 
